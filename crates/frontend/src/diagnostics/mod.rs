@@ -1,0 +1,5 @@
+//! Diagnostics as values.
+
+mod report;
+
+pub use report::{Excerpt, Label, Report, Severity};

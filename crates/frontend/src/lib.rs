@@ -1,0 +1,3 @@
+//! Source text to meaning.
+
+pub mod diagnostics;

@@ -1,0 +1,86 @@
+//! What a migration takes and gives.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use objc_arc_frontend::diagnostics::Report;
+
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Also edit the files that need a person, and mark each remaining site with a comment.
+    pub partial: bool,
+}
+
+/// The plan for a whole project.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Migration {
+    /// Every source that was asked for and every header that changes, by path.
+    pub files: Vec<FileOutcome>,
+    /// By path and position.
+    pub diagnostics: Vec<Report>,
+}
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct FileOutcome {
+    pub path: PathBuf,
+    pub kind: FileKind,
+    pub status: Status,
+    pub change: Option<Change>,
+    /// The file releases objects while an exception passes, so it needs `-fobjc-arc-exceptions`.
+    pub needs_arc_exceptions: bool,
+}
+
+impl FileOutcome {
+    pub fn new(path: PathBuf, kind: FileKind, status: Status) -> Self {
+        Self { path, kind, status, change: None, needs_arc_exceptions: false }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FileKind {
+    /// Compiled on its own, with `-fobjc-arc` or without.
+    Source,
+    Header,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Converted,
+    /// Valid under ARC as it is.
+    Unchanged,
+    /// Needs a person. It stays MRC, and has a change only with [`Options::partial`].
+    Manual,
+    /// Excluded or unreadable.
+    Skipped,
+}
+
+/// A file before and after.
+#[derive(Debug, Clone)]
+pub struct Change {
+    pub old_text: Arc<str>,
+    pub new_text: Arc<str>,
+    /// The file as it was read.
+    pub old_bytes: Vec<u8>,
+    /// `new_text` in the file's own encoding.
+    pub new_bytes: Vec<u8>,
+}
+
+/// How far a stage has come, in files.
+#[derive(Debug, Clone, Copy)]
+pub struct Progress {
+    pub stage: Stage,
+    pub done: usize,
+    pub total: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    Reading,
+    Planning,
+    /// The result is being checked under ARC. This stage can run more than once.
+    Checking,
+}
