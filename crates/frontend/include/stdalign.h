@@ -1,0 +1,9 @@
+#ifndef __OBJC_ARC_STDALIGN_H
+#define __OBJC_ARC_STDALIGN_H
+
+#define alignas _Alignas
+#define alignof _Alignof
+#define __alignas_is_defined 1
+#define __alignof_is_defined 1
+
+#endif
