@@ -1,11 +1,18 @@
 //! The files of a project and the compile flags of each, as plain data.
 
+mod arguments;
+mod discover;
+mod error;
 mod flags;
 mod header_map;
+mod prefix_header;
+mod scan;
+mod triple;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use error::Error;
 pub use flags::{CompileFlags, MacroFlag};
 pub use header_map::HeaderMap;
 

@@ -1,0 +1,26 @@
+//! Why flags or paths cannot be used.
+
+use std::io;
+use std::path::PathBuf;
+
+/// A mistake on the command line. Paths are as the user typed them.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("`{0}` needs a value")]
+    MissingValue(&'static str),
+    #[error("`{flag}` cannot take `{value}`: expected {expected}")]
+    BadValue { flag: &'static str, value: String, expected: &'static str },
+    #[error("the sysroot `{}` is not a folder", .0.display())]
+    MissingSysroot(PathBuf),
+    #[error("the prefix header `{}` was not found", .0.display())]
+    MissingPrefixHeader(PathBuf),
+    #[error("cannot read `{}`: {cause}", path.display())]
+    Unreadable { path: PathBuf, cause: io::Error },
+    #[error("`{}` is neither a folder nor an Objective-C file (.m, .mm, .h or .pch)", .0.display())]
+    NotObjectiveC(PathBuf),
+    #[error("`{}` is an Xcode project, which cannot be read: name the folder of its sources", .0.display())]
+    XcodeProject(PathBuf),
+    #[error("no Objective-C source (.m) in {0}; hidden files and those that .gitignore lists are left out")]
+    NoSources(String),
+}
