@@ -1,0 +1,111 @@
+//! `objc-arc migrate`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use objc_arc_frontend::diagnostics::Severity;
+use objc_arc_migrate::{Migration, Options, Status};
+
+use super::{Context, Verdict};
+use crate::progress::Bar;
+use crate::render::{self, Format, Outcome, View};
+use crate::write;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Files and folders to convert
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Change the files, instead of showing the diff
+    #[arg(long, conflicts_with = "check")]
+    write: bool,
+    /// Exit with status 1 if a file would change
+    #[arg(long)]
+    check: bool,
+    /// Also edit the files that need a person, and mark each remaining site
+    #[arg(long)]
+    partial: bool,
+    /// How to print the result
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
+    let project = context.project(&arguments.paths)?;
+    let mut options = Options::default();
+    options.partial = arguments.partial;
+
+    let bar = Bar::new();
+    let migration = objc_arc_migrate::migrate(&project, &options, &|progress| bar.show(progress));
+    drop(bar);
+
+    // Before any output, so that a closed pipe cannot stop it and the summary tells what did happen.
+    if arguments.write {
+        write::apply(&migration)?;
+    }
+    let outcome = Outcome { migration: &migration, skipped: &project.skipped, written: arguments.write };
+    let view = View::of_stdout(&context.folder);
+    render::to_stdout(|out| match arguments.format {
+        Format::Text => print_text(out, &outcome, &view),
+        Format::Json => render::json::migration(out, &outcome, &view),
+    })?;
+    Ok(verdict(&migration, arguments.check))
+}
+
+fn print_text(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+    let mut shows_diff = false;
+    for file in outcome.migration.files.iter().filter(|_| !outcome.written) {
+        if let Some(change) = &file.change {
+            render::diff::print(out, &file.path, change, view)?;
+            shows_diff = true;
+        }
+    }
+    if shows_diff {
+        writeln!(out)?;
+    }
+    for report in &outcome.migration.diagnostics {
+        render::diagnostic::print(out, report, view)?;
+    }
+    render::summary::print(out, outcome, view)
+}
+
+fn verdict(migration: &Migration, check: bool) -> Verdict {
+    let has_errors = migration.diagnostics.iter().any(|report| report.severity == Severity::Error);
+    let is_unfinished =
+        migration.files.iter().any(|file| file.status == Status::Manual || check && file.change.is_some());
+    if has_errors || is_unfinished { Verdict::NeedsAttention } else { Verdict::Success }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixtures::{changed, file, migration, printed, report};
+
+    #[test]
+    fn pending_changes_fail_only_a_check() {
+        let plan = migration([changed("/p/A.m", b"a\n", b"b\n"), file("/p/B.mm", Status::Skipped)]);
+        assert_eq!(verdict(&plan, false), Verdict::Success);
+        assert_eq!(verdict(&plan, true), Verdict::NeedsAttention);
+        assert_eq!(verdict(&migration([file("/p/A.m", Status::Unchanged)]), true), Verdict::Success);
+    }
+
+    #[test]
+    fn errors_and_manual_files_fail_and_warnings_do_not() {
+        assert_eq!(verdict(&migration([file("/p/A.m", Status::Manual)]), false), Verdict::NeedsAttention);
+        let mut plan = migration([]);
+        plan.diagnostics.push(report("guess", Severity::Warning, "x", 0..1));
+        assert_eq!(verdict(&plan, true), Verdict::Success);
+        plan.diagnostics.push(report("syntax", Severity::Error, "x", 0..1));
+        assert_eq!(verdict(&plan, false), Verdict::NeedsAttention);
+    }
+
+    #[test]
+    fn the_diff_is_shown_only_when_nothing_is_written() {
+        let plan = migration([changed("/p/A.m", b"a\n", b"b\n")]);
+        for written in [false, true] {
+            let outcome = Outcome { migration: &plan, skipped: &[], written };
+            assert_eq!(printed(|out, view| print_text(out, &outcome, view)).contains("-a\n+b\n"), !written);
+        }
+    }
+}

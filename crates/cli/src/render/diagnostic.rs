@@ -1,0 +1,98 @@
+//! Diagnostics with their source, in the manner of rustc.
+
+use std::io::{self, Write};
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use objc_arc_frontend::diagnostics::{Excerpt, Report, Severity};
+
+use super::{View, style};
+
+/// Codes that concern the whole project. The line that happens to carry one would teach nothing.
+const WITHOUT_EXCERPT: &[&str] = &["missing-header"];
+
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
+
+pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io::Result<()> {
+    let level = match report.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning if WITHOUT_EXCERPT.contains(&report.code) => {
+            let style = view.style(style::WARNING);
+            return writeln!(out, "{style}warning[{}]{style:#}: {}\n", report.code, report.message);
+        }
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let notes = report.notes.iter().map(|note| Level::NOTE.message(note));
+    let title = level.primary_title(&report.message).id(report.code);
+    let mut groups: Vec<Group<'_>> = vec![title.element(snippet(&report.at, view)).elements(notes)];
+    for label in &report.labels {
+        groups.push(Level::NOTE.secondary_title(&label.message).element(snippet(&label.at, view)));
+    }
+    let renderer = if view.has_colour { Renderer::styled() } else { Renderer::plain() };
+    writeln!(out, "{}\n", renderer.render(&groups))
+}
+
+/// Only the lines that the range touches, since the renderer reads all that it is given.
+fn snippet<'a>(at: &'a Excerpt, view: &View<'_>) -> Snippet<'a, Annotation<'a>> {
+    let text = &*at.text;
+    let start = text.floor_char_boundary(at.range.start);
+    let end = text.ceil_char_boundary(at.range.end).max(start);
+    let first = text[..start].rfind(LINE_ENDS).map_or(0, |line_end| line_end + 1);
+    let last = text[end..].find(LINE_ENDS).map_or(text.len(), |length| end + length);
+    let lines = &text[first..last];
+    // The renderer knows LF and CRLF. A lone CR has the length of an LF, so the range still holds.
+    let lines = if lines.contains('\n') { lines.to_owned() } else { lines.replace('\r', "\n") };
+    Snippet::source(lines)
+        .line_start(at.line as usize)
+        .path(view.path(&at.path))
+        .annotation(AnnotationKind::Primary.span(start - first..end - first))
+}
+
+#[cfg(test)]
+mod tests {
+    use objc_arc_frontend::diagnostics::Label;
+
+    use super::*;
+    use crate::fixtures::{excerpt, printed, report};
+
+    #[test]
+    fn a_report_shows_its_place_notes_and_labels() {
+        let text = "id x;\r\n[x retainCount];\r\n";
+        let mut report = report("retain-count", Severity::Error, text, 10..21);
+        report.notes.push("ARC hides the count".into());
+        report.labels.push(Label { at: excerpt(text, 3..4), message: "declared here".into() });
+        let expected = "\
+error[retain-count]: something is wrong
+ --> A.m:2:4
+  |
+2 | [x retainCount];
+  |    ^^^^^^^^^^^
+  |
+  = note: ARC hides the count
+note: declared here
+ --> A.m:1:4
+  |
+1 | id x;
+  |    ^
+
+";
+        assert_eq!(printed(|out, view| print(out, &report, view)), expected);
+    }
+
+    #[test]
+    fn a_missing_header_takes_one_line() {
+        let report = report("missing-header", Severity::Warning, "#import <A/A.h>\n", 0..7);
+        let text = printed(|out, view| print(out, &report, view));
+        assert_eq!(text, "warning[missing-header]: something is wrong\n\n");
+    }
+
+    #[test]
+    fn any_range_can_be_shown() {
+        for text in ["", "\n", "\u{e9}\r\n\t\u{4e16}\rb\n"] {
+            for (start, end) in (0..12).flat_map(|start| (0..12).map(move |end| (start, end))) {
+                let report = report("syntax", Severity::Error, text, start..end);
+                assert!(printed(|out, view| print(out, &report, view)).starts_with("error[syntax]"));
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! `--format json`. Fields may be added here, and none is ever removed or renamed.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use objc_arc_frontend::diagnostics::{Excerpt, Report, Severity};
+use objc_arc_migrate::{FileKind, FileOutcome, Status};
+use serde::Serialize;
+
+use super::{Outcome, View};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    version: u32,
+    written: bool,
+    files: Vec<File<'a>>,
+    diagnostics: Vec<Diagnostic<'a>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: Cow<'a, str>,
+    status: &'static str,
+    kind: &'static str,
+    changed: bool,
+    needs_arc_exceptions: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Diagnostic<'a> {
+    #[serde(flatten)]
+    at: Place<'a>,
+    severity: &'static str,
+    code: &'static str,
+    message: &'a str,
+    notes: &'a [String],
+    labels: Vec<Label<'a>>,
+}
+
+#[derive(Serialize)]
+struct Label<'a> {
+    #[serde(flatten)]
+    at: Place<'a>,
+    message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Place<'a> {
+    path: Cow<'a, str>,
+    line: u32,
+    column: u32,
+}
+
+pub(crate) fn migration(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+    let document = Document {
+        version: VERSION,
+        written: outcome.written,
+        files: outcome.migration.files.iter().map(|each| file(each, outcome, view)).collect(),
+        diagnostics: outcome.migration.diagnostics.iter().map(|report| diagnostic(report, view)).collect(),
+    };
+    serde_json::to_writer_pretty(&mut *out, &document)?;
+    writeln!(out)
+}
+
+fn file<'a>(file: &'a FileOutcome, outcome: &'a Outcome<'_>, view: &View<'_>) -> File<'a> {
+    File {
+        path: view.path(&file.path),
+        status: match file.status {
+            Status::Converted => "converted",
+            Status::Unchanged => "unchanged",
+            Status::Manual => "manual",
+            Status::Skipped => "skipped",
+        },
+        kind: match file.kind {
+            FileKind::Source => "source",
+            FileKind::Header => "header",
+        },
+        changed: file.change.is_some(),
+        needs_arc_exceptions: file.needs_arc_exceptions,
+        reason: outcome.reason_for_skipping(&file.path),
+    }
+}
+
+fn diagnostic<'a>(report: &'a Report, view: &View<'_>) -> Diagnostic<'a> {
+    let place = |at: &'a Excerpt| Place { path: view.path(&at.path), line: at.line, column: at.column };
+    Diagnostic {
+        at: place(&report.at),
+        severity: match report.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        },
+        code: report.code,
+        message: &report.message,
+        notes: &report.notes,
+        labels: report.labels.iter().map(|l| Label { at: place(&l.at), message: &l.message }).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use objc_arc_project::Skipped;
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::fixtures::{self, changed, printed, report};
+
+    #[test]
+    fn the_document_has_the_promised_fields() {
+        let files = [changed("/p/src/A.m", b"a", b"b"), fixtures::file("/q/B.mm", Status::Skipped)];
+        let mut plan = fixtures::migration(files);
+        plan.diagnostics.push(report("retain-count", Severity::Error, "a\nbc", 3..4));
+        let skipped = [Skipped { path: "/q/B.mm".into(), reason: "why".into() }];
+        let outcome = Outcome { migration: &plan, skipped: &skipped, written: false };
+        let text = printed(|out, view| migration(out, &outcome, view));
+        let expected = json!({
+            "version": 1,
+            "written": false,
+            "files": [
+                { "path": "src/A.m", "status": "converted", "kind": "source", "changed": true,
+                  "needs_arc_exceptions": false },
+                { "path": "/q/B.mm", "status": "skipped", "kind": "source", "changed": false,
+                  "needs_arc_exceptions": false, "reason": "why" },
+            ],
+            "diagnostics": [
+                { "path": "A.m", "line": 2, "column": 2, "severity": "error", "code": "retain-count",
+                  "message": "something is wrong", "notes": [], "labels": [] },
+            ],
+        });
+        assert_eq!(serde_json::from_str::<Value>(&text).unwrap(), expected);
+    }
+}

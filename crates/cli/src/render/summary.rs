@@ -1,0 +1,147 @@
+//! What a migration came to, and what to do next.
+
+use std::io::{self, Write};
+
+use objc_arc_migrate::{FileKind, FileOutcome, Status};
+
+use super::{Outcome, View, style};
+
+/// More ARC files than this are counted and not listed, so that the exceptions stay in sight.
+const LONGEST_ARC_LIST: usize = 20;
+
+pub(crate) fn print(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+    let heading = view.style(style::HEADING);
+    writeln!(out, "{heading}Summary{heading:#}: {}.", tally(outcome))?;
+    for file in sources(outcome, |file| file.status == Status::Skipped) {
+        let reason = outcome.reason_for_skipping(&file.path).map(|reason| format!(": {reason}"));
+        writeln!(out, "  skipped {}{}", view.path(&file.path), reason.unwrap_or_default())?;
+    }
+    writeln!(out, "\n{heading}Next{heading:#}:")?;
+    next_steps(out, outcome, view)
+}
+
+fn tally(outcome: &Outcome<'_>) -> String {
+    let converted = if outcome.written { "converted" } else { "to convert" };
+    let mut parts: Vec<String> = [
+        (Status::Converted, converted),
+        (Status::Unchanged, "already valid under ARC"),
+        (Status::Manual, "left to a person"),
+        (Status::Skipped, "skipped"),
+    ]
+    .into_iter()
+    .map(|(status, words)| (sources(outcome, |file| file.status == status).len(), words))
+    .filter(|&(number, _)| number > 0)
+    .map(|(number, words)| format!("{} {words}", count(number, "source")))
+    .collect();
+    let files = outcome.migration.files.iter();
+    let headers = files.filter(|file| file.kind == FileKind::Header && file.change.is_some()).count();
+    if headers > 0 {
+        let changed = if outcome.written { "changed" } else { "to change" };
+        parts.push(format!("{} {changed}", count(headers, "header")));
+    }
+    parts.join(", ")
+}
+
+fn next_steps(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+    if !outcome.written && outcome.migration.files.iter().any(|file| file.change.is_some()) {
+        writeln!(out, "  Nothing has been written. Run again with --write to apply the diff.")?;
+    }
+    let is_arc = |file: &FileOutcome| matches!(file.status, Status::Converted | Status::Unchanged);
+    let mut arc = sources(outcome, |file| is_arc(file) && !file.needs_arc_exceptions);
+    let with_exceptions = sources(outcome, |file| is_arc(file) && file.needs_arc_exceptions);
+    let begun = sources(outcome, |file| file.status == Status::Manual && file.change.is_some());
+    let mrc = sources(outcome, |file| file.status == Status::Manual && file.change.is_none());
+    let skipped = sources(outcome, |file| file.status == Status::Skipped);
+
+    let lists = [with_exceptions.len(), begun.len(), mrc.len(), skipped.len()];
+    if arc.len() > LONGEST_ARC_LIST {
+        let but = if lists == [0; 4] { "" } else { " not named below" };
+        writeln!(
+            out,
+            "  Compile with -fobjc-arc: the {} sources{but} (--format json lists them).",
+            arc.len()
+        )?;
+        arc.clear();
+    }
+    for (step, files) in [
+        ("Compile with -fobjc-arc", arc),
+        ("Compile with -fobjc-arc -fobjc-arc-exceptions", with_exceptions),
+        ("Finish the marked sites, then compile with -fobjc-arc", begun),
+        ("Compile with -fno-objc-arc until the sites above are mended", mrc),
+        ("Compile as before, which is with -fno-objc-arc unless they use ARC", skipped),
+    ] {
+        if !files.is_empty() {
+            writeln!(out, "  {step}:")?;
+        }
+        for file in files {
+            writeln!(out, "    {}", view.path(&file.path))?;
+        }
+    }
+    Ok(())
+}
+
+fn sources<'a>(outcome: &Outcome<'a>, wanted: impl Fn(&FileOutcome) -> bool) -> Vec<&'a FileOutcome> {
+    outcome.migration.files.iter().filter(|file| file.kind == FileKind::Source && wanted(file)).collect()
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use objc_arc_project::Skipped;
+
+    use super::*;
+    use crate::fixtures::{changed, file, migration, printed};
+
+    #[test]
+    fn each_source_is_given_its_flags() {
+        let [mut header, converted, mut throwing, mut begun] =
+            ["/p/A.h", "/p/A.m", "/p/B.m", "/p/E.m"].map(|path| changed(path, b"a", b"b"));
+        header.kind = FileKind::Header;
+        throwing.needs_arc_exceptions = true;
+        begun.status = Status::Manual;
+        let rest = [("/p/C.m", Status::Unchanged), ("/p/D.m", Status::Manual), ("/p/F.mm", Status::Skipped)];
+        let plan =
+            migration([header, converted, throwing, begun].into_iter().chain(rest.map(|(p, s)| file(p, s))));
+        let skipped = [Skipped { path: "/p/F.mm".into(), reason: "is C++".into() }];
+        let outcome = Outcome { migration: &plan, skipped: &skipped, written: false };
+        let expected = "\
+Summary: 2 sources to convert, 1 source already valid under ARC, 2 sources left to a person, \
+1 source skipped, 1 header to change.
+  skipped F.mm: is C++
+
+Next:
+  Nothing has been written. Run again with --write to apply the diff.
+  Compile with -fobjc-arc:
+    A.m
+    C.m
+  Compile with -fobjc-arc -fobjc-arc-exceptions:
+    B.m
+  Finish the marked sites, then compile with -fobjc-arc:
+    E.m
+  Compile with -fno-objc-arc until the sites above are mended:
+    D.m
+  Compile as before, which is with -fno-objc-arc unless they use ARC:
+    F.mm
+";
+        assert_eq!(printed(|out, view| print(out, &outcome, view)), expected);
+    }
+
+    #[test]
+    fn many_arc_files_are_counted() {
+        let converted = (0..30).map(|number| changed(&format!("/p/{number}.m"), b"a", b"b"));
+        let plan = migration(converted.chain([file("/p/D.m", Status::Manual)]));
+        let outcome = Outcome { migration: &plan, skipped: &[], written: true };
+        let expected = "\
+Summary: 30 sources converted, 1 source left to a person.
+
+Next:
+  Compile with -fobjc-arc: the 30 sources not named below (--format json lists them).
+  Compile with -fno-objc-arc until the sites above are mended:
+    D.m
+";
+        assert_eq!(printed(|out, view| print(out, &outcome, view)), expected);
+    }
+}
