@@ -1,0 +1,1 @@
+#import <stand_in/objc.h>

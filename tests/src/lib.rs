@@ -1,0 +1,34 @@
+//! Support for the end-to-end suites in `tests/tests`. A helper that cannot do its job panics.
+
+mod binary;
+mod clang;
+mod project;
+mod skip;
+
+use std::path::{Path, PathBuf};
+
+pub use binary::{Run, objc_arc};
+pub use clang::{Mode, clang, clang_accepts, clang_accepts_with, has_clang};
+pub use project::TempProject;
+pub use skip::{has_tool, skip};
+
+/// A path in this repository, given from its root.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
+}
+
+/// The programs in `tests/cases/KIND`, sorted, without the `.arc.m` conversions.
+pub fn cases(kind: &str) -> Vec<PathBuf> {
+    let mut cases = files_ending(&repository("tests/cases").join(kind), ".m");
+    cases.retain(|path| !path.to_string_lossy().ends_with(".arc.m"));
+    cases
+}
+
+/// The files directly in `folder` whose names end in `suffix`, sorted. There must be some.
+pub fn files_ending(folder: &Path, suffix: &str) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> = paths.filter(|path| path.to_string_lossy().ends_with(suffix)).collect();
+    assert!(!paths.is_empty(), "no *{suffix} in {}", folder.display());
+    paths.sort();
+    paths
+}
