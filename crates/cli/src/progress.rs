@@ -15,7 +15,10 @@ impl Bar {
     pub(crate) fn new() -> Self {
         let style = ProgressStyle::with_template("{msg:>10} [{bar:40}] {pos}/{len}")
             .map_or_else(|_| ProgressStyle::default_bar(), |style| style.progress_chars("=> "));
-        let bar = ProgressBar::new(0).with_style(style).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::new(0)
+            .with_style(style)
+            .with_message("Reading")
+            .with_finish(ProgressFinish::AndClear);
         Self { bar, stage: Mutex::new(None) }
     }
 
