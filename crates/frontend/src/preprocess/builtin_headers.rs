@@ -41,4 +41,5 @@ pub(crate) const HEADERS: &[(&str, &str)] = &[
     header!("stand_in/gnustep.h"),
     header!("stand_in/macros.h"),
     header!("stand_in/objc.h"),
+    header!("stand_in/with_foundation.h"),
 ];

@@ -1,0 +1,118 @@
+//! Ownership qualifiers, and their inference.
+
+use std::sync::Arc;
+
+use crate::sema::{Ty, TyFlags, TyKind};
+use crate::syntax::{PropertyDecl, Qualifiers};
+use crate::{Symbol, sym};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Ownership {
+    Strong,
+    Weak,
+    UnsafeUnretained,
+    Autoreleasing,
+}
+
+impl Ownership {
+    pub fn keyword(self) -> Symbol {
+        match self {
+            Self::Strong => sym::STRONG_QUALIFIER,
+            Self::Weak => sym::WEAK_QUALIFIER,
+            Self::UnsafeUnretained => sym::UNSAFE_QUALIFIER,
+            Self::Autoreleasing => sym::AUTORELEASING_QUALIFIER,
+        }
+    }
+
+    pub(crate) fn from_keyword(keyword: Symbol) -> Option<Self> {
+        [Self::Strong, Self::Weak, Self::UnsafeUnretained, Self::Autoreleasing]
+            .into_iter()
+            .find(|each| each.keyword() == keyword)
+    }
+
+    /// From the argument of `__attribute__((objc_ownership(...)))`.
+    pub(crate) fn from_attribute(argument: Symbol) -> Option<Self> {
+        match argument.as_str() {
+            "strong" => Some(Self::Strong),
+            "weak" => Some(Self::Weak),
+            "none" => Some(Self::UnsafeUnretained),
+            "autoreleasing" => Some(Self::Autoreleasing),
+            _ => None,
+        }
+    }
+
+    /// What a property's modifier implies.
+    pub fn from_modifier(modifier: Symbol) -> Option<Self> {
+        match modifier {
+            sym::RETAIN | sym::STRONG | sym::COPY => Some(Self::Strong),
+            sym::WEAK => Some(Self::Weak),
+            sym::ASSIGN_WORD | sym::UNSAFE_UNRETAINED => Some(Self::UnsafeUnretained),
+            _ => None,
+        }
+    }
+}
+
+fn lacks_ownership(ty: &Ty) -> bool {
+    ty.element().is_retainable() && ty.element().ownership.is_none()
+}
+
+fn infer(ty: &mut Ty, choose: impl FnOnce(&Ty) -> Ownership) {
+    if lacks_ownership(ty) {
+        ty.change_element(|element| {
+            element.ownership =
+                Some(if element.is_class_object() { Ownership::UnsafeUnretained } else { choose(element) });
+            element.flags |= TyFlags::INFERRED_OWNERSHIP;
+        });
+    }
+}
+
+/// A variable, ivar or field is strong unless it says otherwise or holds a `Class`.
+pub(crate) fn infer_object(mut ty: Ty) -> Ty {
+    infer(&mut ty, |_| Ownership::Strong);
+    ty
+}
+
+/// An array or function parameter is a pointer, and a pointer to an object is an out-parameter.
+pub(crate) fn infer_parameter(ty: Ty) -> Ty {
+    let mut ty = if matches!(ty.kind, TyKind::Array(..) | TyKind::Function(_)) { ty.value() } else { ty };
+    if let TyKind::Pointer(pointee) = &mut ty.kind
+        && lacks_ownership(pointee)
+    {
+        infer(Arc::make_mut(pointee), |to| {
+            if to.is_const() { Ownership::UnsafeUnretained } else { Ownership::Autoreleasing }
+        });
+    }
+    infer_object(ty)
+}
+
+/// The variable of a fast enumeration is constant unless its ownership is written.
+pub(crate) fn infer_enumeration_variable(mut ty: Ty) -> Ty {
+    if ty.ownership == Some(Ownership::Strong) && ty.written_ownership().is_none() {
+        ty.qualifiers |= Qualifiers::CONST;
+    }
+    ty
+}
+
+/// `self` is constant outside the `init` family.
+pub(crate) fn self_type(mut ty: Ty, is_init: bool) -> Ty {
+    ty.qualifiers.set(Qualifiers::CONST, !is_init);
+    ty.ownership = Some(Ownership::Strong);
+    ty.flags |= TyFlags::INFERRED_OWNERSHIP;
+    ty
+}
+
+pub(crate) fn property_ownership(property: &PropertyDecl, ty: &Ty) -> Option<Ownership> {
+    property
+        .modifiers
+        .iter()
+        .find_map(|modifier| Ownership::from_modifier(modifier.name.symbol))
+        .or(ty.written_ownership())
+}
+
+/// The retainable type behind `ty`'s pointers, if it lacks the ownership that ARC demands there.
+pub fn unqualified_pointee(ty: &Ty) -> Option<&Ty> {
+    let TyKind::Pointer(pointee) = &ty.element().kind else { return None };
+    let element = pointee.element();
+    let inferred = element.is_const() || element.is_class_object();
+    if lacks_ownership(element) && !inferred { Some(element) } else { unqualified_pointee(element) }
+}

@@ -1,0 +1,208 @@
+//! Finds the file that an include names, and enters it.
+
+use std::path::{Path, PathBuf};
+
+use super::builtin_headers::HEADERS;
+use super::state::{Inclusion, Probe};
+use super::{Preprocessor, Target, lexed};
+use crate::Symbol;
+use crate::db::{Config, Db, Provenance};
+use crate::diagnostics::{Diagnostic, codes};
+use crate::source::{FileId, Span};
+
+const MAX_INCLUDE_DEPTH: usize = 200;
+const MAX_FILES_ENTERED: u32 = 200_000;
+const BUILTIN_FOLDER: &str = "<built-in>";
+
+/// The text of one of the headers that the frontend carries.
+pub(crate) fn builtin_header(path: &Path) -> Option<&'static str> {
+    let name = path.strip_prefix(BUILTIN_FOLDER).ok()?;
+    HEADERS.iter().find(|(candidate, _)| Path::new(candidate) == name).map(|(_, text)| *text)
+}
+
+/// An include directive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Include {
+    pub(crate) request: Request,
+    /// `#import`
+    pub(crate) once: bool,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Request {
+    pub(crate) name: Symbol,
+    pub(crate) angled: bool,
+    /// `#include_next`
+    pub(crate) next: bool,
+}
+
+impl Request {
+    pub(crate) fn angled(name: &str) -> Self {
+        Self { name: Symbol::new(name), angled: true, next: false }
+    }
+}
+
+/// The file that a search starts from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Includer {
+    pub(crate) file: FileId,
+    /// Which search folder held it, for `#include_next`.
+    pub(crate) folder: Option<u16>,
+    pub(crate) provenance: Provenance,
+}
+
+/// A found file is what the next search starts from.
+pub(crate) type Found = Includer;
+
+#[derive(PartialEq)]
+struct Folder {
+    path: PathBuf,
+    holds_frameworks: bool,
+    quotes_only: bool,
+    provenance: Provenance,
+}
+
+/// The search folders in clang's order.
+#[salsa::tracked]
+fn folders(db: &dyn Db, config: Config) -> Vec<Folder> {
+    let flags = config.flags(db);
+    let (headers, frameworks) = Target::new(flags).system_dirs(flags);
+    let builtin = vec![PathBuf::from(BUILTIN_FOLDER)];
+    let groups = [
+        (&flags.quote_dirs, false, Provenance::Project),
+        (&flags.include_dirs, false, Provenance::Project),
+        (&flags.framework_dirs, true, Provenance::Project),
+        (&flags.system_dirs, false, Provenance::System),
+        (&builtin, false, Provenance::System),
+        (&headers, false, Provenance::System),
+        (&frameworks, true, Provenance::System),
+    ];
+    let mut folders: Vec<Folder> = Vec::new();
+    for (group, (paths, holds_frameworks, provenance)) in groups.into_iter().enumerate() {
+        for path in paths {
+            let folder = Folder { path: path.clone(), holds_frameworks, quotes_only: group == 0, provenance };
+            if !folders.contains(&folder) {
+                folders.push(folder);
+            }
+        }
+    }
+    folders
+}
+
+#[salsa::tracked(returns(copy))]
+fn search(db: &dyn Db, config: Config, request: Request, from: Includer) -> Option<Found> {
+    let name = request.name.as_str();
+    let look = |path: &Path, folder: Option<u16>, provenance: Provenance| {
+        Some(Found { file: db.find_file(path, provenance)?, folder, provenance })
+    };
+    let in_frameworks = |root: &Path, folder: Option<u16>, provenance: Provenance| {
+        let (framework, header) = name.split_once('/')?;
+        let bundle = root.join(format!("{framework}.framework"));
+        ["Headers", "PrivateHeaders"]
+            .iter()
+            .find_map(|kind| look(&bundle.join(kind).join(header), folder, provenance))
+    };
+    if Path::new(name).is_absolute() {
+        return look(Path::new(name), None, from.provenance);
+    }
+    let home = (from.file != FileId::NONE).then(|| db.file(from.file).path(db).parent()).flatten();
+    let resumes_after = from.folder.filter(|_| request.next);
+    let beside =
+        || look(&home.filter(|_| !request.angled && !request.next)?.join(name), from.folder, from.provenance);
+    let listed = || {
+        let first = resumes_after.map_or(0, |index| index + 1);
+        folders(db, config).iter().zip(0..).skip(first.into()).find_map(|(folder, index)| match folder {
+            Folder { quotes_only: true, .. } if request.angled => None,
+            Folder { holds_frameworks: true, .. } => {
+                in_frameworks(&folder.path, Some(index), folder.provenance)
+            }
+            _ => look(&folder.path.join(name), Some(index), folder.provenance),
+        })
+    };
+    let in_umbrella = || {
+        let mut bundles =
+            home?.ancestors().filter(|path| path.extension().is_some_and(|end| end == "framework"));
+        bundles.find_map(|bundle| in_frameworks(&bundle.join("Frameworks"), from.folder, from.provenance))
+    };
+    let mapped = || {
+        let home = home.filter(|_| from.provenance == Provenance::Project && !request.next)?;
+        look(config.flags(db).header_map.find(name, home)?, None, Provenance::Project)
+    };
+    beside().or_else(listed).or_else(in_umbrella).or_else(mapped)
+}
+
+impl Preprocessor<'_> {
+    pub(super) fn search(&self, request: Request, from: Includer) -> Option<Found> {
+        search(self.db, self.config, request, from)
+    }
+
+    /// A search from the current file that the current segment depends on.
+    pub(super) fn find(&mut self, request: Request) -> Option<Found> {
+        let from = self.frame().includer;
+        let answer = self.search(request, from);
+        self.state.probed(Probe::Search { request, from, answer });
+        answer
+    }
+
+    /// What to read in place of a missing header, which most likely imported Foundation.
+    fn stand_in(&mut self, missing: Request) -> Option<Found> {
+        if self.frame().includer.provenance == Provenance::System {
+            return None;
+        }
+        match self.find(Request::angled("Foundation/Foundation.h")) {
+            Some(_) if !missing.name.as_str().starts_with(char::is_uppercase) => None,
+            Some(_) => self.find(Request::angled("stand_in/with_foundation.h")),
+            None => self.find(Request::angled("stand_in/gnustep.h")),
+        }
+    }
+
+    pub(crate) fn mark_included(&mut self, file: FileId) {
+        self.state.set_inclusion(file, Inclusion::Included);
+    }
+
+    /// Starts reading the included file, unless it must not be read twice.
+    pub(crate) fn enter(&mut self, mut include: Include) {
+        let Some(found) = self.find(include.request).or_else(|| {
+            self.output.missing.push(include);
+            include.once = true;
+            self.stand_in(include.request)
+        }) else {
+            return;
+        };
+        let before = self.state.inclusion(found.file);
+        let sealed = include.once || before == Inclusion::Sealed;
+        self.state.set_inclusion(found.file, if sealed { Inclusion::Sealed } else { Inclusion::Included });
+        if sealed && before != Inclusion::Never {
+            return;
+        }
+        self.files_entered += 1;
+        if self.frames.len() > MAX_INCLUDE_DEPTH {
+            return self.give_up(format!("includes are nested more than {MAX_INCLUDE_DEPTH} deep"));
+        }
+        if self.files_entered > MAX_FILES_ENTERED {
+            return self.give_up(format!("this file includes others more than {MAX_FILES_ENTERED} times"));
+        }
+        let lexed = lexed(self.db, self.db.file(found.file));
+        self.state
+            .probed(Probe::Version { file: found.file, answer: lexed.as_ref().ok().map(|l| l.version) });
+        match lexed {
+            Ok(lexed) => self.push_frame(lexed.clone(), found),
+            Err(reason) => {
+                let message = format!("cannot read `{}`: {reason}", include.request.name);
+                self.output.diagnostics.push(Diagnostic::error(
+                    codes::UNREADABLE_FILE,
+                    include.span,
+                    message,
+                ));
+            }
+        }
+    }
+
+    /// Whether `file` is the stand-in for GNUstep's macros.
+    pub(super) fn is_gnustep_stand_in(&self, file: FileId) -> bool {
+        file != FileId::NONE
+            && self.db.file(file).path(self.db).strip_prefix(BUILTIN_FOLDER)
+                == Ok(Path::new("stand_in/gnustep.h"))
+    }
+}

@@ -1,0 +1,186 @@
+//! Resolves the names of one body and gives each expression a type.
+//!
+//! One pass goes over the tree in the order of the source. What cannot be resolved has the unknown
+//! type, which every operation accepts and passes on.
+
+mod expr;
+mod initializer;
+mod message;
+mod name;
+mod result;
+mod stmt;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use result::{Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Variable};
+
+use super::{Env, Field, MethodSource, ObjectBase, Owner, Ref, SegmentId, Ty, TyKind};
+use crate::Symbol;
+use crate::scopes::Scopes;
+use crate::syntax::{DeclId, DeclRole, ExprId, MethodId, RecordId, StmtId, Tree, TypeId};
+
+/// What a body is the body of, with its outermost block.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// The initializers of a segment's globals. Its tree is the segment's own.
+    FileScope(SegmentId),
+    Function(Ref<DeclId>, StmtId),
+    Method(Ref<MethodId>, StmtId),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Local {
+    /// With the number of block literals around its declaration.
+    Variable(Variable, usize),
+    Typedef(DeclId),
+    Enumerator,
+}
+
+/// A block literal whose body is being typed.
+struct OpenBlock {
+    literal: ExprId,
+    /// `None` until a `return` gives it, if the literal does not.
+    result: Option<Ty>,
+}
+
+pub(super) struct Typer<'a> {
+    pub(super) env: &'a Env,
+    pub(super) tree: &'a Tree,
+    /// The segment whose declarations `tree` holds. `None` in the tree of a body.
+    pub(super) segment: Option<SegmentId>,
+    pub(super) depth: u32,
+    pub(super) scopes: Scopes<Local>,
+    pub(super) tags: Scopes<RecordId>,
+    local_fields: FxHashMap<RecordId, Arc<[Arc<Field>]>>,
+    blocks: Vec<OpenBlock>,
+    /// Its tables are empty, and stay so, when only a declaration's type is asked for.
+    out: Inference,
+}
+
+pub(crate) fn infer(env: &Env, tree: &Tree, subject: Subject) -> Inference {
+    let segment = if let Subject::FileScope(segment) = subject { Some(segment) } else { None };
+    let mut typer = Typer::new(env, tree, segment, 0);
+    typer.out = Inference::sized_for(tree);
+    match subject {
+        Subject::FileScope(_) => {
+            tree.decl_ids()
+                .filter(|&id| tree[id].role == DeclRole::File && tree[id].init.is_some())
+                .for_each(|id| typer.declare(id));
+        }
+        Subject::Function(decl, root) => {
+            let global = env[decl].name.and_then(|name| env.global(name.symbol));
+            let merged = global.as_ref().and_then(|global| global.ty.signature().cloned());
+            let own = env.decl_type(decl).signature().cloned();
+            // A prototype adds attributes to a definition, but a K&R definition keeps its own names.
+            typer.out.signature =
+                merged.filter(|_| own.as_ref().is_some_and(|own| own.prototype)).or(own).unwrap_or_default();
+            typer.out.function = global;
+            typer.body(env.tree(decl.segment).parameters(env[decl].ty), decl.segment, root);
+        }
+        Subject::Method(declared, root) => {
+            let method = env.method(MethodSource::Declared(declared));
+            typer.out.signature = Arc::clone(&method.signature);
+            typer.out.method = Some(method);
+            typer.body(&env[declared].parameters, declared.segment, root);
+        }
+    }
+    typer.out.conversions.sort_by_key(|conversion| conversion.value);
+    typer.out
+}
+
+impl<'a> Typer<'a> {
+    fn new(env: &'a Env, tree: &'a Tree, segment: Option<SegmentId>, depth: u32) -> Self {
+        Self {
+            env,
+            tree,
+            segment,
+            depth,
+            scopes: Scopes::default(),
+            tags: Scopes::default(),
+            local_fields: FxHashMap::default(),
+            blocks: Vec::new(),
+            out: Inference::default(),
+        }
+    }
+
+    pub(super) fn at_file_scope(env: &'a Env, segment: SegmentId, depth: u32) -> Self {
+        Self::new(env, env.tree(segment), Some(segment), depth)
+    }
+
+    fn body(&mut self, parameters: &[DeclId], segment: SegmentId, root: StmtId) {
+        for (&decl, index) in parameters.iter().zip(0..) {
+            if let Some(name) = self.env[Ref::new(segment, decl)].name {
+                self.scopes.bind(name.symbol, Local::Variable(Variable::Parameter(index), 0));
+            }
+        }
+        self.stmt(root);
+    }
+
+    fn scoped<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.scopes.open();
+        self.tags.open();
+        let result = inside(self);
+        self.tags.close();
+        self.scopes.close();
+        result
+    }
+
+    /// The class whose method this is.
+    fn class(&self) -> Option<Symbol> {
+        self.out.method.as_ref().and_then(|method| match method.owner {
+            Owner::Class(class) => Some(class),
+            Owner::Protocol(_) => None,
+        })
+    }
+
+    fn in_class_method(&self) -> bool {
+        self.out.method.as_ref().is_some_and(|method| method.is_class)
+    }
+
+    /// `ty` with `instancetype` read as the current class.
+    fn concrete(&self, ty: &Ty) -> Ty {
+        match (&ty.kind, self.class()) {
+            (TyKind::Object(object), Some(class)) if object.base == ObjectBase::InstanceType => {
+                ObjectBase::Instance(class).into()
+            }
+            _ => ty.clone(),
+        }
+    }
+
+    pub(super) fn local_type(&self, decl: DeclId) -> Ty {
+        self.out.decls.get(decl.index()).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn record_decl(&mut self, decl: DeclId, ty: &Ty) {
+        if let Some(slot) = self.out.decls.get_mut(decl.index()) {
+            slot.clone_from(ty);
+        }
+    }
+
+    pub(super) fn record_type(&mut self, id: TypeId, ty: &Ty) {
+        if let Some(slot) = self.out.types.get_mut(id.index()) {
+            slot.clone_from(ty);
+        }
+    }
+
+    fn resolve(&mut self, expr: ExprId, resolution: Resolution) {
+        if let Some(slot) = self.out.resolutions.get_mut(expr.index()) {
+            *slot = resolution;
+        }
+    }
+
+    fn convert(&mut self, value: ExprId, from: &Ty, to: &Ty, site: ConversionSite) {
+        let arithmetic = |ty: &Ty| matches!(ty.kind, TyKind::Arithmetic(_));
+        if !(to.is_unknown() || arithmetic(from) && arithmetic(to)) {
+            self.out.conversions.push(Conversion { value, to: to.clone(), site });
+        }
+    }
+
+    /// Types `value`, which is converted to `to`.
+    fn expr_as(&mut self, value: ExprId, to: &Ty, site: ConversionSite) {
+        let from = self.expr(value);
+        self.convert(value, &from, to, site);
+    }
+}

@@ -1,0 +1,27 @@
+//! Names and types.
+//!
+//! A [`Layer`] indexes declarations by name without interpreting them. The unit's [`Env`] gives a
+//! declaration its meaning when someone first asks for it, so the tens of thousands that an SDK
+//! offers cost nothing until they are used. [`Inference`] types one body against the `Env`.
+
+mod class;
+pub mod conventions;
+mod entities;
+mod env;
+mod infer;
+mod layer;
+mod lower;
+mod members;
+#[cfg(test)]
+mod tests;
+mod ty;
+
+pub use class::{Class, Owner};
+pub use entities::{Callable, Field, Global, Ivar, Method, MethodSource, Property, Synthesis};
+pub use env::{Env, Ref, SegmentId};
+pub(crate) use infer::infer;
+pub use infer::{
+    Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Subject, Variable,
+};
+pub(crate) use layer::Layer;
+pub use ty::{ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, Ty, TyFlags, TyKind};

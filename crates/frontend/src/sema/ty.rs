@@ -1,0 +1,360 @@
+//! Types, with typedefs resolved.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Ref;
+use crate::Symbol;
+use crate::arc::Ownership;
+use crate::syntax::{Arithmetic, Qualifiers, RecordId};
+
+bitflags::bitflags! {
+    #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+    pub struct TyFlags: u8 {
+        /// No header says so. It follows from a naming convention or from how the name is used.
+        const GUESSED = 1;
+        /// The ownership is ARC's inference, and was not written.
+        const INFERRED_OWNERSHIP = 1 << 1;
+        /// A C pointer that `__attribute__((NSObject))` makes retainable.
+        const NS_OBJECT = 1 << 2;
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ty {
+    pub kind: TyKind,
+    pub qualifiers: Qualifiers,
+    /// What it has under ARC, in whichever mode the unit is read.
+    pub ownership: Option<Ownership>,
+    pub flags: TyFlags,
+    /// The typedef through which it was named.
+    pub alias: Option<Symbol>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub enum TyKind {
+    /// The result of an error or of a missing header. Every use of it is allowed.
+    #[default]
+    Unknown,
+    Void,
+    /// Enums too.
+    Arithmetic(Arithmetic),
+    /// A SIMD vector.
+    Vector(Arc<Ty>),
+    Selector,
+    VaList,
+    Pointer(Arc<Ty>),
+    /// A pointer to an Objective-C object.
+    Object(Arc<ObjectTy>),
+    /// A class named without a `*`.
+    Interface(Arc<ObjectTy>),
+    Block(Arc<Signature>),
+    Function(Arc<Signature>),
+    Array(Arc<Ty>, Option<u32>),
+    Record(Arc<RecordTy>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ObjectBase {
+    Id,
+    /// `Class`
+    Class,
+    InstanceType,
+    Instance(Symbol),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ObjectTy {
+    pub base: ObjectBase,
+    pub protocols: Vec<Symbol>,
+    pub arguments: Vec<Ty>,
+    /// The position of the type parameter that it stands for. `base` is then the bound.
+    pub parameter: Option<u8>,
+}
+
+impl ObjectTy {
+    pub(super) fn new(base: ObjectBase) -> Self {
+        Self { base, protocols: Vec::new(), arguments: Vec::new(), parameter: None }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RecordHome {
+    FileScope(Ref<RecordId>),
+    /// In the tree of the body that is being typed.
+    Body(RecordId),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RecordTy {
+    pub tag: Option<Symbol>,
+    pub is_union: bool,
+    /// `None` while it is incomplete.
+    pub definition: Option<RecordHome>,
+}
+
+/// The type of a function, block or method.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Signature {
+    pub result: Ty,
+    pub parameters: Vec<Parameter>,
+    pub variadic: bool,
+    /// False for `f()` and for K&R definitions, whose arguments are not checked.
+    pub prototype: bool,
+    /// The caller receives a retainable result at +1.
+    pub returns_retained: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Parameter {
+    pub name: Option<Symbol>,
+    pub ty: Ty,
+    /// `ns_consumed`
+    pub consumed: bool,
+    pub cf_consumed: bool,
+}
+
+impl From<TyKind> for Ty {
+    fn from(kind: TyKind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+}
+
+impl From<Arithmetic> for Ty {
+    fn from(arithmetic: Arithmetic) -> Self {
+        TyKind::Arithmetic(arithmetic).into()
+    }
+}
+
+impl From<ObjectBase> for Ty {
+    fn from(base: ObjectBase) -> Self {
+        TyKind::Object(Arc::new(ObjectTy::new(base))).into()
+    }
+}
+
+impl Ty {
+    pub(crate) fn pointer(self) -> Self {
+        TyKind::Pointer(Arc::new(self)).into()
+    }
+
+    pub(crate) fn guessed(mut self) -> Self {
+        self.flags |= TyFlags::GUESSED;
+        self
+    }
+
+    pub fn is_guessed(&self) -> bool {
+        self.flags.contains(TyFlags::GUESSED)
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.kind, TyKind::Unknown)
+    }
+
+    pub fn is_void(&self) -> bool {
+        matches!(self.kind, TyKind::Void)
+    }
+
+    pub fn is_const(&self) -> bool {
+        self.qualifiers.contains(Qualifiers::CONST)
+    }
+
+    pub fn is_block(&self) -> bool {
+        matches!(self.kind, TyKind::Block(_))
+    }
+
+    pub fn is_integer(&self) -> bool {
+        matches!(self.kind, TyKind::Arithmetic(arithmetic) if arithmetic < Arithmetic::Half)
+    }
+
+    /// Whether ARC manages values of this type.
+    pub fn is_retainable(&self) -> bool {
+        matches!(self.kind, TyKind::Object(_) | TyKind::Block(_)) || self.flags.contains(TyFlags::NS_OBJECT)
+    }
+
+    /// A pointer to `void` or to a record, which is all that a bridged cast can take or give.
+    pub fn is_bridgeable(&self) -> bool {
+        !self.is_retainable()
+            && matches!(&self.kind, TyKind::Pointer(to) if matches!(to.kind, TyKind::Void | TyKind::Record(_)))
+    }
+
+    pub fn object(&self) -> Option<&ObjectTy> {
+        match &self.kind {
+            TyKind::Object(object) => Some(object),
+            _ => None,
+        }
+    }
+
+    /// `Class`, with or without protocols.
+    pub fn is_class_object(&self) -> bool {
+        self.object().is_some_and(|object| object.base == ObjectBase::Class)
+    }
+
+    /// The class of which it points to an instance.
+    pub fn class(&self) -> Option<Symbol> {
+        match self.object()?.base {
+            ObjectBase::Instance(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    /// What a C pointer points to, or an array holds.
+    pub fn pointee(&self) -> Option<&Self> {
+        match &self.kind {
+            TyKind::Pointer(inner) | TyKind::Array(inner, _) => Some(inner),
+            _ => None,
+        }
+    }
+
+    /// The type of the innermost elements of an array, or else the type itself.
+    pub fn element(&self) -> &Self {
+        match &self.kind {
+            TyKind::Array(inner, _) => inner.element(),
+            _ => self,
+        }
+    }
+
+    /// What calling a value of this type takes and gives.
+    pub fn signature(&self) -> Option<&Arc<Signature>> {
+        match &self.kind {
+            TyKind::Function(signature) | TyKind::Block(signature) => Some(signature),
+            TyKind::Pointer(to) if matches!(to.kind, TyKind::Function(_)) => to.signature(),
+            _ => None,
+        }
+    }
+
+    /// The ownership qualifier that the source spells.
+    pub fn written_ownership(&self) -> Option<Ownership> {
+        self.ownership.filter(|_| !self.flags.contains(TyFlags::INFERRED_OWNERSHIP))
+    }
+
+    /// The type of an expression's value: without qualifiers, and a pointer for an array or function.
+    pub fn value(&self) -> Self {
+        match &self.kind {
+            TyKind::Array(element, _) => TyKind::Pointer(Arc::clone(element)).into(),
+            TyKind::Function(_) => self.clone().pointer(),
+            _ => Self {
+                qualifiers: self.qualifiers & Qualifiers::KINDOF,
+                ownership: None,
+                flags: self.flags - TyFlags::INFERRED_OWNERSHIP,
+                ..self.clone()
+            },
+        }
+    }
+
+    /// Applies `change` to the innermost elements of an array, or else to the type itself.
+    pub(crate) fn change_element(&mut self, change: impl FnOnce(&mut Self)) {
+        match &mut self.kind {
+            TyKind::Array(element, _) => Arc::make_mut(element).change_element(change),
+            _ => change(self),
+        }
+    }
+
+    /// The type as C spells it around `declarator`.
+    pub fn declare(&self, declarator: &str) -> String {
+        let mut qualifiers = String::new();
+        if self.is_const() {
+            qualifiers.push_str("const ");
+        }
+        if let Some(ownership) = self.written_ownership() {
+            qualifiers = format!("{qualifiers}{} ", ownership.keyword());
+        }
+        let named = |name: &str| format!("{qualifiers}{name} {declarator}").trim_end().to_owned();
+        let behind = |sigil: char| format!("{sigil}{qualifiers}{declarator}").trim_end().to_owned();
+        if let Some(alias) = self.alias {
+            return named(alias.as_str());
+        }
+        match &self.kind {
+            TyKind::Unknown => named("(unknown)"),
+            TyKind::Void => named("void"),
+            TyKind::Arithmetic(arithmetic) => named(ARITHMETIC_NAMES[*arithmetic as usize]),
+            TyKind::Selector => named("SEL"),
+            TyKind::VaList => named("__builtin_va_list"),
+            TyKind::Vector(element) => element.declare(declarator),
+            TyKind::Pointer(to)
+                if to.alias.is_none() && matches!(to.kind, TyKind::Function(_) | TyKind::Array(..)) =>
+            {
+                to.declare(&format!("({})", behind('*')))
+            }
+            TyKind::Pointer(to) => to.declare(&behind('*')),
+            TyKind::Object(object) if matches!(object.base, ObjectBase::Instance(_)) => {
+                format!("{object} {}", behind('*'))
+            }
+            TyKind::Object(object) | TyKind::Interface(object) => named(&object.to_string()),
+            TyKind::Block(signature) => signature.declare(&format!("({})", behind('^'))),
+            TyKind::Function(signature) => signature.declare(declarator),
+            TyKind::Array(element, length) => element
+                .declare(&format!("{declarator}[{}]", length.map(|n| n.to_string()).unwrap_or_default())),
+            TyKind::Record(record) => {
+                let keyword = if record.is_union { "union" } else { "struct" };
+                named(&format!("{keyword} {}", record.tag.map_or("(unnamed)", Symbol::as_str)))
+            }
+        }
+    }
+}
+
+/// In the order of [`Arithmetic`].
+const ARITHMETIC_NAMES: [&str; 22] = [
+    "_Bool",
+    "char",
+    "signed char",
+    "unsigned char",
+    "short",
+    "unsigned short",
+    "int",
+    "unsigned int",
+    "long",
+    "unsigned long",
+    "long long",
+    "unsigned long long",
+    "__int128",
+    "unsigned __int128",
+    "_Float16",
+    "float",
+    "double",
+    "long double",
+    "__float128",
+    "_Complex float",
+    "_Complex double",
+    "_Complex long double",
+];
+
+impl Signature {
+    fn declare(&self, declarator: &str) -> String {
+        let mut parameters: Vec<String> =
+            self.parameters.iter().map(|parameter| parameter.ty.to_string()).collect();
+        if self.variadic {
+            parameters.push("...".to_owned());
+        } else if parameters.is_empty() && self.prototype {
+            parameters.push("void".to_owned());
+        }
+        self.result.declare(&format!("{declarator}({})", parameters.join(", ")))
+    }
+}
+
+impl fmt::Display for Ty {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.declare(""))
+    }
+}
+
+impl fmt::Display for ObjectTy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.base {
+            ObjectBase::Id => "id",
+            ObjectBase::Class => "Class",
+            ObjectBase::InstanceType => "instancetype",
+            ObjectBase::Instance(class) => class.as_str(),
+        })?;
+        let lists: [Vec<String>; 2] = [
+            self.arguments.iter().map(Ty::to_string).collect(),
+            self.protocols.iter().map(Symbol::to_string).collect(),
+        ];
+        lists.iter().filter(|list| !list.is_empty()).try_for_each(|list| write!(f, "<{}>", list.join(", ")))
+    }
+}

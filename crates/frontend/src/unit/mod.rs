@@ -1,0 +1,12 @@
+//! A translation unit from end to end: its segments, its declarations and its typed bodies.
+
+mod analysis;
+mod read;
+mod segment;
+#[cfg(test)]
+mod tests;
+
+pub use analysis::{Analysis, Body};
+pub use read::{Inclusion, MissingHeader};
+pub use segment::Segment;
+pub(crate) use segment::SegmentCache;

@@ -1,0 +1,146 @@
+//! Follows a unit's includes, segment by segment, inside one query.
+
+use std::sync::Arc;
+
+use super::Segment;
+use super::segment::next_segment;
+use crate::Symbol;
+use crate::db::{Db, Provenance, UnitInput};
+use crate::diagnostics::{Diagnostic, codes};
+use crate::preprocess::search::{Found, Request};
+use crate::preprocess::{Boundary, Branch, Include, Lexed, Preprocessor, lexed, predefines};
+use crate::source::{FileId, Span};
+
+/// Segments are grouped into layers that are indexed, and shared, as a whole. After these two comes
+/// one layer for each SDK header that the project includes, with all that it brings.
+pub(crate) const MAIN_LAYER: usize = 0;
+pub(crate) const HEADERS_LAYER: usize = 1;
+
+/// An include that no search satisfied.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MissingHeader {
+    pub name: Symbol,
+    pub span: Span,
+}
+
+/// An include directive of a project file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inclusion {
+    pub directive: Span,
+    pub angled: bool,
+}
+
+#[derive(Default)]
+pub(super) struct ParsedUnit {
+    pub(super) layers: Vec<Vec<Arc<Segment>>>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) missing: Vec<MissingHeader>,
+    pub(super) branches: Vec<Branch>,
+    pub(super) inclusions: Vec<Inclusion>,
+    /// The project files that were read, the main file included.
+    pub(super) files: Vec<FileId>,
+}
+
+#[salsa::tracked(no_eq)]
+pub(super) fn parse(db: &dyn Db, unit: UnitInput) -> Arc<ParsedUnit> {
+    let (file, config) = (unit.file(db), unit.config(db));
+    let parsed =
+        ParsedUnit { layers: vec![Vec::new(), Vec::new()], files: vec![file], ..ParsedUnit::default() };
+    let mut reader = Reader { pp: Preprocessor::new(db, unit), parsed, main: file };
+    match lexed(db, db.file(file)) {
+        Ok(main) => {
+            reader.start(predefines(db, config, unit.mode(db)), Provenance::System);
+            reader.read_down_to(0);
+            reader.start(main, Provenance::Project);
+            reader.pp.mark_included(file);
+            for header in &config.flags(db).prefix_headers {
+                let request = Request::angled(&header.to_string_lossy());
+                reader.enter(Include { request, once: false, span: Span::new(file, 0..0) });
+                reader.read_down_to(1);
+            }
+            reader.read_down_to(0);
+        }
+        Err(reason) => {
+            let message = format!("cannot read this file: {reason}");
+            reader.parsed.diagnostics.push(Diagnostic::error(
+                codes::UNREADABLE_FILE,
+                Span::new(file, 0..0),
+                message,
+            ));
+        }
+    }
+    Arc::new(reader.finish())
+}
+
+struct Reader<'db> {
+    pp: Preprocessor<'db>,
+    parsed: ParsedUnit,
+    main: FileId,
+}
+
+impl Reader<'_> {
+    fn start(&mut self, lexed: &Arc<Lexed>, provenance: Provenance) {
+        self.pp.push_frame(Arc::clone(lexed), Found { file: lexed.file, folder: None, provenance });
+    }
+
+    fn in_project(&self) -> bool {
+        self.pp.frame().includer.provenance == Provenance::Project
+    }
+
+    fn enter(&mut self, include: Include) {
+        let (depth, from_project) = (self.pp.frames.len(), self.in_project());
+        self.pp.enter(include);
+        if self.pp.frames.len() == depth {
+            return;
+        }
+        if self.in_project() {
+            self.parsed.files.push(self.pp.frame().lexed.file);
+        } else if from_project && !self.parsed.layers[HEADERS_LAYER + 1..].last().is_some_and(Vec::is_empty) {
+            self.parsed.layers.push(Vec::new());
+        }
+    }
+
+    fn read_down_to(&mut self, depth: usize) {
+        while self.pp.frames.len() > depth && !self.pp.gave_up {
+            let layer = match self.in_project() {
+                true if self.pp.frame().lexed.file == self.main => MAIN_LAYER,
+                true => HEADERS_LAYER,
+                false => self.parsed.layers.len() - 1,
+            };
+            let reading = next_segment(&mut self.pp);
+            if let Some(segment) = &reading.segment {
+                self.parsed.diagnostics.extend_from_slice(&segment.diagnostics);
+                self.parsed.branches.extend_from_slice(&segment.branches);
+                self.pp.output.missing.extend_from_slice(&segment.missing);
+                self.parsed.layers[layer].push(Arc::clone(segment));
+            }
+            match reading.end {
+                Boundary::EndOfFile => _ = self.pp.frames.pop(),
+                Boundary::Include(include) => {
+                    if self.in_project() {
+                        self.parsed
+                            .inclusions
+                            .push(Inclusion { directive: include.span, angled: include.request.angled });
+                    }
+                    self.enter(include);
+                }
+            }
+        }
+    }
+
+    fn finish(mut self) -> ParsedUnit {
+        let parsed = &mut self.parsed;
+        for include in &self.pp.output.missing {
+            if parsed.missing.iter().all(|known| known.name != include.request.name) {
+                parsed.missing.push(MissingHeader { name: include.request.name, span: include.span });
+            }
+        }
+        parsed.diagnostics.append(&mut self.pp.output.diagnostics);
+        parsed.diagnostics.retain(|diagnostic| parsed.missing.is_empty() || !diagnostic.needs_all_headers);
+        parsed.files.sort_unstable();
+        parsed.files.dedup();
+        self.parsed
+    }
+}
