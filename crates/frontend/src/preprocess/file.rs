@@ -48,7 +48,12 @@ pub(crate) fn lexed(db: &dyn Db, file: File) -> Result<Arc<Lexed>, Arc<str>> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn predefines(db: &dyn Db, config: Config, mode: Mode) -> Arc<Lexed> {
     let flags = config.flags(db);
-    let mut text = Target::new(flags).predefines(flags, mode == Mode::Arc);
+    let target = Target::new(flags);
+    let mut text = target.predefines(flags, mode == Mode::Arc);
+    if target.is_apple() {
+        text.push_str("#define __nonnull _Nonnull\n#define __nullable _Nullable\n");
+        text.push_str("#define __null_unspecified _Null_unspecified\n");
+    }
     // Keywords here, but macros in clang: headers test for them before they define their own.
     for word in ["__block", "__strong", "__weak", "__unsafe_unretained", "__autoreleasing"] {
         _ = writeln!(text, "#define {word} {word}");
