@@ -1,0 +1,2 @@
+/* `struct objc_slot` is with the function that returns one. */
+#include "message.h"

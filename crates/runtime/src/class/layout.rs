@@ -1,0 +1,38 @@
+//! Non-fragile instance variables: offsets are fixed when the superclass's size is known.
+//!
+//! An object starts one word into its allocation, after the header. So a variable is aligned relative
+//! to the allocation, not to the object, and no class pays for padding before its objects.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Class;
+use crate::abi::Ivar;
+
+pub(crate) const HEADER_SIZE: usize = size_of::<usize>();
+
+pub(super) fn lay_out(class: &'static Class) {
+    let superclass = class.superclass();
+    class.size.store(superclass.map_or(0, Class::size) as isize, Relaxed);
+    class.alignment.store(superclass.map_or(1, Class::alignment), Relaxed);
+
+    // Bit-fields that start in the same byte have the same offset, and must go on sharing it.
+    let ivars: Vec<(isize, &Ivar)> = class.ivars().map(|ivar| (ivar.offset(), ivar)).collect();
+    for group in ivars.chunk_by(|first, second| first.0 == second.0) {
+        let largest =
+            |measure: fn(&Ivar) -> usize| group.iter().map(|(_, ivar)| measure(ivar)).fold(0, usize::max);
+        let offset = reserve(class, largest(|ivar| ivar.size as usize), largest(Ivar::alignment));
+        for (_, ivar) in group {
+            ivar.offset.store(offset as i32, Relaxed);
+        }
+    }
+    // A root class need not declare `isa`.
+    class.size.fetch_max(size_of::<usize>() as isize, Relaxed);
+}
+
+/// Adds room at the end of an instance, and returns its offset.
+pub(super) fn reserve(class: &Class, size: usize, alignment: usize) -> usize {
+    let offset = (HEADER_SIZE + class.size()).next_multiple_of(alignment) - HEADER_SIZE;
+    class.size.store((offset + size) as isize, Relaxed);
+    class.alignment.fetch_max(alignment, Relaxed);
+    offset
+}

@@ -1,0 +1,70 @@
+//! Handing a returned object's reference from callee to caller.
+//!
+//! The callee always autoreleases its result, so a caller that knows nothing of ARC gets what it
+//! expects. An ARC caller that claims the result straight after the return takes it back off the pool
+//! instead of retaining it. Finding the object on top of the pool is not enough for that: it may have
+//! been returned to MRC code earlier, which relies on the pool to keep it alive.
+
+use super::arc;
+use crate::arch::handoff::{is_direct, with_return_address};
+use crate::class::flag::POOLED;
+use crate::object::Id;
+use crate::thread;
+
+with_return_address!(objc_autoreleaseReturnValue(1) => offer);
+with_return_address!(objc_retainAutoreleaseReturnValue(1) => retain_and_offer);
+with_return_address!(objc_retainAutoreleasedReturnValue(1) => claim_or_retain);
+with_return_address!(objc_unsafeClaimAutoreleasedReturnValue(1) => claim_and_release);
+
+/// Autoreleases the result of a function that is about to return to `return_address`.
+#[inline]
+pub(crate) extern "C-unwind" fn offer(result: Id, return_address: usize) -> Id {
+    let object = result?;
+    if object.flags() & POOLED == 0 {
+        return offer_slowly(result, return_address);
+    }
+    let thread = thread::current();
+    thread.offered_at.set(return_address);
+    thread.pool.add_offer(object);
+    result
+}
+
+#[cold]
+extern "C-unwind" fn offer_slowly(result: Id, return_address: usize) -> Id {
+    if result?.traits() & POOLED != 0 {
+        offer(result, return_address)
+    } else {
+        arc::autorelease_slowly(result?)
+    }
+}
+
+extern "C-unwind" fn retain_and_offer(result: Id, return_address: usize) -> Id {
+    offer(arc::retain(result?), return_address)
+}
+
+/// Whether the caller now owns the reference that the pool had.
+///
+/// # Safety
+///
+/// `return_address` is that of the running entry point.
+#[inline]
+unsafe fn claim(result: Id, return_address: usize) -> bool {
+    let thread = thread::current();
+    // SAFETY: if the code is direct, then the offer was the last thing to happen to the pool.
+    unsafe { is_direct(thread.offered_at.replace(0), return_address) && thread.pool.take_back(result) }
+}
+
+unsafe extern "C-unwind" fn claim_or_retain(result: Id, return_address: usize) -> Id {
+    // SAFETY: the entry point passes its return address.
+    if unsafe { claim(result, return_address) } { result } else { arc::retain(result?) }
+}
+
+unsafe extern "C-unwind" fn claim_and_release(result: Id, return_address: usize) -> Id {
+    // SAFETY: the entry point passes its return address, and a claim yields a reference.
+    unsafe {
+        if claim(result, return_address) {
+            arc::objc_release(result);
+        }
+    }
+    result
+}
