@@ -8,8 +8,13 @@ use anyhow::{Context, Result, ensure};
 use crate::execute;
 
 /// Each package, and a shell command that succeeds when what it provides is there already.
-const PACKAGES: &[(&str, &str)] =
-    &[("clang", "\"${CLANG:-clang}\" --version"), ("git", "git --version"), ("patch", "patch --version")];
+const PACKAGES: &[(&str, &str)] = &[
+    ("clang", "\"${CLANG:-clang}\" --version"),
+    ("git", "git --version"),
+    ("patch", "patch --version"),
+    ("g++", "g++ --version"),
+    ("valgrind", "valgrind --version"),
+];
 
 pub(crate) fn install_missing() -> Result<()> {
     let missing: Vec<&str> =

@@ -1,5 +1,6 @@
 //! The subcommands, one to a file.
 
+mod config;
 mod migrate;
 
 use std::path::PathBuf;
@@ -22,12 +23,15 @@ pub(crate) enum Command {
     /// Convert manual retain and release to ARC; shows the diff unless told to write
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Migrate(migrate::Arguments),
+    /// Print the flags with which clang builds a program on our runtime
+    Config(config::Arguments),
 }
 
 impl Command {
     pub(crate) fn run(self, context: &Context) -> Result<Verdict> {
         match self {
             Self::Migrate(arguments) => migrate::run(&arguments, context),
+            Self::Config(arguments) => config::run(&arguments),
         }
     }
 }

@@ -1,0 +1,52 @@
+//! `objc-arc config`
+
+use std::ffi::OsStr;
+
+use anyhow::Result;
+use objc_arc_toolchain::{Linkage, Runtime};
+
+use super::Verdict;
+use crate::render;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("flags").required(true).multiple(true))]
+pub(crate) struct Arguments {
+    /// Print the flags for compiling with clang
+    #[arg(long, group = "flags")]
+    cflags: bool,
+    /// Print the flags for linking
+    #[arg(long, group = "flags")]
+    libs: bool,
+    /// Link the runtime into the program, so that it runs without the cache
+    #[arg(long = "static", requires = "libs")]
+    is_static: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Verdict> {
+    let runtime = Runtime::unpack()?;
+    let mut flags = Vec::new();
+    if arguments.cflags {
+        flags.extend(runtime.clang_flags());
+    }
+    if arguments.libs {
+        flags.extend(runtime.link_flags(if arguments.is_static {
+            Linkage::Static
+        } else {
+            Linkage::Shared
+        })?);
+    }
+    let mut line = flags.iter().map(|flag| escaped(flag)).collect::<Vec<_>>().join(&b' ');
+    line.push(b'\n');
+    render::to_stdout(|out| out.write_all(&line))?;
+    Ok(Verdict::Success)
+}
+
+/// With a backslash before each character that a shell would act on, as `pkg-config` prints.
+fn escaped(flag: &OsStr) -> Vec<u8> {
+    let is_special =
+        |byte: u8| byte.is_ascii() && !byte.is_ascii_alphanumeric() && !b"-_./=,+@%:".contains(&byte);
+    flag.as_encoded_bytes()
+        .iter()
+        .flat_map(|&byte| is_special(byte).then_some(b'\\').into_iter().chain([byte]))
+        .collect()
+}
