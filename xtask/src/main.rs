@@ -1,5 +1,6 @@
 //! Developer commands, run as `cargo xtask COMMAND`.
 
+mod bench;
 mod packages;
 mod test;
 
@@ -15,11 +16,15 @@ use clap::Parser;
 enum Task {
     /// Install what the tests need, and run them all
     Test(test::Arguments),
+    /// Measure against a peer
+    #[command(subcommand)]
+    Bench(bench::Benchmark),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(arguments) => test::run(&arguments),
+        Task::Bench(benchmark) => bench::run(&benchmark),
     };
     result.map_or_else(
         |error| {
