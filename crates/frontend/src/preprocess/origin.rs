@@ -120,6 +120,12 @@ impl<'a> Tokens<'a> {
         Some(Expansion { id, name, definition, call, within: start.origin })
     }
 
+    /// Every use of a macro in the segment, in its declarations and in all its bodies.
+    pub fn expansions(&self) -> impl Iterator<Item = Expansion> + 'a {
+        let this = *self;
+        (0..self.origins.len() as u32).filter_map(move |index| this.expansion(OriginId(index)))
+    }
+
     /// The macros whose definitions spell token `index` and then each other's uses, innermost first.
     pub fn trail(&self, index: u32) -> impl Iterator<Item = Expansion> + 'a {
         let this = *self;

@@ -14,6 +14,8 @@ pub struct FileId(pub(crate) u32);
 impl FileId {
     /// The home of predefined macros and of those from the command line.
     pub const NONE: Self = Self(u32::MAX);
+    /// For text that is tokenized outside any database.
+    pub const SCRATCH: Self = Self(u32::MAX - 1);
 }
 
 /// Bytes of a file's decoded text.
