@@ -223,12 +223,16 @@ impl Database {
 
     /// Detaches a diagnostic from the database, with the text that its files have now.
     pub fn report(&self, diagnostic: &Diagnostic) -> Report {
-        let Diagnostic { code, severity, message, at, labels, notes, .. } = diagnostic;
+        let Diagnostic { code, severity, message, at, labels, notes, fixes, .. } = diagnostic;
         let label =
             |(at, message): &(Span, String)| Label { at: self.excerpt(*at), message: message.clone() };
         Report {
             labels: labels.iter().filter(|(at, _)| at.file != FileId::NONE).map(label).collect(),
             notes: notes.clone(),
+            fixes: fixes
+                .iter()
+                .filter_map(|fix| fix.relocate(|edit| Some(self.excerpt(edit.span()))))
+                .collect(),
             ..Report::new(code, *severity, message.clone(), self.excerpt(*at))
         }
     }

@@ -4,7 +4,7 @@
 use super::{Family, Ownership};
 use crate::Symbol;
 use crate::sema::{Conversion, ConversionSite, Env, Inference, Resolution, Ty, TyKind, Variable};
-use crate::syntax::{ExprId, ExprKind, Storage, Tree, UnaryOp};
+use crate::syntax::{ExprId, ExprKind, Node, Parents, Storage, Tree, UnaryOp};
 
 /// Who owns a C pointer that a function or method returns.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -65,21 +65,21 @@ pub struct Crossing {
 /// How `conversion` crosses the border of ARC, if it does. It does not look for a `__bridge`.
 pub fn crossing(env: &Env, tree: &Tree, types: &Inference, conversion: &Conversion) -> Option<Crossing> {
     let (from, to) = (types.ty(conversion.value), &conversion.to);
-    let is_plain = |ty: &Ty| match ty.kind {
-        TyKind::Pointer(_) | TyKind::Array(..) | TyKind::Selector => !ty.is_retainable(),
-        _ => false,
-    };
+    // `__attribute__((NSObject))` makes ARC manage a C pointer, but it still converts as one.
+    let is_object = |ty: &Ty| matches!(ty.kind, TyKind::Object(_) | TyKind::Block(_));
+    let is_plain = |ty: &Ty| matches!(ty.kind, TyKind::Pointer(_) | TyKind::Array(..) | TyKind::Selector);
     let (direction, plain) = match () {
-        () if to.is_retainable() && (is_plain(from) || from.is_integer()) => (Direction::ToObject, from),
-        () if from.is_retainable() && is_plain(to) => (Direction::FromObject, to),
+        () if is_object(to) && (is_plain(from) || from.is_integer()) => (Direction::ToObject, from),
+        () if is_object(from) && is_plain(to) => (Direction::FromObject, to),
         () => return None,
     };
-    let bridgeable = plain.is_bridgeable();
-    let compared_with_void =
-        conversion.site == ConversionSite::Comparison && from.pointee().is_some_and(Ty::is_void);
+    let bridgeable =
+        matches!(&plain.kind, TyKind::Pointer(to) if matches!(to.kind, TyKind::Void | TyKind::Record(_)));
+    // In these places the language converts nothing by itself, whatever is known about the value.
+    let needs_cast = matches!(conversion.site, ConversionSite::Receiver | ConversionSite::Arm);
     let semantics = match () {
-        () if tree.is_null(conversion.value) || compared_with_void => Semantics::Immune,
-        () if bridgeable => semantics(env, tree, types, conversion.value),
+        () if tree.is_null(conversion.value) => Semantics::Immune,
+        () if bridgeable && !needs_cast => semantics(env, tree, types, conversion.value),
         () => Semantics::Unknown,
     };
     Some(Crossing { direction, semantics, bridgeable })
@@ -129,6 +129,40 @@ fn semantics(env: &Env, tree: &Tree, types: &Inference, expr: ExprId) -> Semanti
         }
         _ => Semantics::Unknown,
     }
+}
+
+/// Whether `conversion` casts an object to a C pointer that is at once passed to a method or an
+/// audited function, which only borrows it. Such a cast needs no bridge.
+pub fn is_lent_to_call(tree: &Tree, types: &Inference, parents: &Parents, conversion: &Conversion) -> bool {
+    let ConversionSite::Cast(cast) = conversion.site else { return false };
+    if !conversion.to.is_bridgeable() {
+        return false;
+    }
+    let Some(Node::Expr(call)) = parents
+        .ancestors(cast)
+        .find(|&node| !matches!(node, Node::Expr(expr) if tree.without_parens(expr) == cast))
+    else {
+        return false;
+    };
+    let (arguments, signature) = match &tree[call].kind {
+        ExprKind::Message { arguments, .. } => {
+            (arguments, types.send(call).and_then(|send| Some(&send.method.as_ref()?.signature)))
+        }
+        ExprKind::Call { callee, arguments } => match types.resolution(*callee) {
+            Resolution::Global(function) if function.callable.audited => (arguments, function.ty.signature()),
+            // Its header is missing, and may well audit it.
+            Resolution::Undeclared => (arguments, None),
+            _ => return false,
+        },
+        ExprKind::Assign { op: None, target, .. } => {
+            return matches!(types.resolution(tree.without_parens(*target)), Resolution::Property(access)
+                if access.setter.method.is_none());
+        }
+        _ => return false,
+    };
+    arguments.iter().position(|&argument| tree.without_parens(argument) == cast).is_some_and(|index| {
+        !signature.and_then(|signature| signature.parameters.get(index)).is_some_and(|to| to.cf_consumed)
+    })
 }
 
 /// A conversion that involves a pointer to an object pointer.

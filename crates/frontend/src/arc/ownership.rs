@@ -85,6 +85,22 @@ pub(crate) fn infer_parameter(ty: Ty) -> Ty {
     infer_object(ty)
 }
 
+/// A cast to a pointer to an object pointer takes the operand's ownership, if it names none.
+pub(crate) fn infer_cast(mut ty: Ty, operand: &Ty) -> Ty {
+    fn give(ty: &mut Ty, ownership: Ownership) {
+        if let TyKind::Pointer(pointee) = &mut ty.kind {
+            let pointee = Arc::make_mut(pointee);
+            infer(pointee, |_| ownership);
+            give(pointee, ownership);
+        }
+    }
+    let inherited = std::iter::successors(Some(operand), |ty| ty.pointee()).find_map(|ty| ty.ownership);
+    if let Some(ownership) = inherited.filter(|_| ty.pointee().is_some()) {
+        give(&mut ty, ownership);
+    }
+    ty
+}
+
 /// The variable of a fast enumeration is constant unless its ownership is written.
 pub(crate) fn infer_enumeration_variable(mut ty: Ty) -> Ty {
     if ty.ownership == Some(Ownership::Strong) && ty.written_ownership().is_none() {

@@ -1,7 +1,12 @@
 //! Diagnostics as values.
 
+mod fix;
+mod levels;
 mod report;
 
+pub use crate::check::{Rule, RuleKind, is_arc_rule, rule, rules};
+pub use fix::{Edit, Fix, Placement};
+pub use levels::{Level, Levels};
 pub use report::{Excerpt, Label, Report, Severity};
 
 use crate::source::Span;
@@ -15,6 +20,7 @@ pub mod codes {
     pub const SYNTAX: &str = "syntax";
     pub const UNKNOWN_TYPE: &str = "unknown-type";
     pub const LIMIT: &str = "limit-exceeded";
+    pub const INTERNAL: &str = "internal-error";
 }
 
 /// A finding at a place `At`: a [`Span`] of a file or, inside a query that must not depend on
@@ -29,6 +35,8 @@ pub struct Diagnostic<At = Span> {
     pub at: At,
     pub labels: Vec<(At, String)>,
     pub notes: Vec<String>,
+    /// Alternatives, the likeliest first.
+    pub fixes: Vec<Fix<At>>,
     /// A header that is missing could explain it, so it holds only if none is.
     pub(crate) needs_all_headers: bool,
 }
@@ -36,7 +44,16 @@ pub struct Diagnostic<At = Span> {
 impl<At> Diagnostic<At> {
     pub fn new(severity: Severity, code: &'static str, at: At, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { code, severity, message, at, labels: Vec::new(), notes: Vec::new(), needs_all_headers: false }
+        Self {
+            code,
+            severity,
+            message,
+            at,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            fixes: Vec::new(),
+            needs_all_headers: false,
+        }
     }
 
     pub fn error(code: &'static str, at: At, message: impl Into<String>) -> Self {
@@ -56,6 +73,12 @@ impl<At> Diagnostic<At> {
     #[must_use]
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
+        self
+    }
+
+    #[must_use]
+    pub fn fix(mut self, fix: Fix<At>) -> Self {
+        self.fixes.push(fix);
         self
     }
 

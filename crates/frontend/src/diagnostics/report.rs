@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::Fix;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     Error,
@@ -43,10 +45,19 @@ pub struct Report {
     pub at: Excerpt,
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
+    pub fixes: Vec<Fix<Excerpt>>,
 }
 
 impl Report {
     pub fn new(code: &'static str, severity: Severity, message: impl Into<String>, at: Excerpt) -> Self {
-        Self { code, severity, message: message.into(), at, labels: Vec::new(), notes: Vec::new() }
+        Self {
+            code,
+            severity,
+            message: message.into(),
+            at,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            fixes: Vec::new(),
+        }
     }
 }

@@ -147,6 +147,10 @@ impl Env {
         &self.layers[segment.layer()].trees[segment.index()]
     }
 
+    pub(crate) fn segments(&self, layer: usize) -> impl Iterator<Item = SegmentId> {
+        (0..self.layers[layer].trees.len()).map(move |index| SegmentId::new(layer, index))
+    }
+
     pub fn is_system(&self, segment: SegmentId) -> bool {
         segment.layer() >= self.first_system_layer
     }

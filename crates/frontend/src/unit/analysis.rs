@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::read::{HEADERS_LAYER, MAIN_LAYER, ParsedUnit, parse};
 use super::{Inclusion, MissingHeader, Segment};
+use crate::check::{self, Findings};
 use crate::db::{Db, UnitInput};
 use crate::diagnostics::Diagnostic;
 use crate::preprocess::{Branch, Tokens};
@@ -142,6 +143,19 @@ fn infer<'db>(db: &'db dyn Db, body: BodyItem<'db>) -> Arc<Inference> {
     Arc::new(sema::infer(declarations(db, body.unit(db)), body.tree(db), body.subject(db)))
 }
 
+#[salsa::tracked(no_eq)]
+fn check_body<'db>(db: &'db dyn Db, body: BodyItem<'db>) -> Arc<Findings> {
+    Arc::new(check::body(declarations(db, body.unit(db)), body.tree(db), infer(db, body), body.subject(db)))
+}
+
+/// The findings in the declarations of each project segment.
+#[salsa::tracked(no_eq)]
+fn check_declarations(db: &dyn Db, unit: UnitInput) -> Arc<[(SegmentId, Findings)]> {
+    let env = declarations(db, unit);
+    let segments = [HEADERS_LAYER, MAIN_LAYER].into_iter().flat_map(|layer| env.segments(layer));
+    segments.map(|segment| (segment, check::declarations(env, segment))).collect()
+}
+
 /// A function, a method, or the initializers at the file scope of one segment, with its types.
 #[derive(Clone)]
 pub struct Body {
@@ -149,6 +163,7 @@ pub struct Body {
     index: Option<usize>,
     subject: Subject,
     inference: Arc<Inference>,
+    pub(crate) findings: Arc<Findings>,
 }
 
 impl Body {
@@ -188,6 +203,7 @@ pub struct Analysis {
     parsed: Arc<ParsedUnit>,
     env: Arc<Env>,
     bodies: Vec<Body>,
+    pub(crate) findings: Arc<[(SegmentId, Findings)]>,
 }
 
 impl Database {
@@ -199,6 +215,7 @@ impl Database {
             index,
             subject: item.subject(self),
             inference: Arc::clone(infer(self, item)),
+            findings: Arc::clone(check_body(self, item)),
         };
         Analysis {
             file: unit.file(self),
@@ -206,6 +223,7 @@ impl Database {
             parsed: Arc::clone(parsed),
             env: Arc::clone(declarations(self, unit)),
             bodies: body_places(parsed).zip(bodies(self, unit)).map(body).collect(),
+            findings: Arc::clone(check_declarations(self, unit)),
         }
     }
 

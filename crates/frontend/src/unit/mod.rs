@@ -7,6 +7,7 @@ mod segment;
 mod tests;
 
 pub use analysis::{Analysis, Body};
+pub(crate) use read::MAIN_LAYER;
 pub use read::{Inclusion, MissingHeader};
 pub use segment::Segment;
 pub(crate) use segment::SegmentCache;

@@ -90,8 +90,9 @@ impl Typer<'_> {
             }
             ExprKind::Cast { ty, operand, .. } => {
                 let to = self.lower(ty);
-                let to = self.concrete(&to);
-                self.expr_as(operand, &to, ConversionSite::Cast(id));
+                let from = self.expr(operand);
+                let to = crate::arc::infer_cast(self.concrete(&to), &from);
+                self.convert(operand, &from, &to, ConversionSite::Cast(id));
                 to.value()
             }
             ExprKind::Call { callee, ref arguments } => self.call(id, callee, arguments),
@@ -184,7 +185,7 @@ impl Typer<'_> {
         let (a, b) = (self.expr(left).value(), self.expr(right).value());
         if op.is_test() {
             if !matches!(op, BinaryOp::And | BinaryOp::Or) {
-                self.mixed_pointers([(left, &a), (right, &b)], ConversionSite::Comparison);
+                self.compared(op, (left, &a), (right, &b));
             }
             return Arithmetic::Int.into();
         }
@@ -197,22 +198,33 @@ impl Typer<'_> {
         }
     }
 
-    /// Where one operand is an object and the other a C pointer, the pointer is converted.
-    fn mixed_pointers(&mut self, [first, second]: [(ExprId, &Ty); 2], site: ConversionSite) {
+    /// Between an object and a C pointer, the right operand is converted to the type of the left.
+    fn compared(&mut self, op: BinaryOp, (left, a): (ExprId, &Ty), (right, b): (ExprId, &Ty)) {
+        let is_mixed =
+            a.object().is_some() && b.pointee().is_some() || a.pointee().is_some() && b.object().is_some();
+        let is_exempt =
+            matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && b.pointee().is_some_and(Ty::is_void);
+        if is_mixed && !is_exempt && !self.tree.is_null(left) && !self.tree.is_null(right) {
+            self.convert(right, b, a, ConversionSite::Comparison);
+        }
+    }
+
+    /// Where one arm is an object and the other a C pointer, the pointer is converted.
+    fn mixed_arms(&mut self, [first, second]: [(ExprId, &Ty); 2]) {
         for ((value, from), (_, to)) in [(first, second), (second, first)] {
-            if to.is_retainable()
+            if to.object().is_some()
                 && from.pointee().is_some()
                 && !from.is_retainable()
                 && !self.tree.is_null(value)
             {
-                self.convert(value, from, to, site);
+                self.convert(value, from, to, ConversionSite::Arm);
             }
         }
     }
 
     fn common_type(&mut self, (first, a): (ExprId, Ty), (second, b): (ExprId, Ty)) -> Ty {
         let (a, b) = (a.value(), b.value());
-        self.mixed_pointers([(first, &a), (second, &b)], ConversionSite::Arm);
+        self.mixed_arms([(first, &a), (second, &b)]);
         match (&a.kind, &b.kind) {
             (TyKind::Arithmetic(_), TyKind::Arithmetic(_)) => common_arithmetic(&a, &b),
             (TyKind::Void, _) => a,

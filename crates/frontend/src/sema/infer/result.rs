@@ -92,9 +92,9 @@ pub enum ConversionSite {
         index: u32,
     },
     Return,
-    /// A C pointer as the receiver of a message, or as a collection, lock or exception.
+    /// A C pointer as the receiver of a message, or as a collection.
     Receiver,
-    /// A C pointer that is compared with an object.
+    /// The right operand, where an object and a C pointer are compared.
     Comparison,
     /// A C pointer in one arm of a conditional whose other arm is an object.
     Arm,

@@ -39,11 +39,6 @@ impl Typer<'_> {
                 }
                 finally.inspect(|&finally| self.stmt(finally));
             }
-            StmtKind::Throw(Some(exception)) => self.object_operand(exception),
-            StmtKind::Synchronized { object, body } => {
-                self.object_operand(object);
-                self.stmt(body);
-            }
             StmtKind::Compound(_) | StmtKind::For { .. } => self.scoped(|this| this.children(id)),
             _ => self.children(id),
         }

@@ -1,0 +1,71 @@
+//! What belonging to a method family demands of a declaration.
+
+use crate::arc::Family;
+use crate::check::{Cx, Rule, RuleKind};
+use crate::sema::{Method, MethodSource, Owner};
+use crate::{Symbol, sym};
+
+pub(super) const METHOD_FAMILY: Rule = Rule {
+    code: "method-family",
+    kind: RuleKind::Arc,
+    summary: "A method's signature does not suit its family.",
+    explanation: "An `init` method returns `id`, `instancetype`, or a superclass or subclass of its own \
+        class, and a definition is in the same family as its declaration. Rename a method that is no \
+        initializer, or mark it `__attribute__((objc_method_family(none)))`.",
+    wrong: "@interface Form : NSObject\n- (NSString *)initText;\n@end",
+    right: "@interface Form : NSObject\n- (NSString *)initialText;\n@end",
+};
+
+pub(super) fn check(cx: &Cx<'_>) {
+    for (id, method) in cx.methods() {
+        let (at, result) = (cx.method_place(&method), &method.signature.result);
+        if let Some(attribute) = cx.env[id].attributes.get(sym::METHOD_FAMILY)
+            && attribute.argument.is_none_or(|argument| argument == sym::R_PAREN)
+        {
+            cx.report(METHOD_FAMILY.at(attribute.range, "`objc_method_family` needs the name of a family"));
+        }
+        let defines = cx.tree[cx.env[id].container].kind.is_implementation();
+        if method.family == Some(Family::Init)
+            && !result.is_unknown()
+            && !has_related_result(cx, &method, defines)
+        {
+            let text = format!("an `init` method must return a type related to its class, not `{result}`");
+            cx.report(
+                METHOD_FAMILY
+                    .at(at, text)
+                    .note("rename it, or mark it `__attribute__((objc_method_family(none)))`"),
+            );
+        } else if defines
+            && let Some(declared) = cx.env.class_method(method.owner.name(), method.selector, method.is_class)
+            && matches!(declared.source, MethodSource::Declared(_))
+            && declared.family != method.family
+            && !result.is_unknown()
+            && !declared.signature.result.is_unknown()
+            && (declared.family != Some(Family::Init) || has_related_result(cx, &declared, false))
+        {
+            let text = format!(
+                "`{}` is declared and defined in different families, as its result types differ",
+                method.selector
+            );
+            cx.report(METHOD_FAMILY.at(at, text).label(cx.method_place(&declared), "declared here"));
+        }
+    }
+}
+
+fn has_related_result(cx: &Cx<'_>, method: &Method, defines: bool) -> bool {
+    let result = &method.signature.result;
+    let (Some(returned), Owner::Class(own)) = (result.class(), method.owner) else {
+        return result.object().is_some() && !result.is_class_object();
+    };
+    if cx.env.class(returned).interface.is_none() {
+        return !defines || !cx.env.is_complete();
+    }
+    // A class of a missing header may stand anywhere in a lineage.
+    let has_gap = |class: Symbol| {
+        cx.env.class(class).lineage.iter().any(|&each| cx.env.class(each).interface.is_none())
+    };
+    cx.env.is_subclass(own, returned)
+        || cx.env.is_subclass(returned, own)
+        || has_gap(own)
+        || has_gap(returned)
+}

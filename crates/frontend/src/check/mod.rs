@@ -1,0 +1,84 @@
+//! Everything that is wrong with a unit.
+//!
+//! Each file under `arc`, `language` and `lint` holds one rule or a few of a kind: the text that
+//! `explain` prints, the detection and the fixes. A check sees one tree and the unit's declarations,
+//! and neither holds an offset, so its findings stay valid while other bodies are edited. They get
+//! their spans only when someone asks for them.
+
+mod arc;
+mod context;
+mod language;
+mod locate;
+mod rule;
+
+use context::{Cx, Finding};
+pub use rule::{Rule, RuleKind, is_arc_rule, rule, rules};
+
+use crate::diagnostics::{Diagnostic, Severity};
+use crate::sema::{Env, Inference, SegmentId, Subject};
+use crate::syntax::Tree;
+use crate::{Analysis, Mode};
+
+type Check = fn(&Cx<'_>);
+
+/// What the checks found in one tree.
+pub(crate) struct Findings {
+    errors: Vec<Finding>,
+}
+
+pub(crate) fn body(env: &Env, tree: &Tree, types: &Inference, subject: Subject) -> Findings {
+    let cx = Cx::of_body(env, tree, types, subject);
+    // The declarations of file scope are checked with their segment.
+    if cx.root().is_some() {
+        check_declarations(&cx);
+    }
+    cx.run(language::EXPRESSIONS);
+    if env.mode() == Mode::Arc {
+        cx.run(arc::EXPRESSIONS);
+    }
+    Findings { errors: cx.finish() }
+}
+
+pub(crate) fn declarations(env: &Env, segment: SegmentId) -> Findings {
+    let no_types = Inference::default();
+    let cx = Cx::of_segment(env, segment, &no_types);
+    check_declarations(&cx);
+    Findings { errors: cx.finish() }
+}
+
+fn check_declarations(cx: &Cx<'_>) {
+    cx.run(language::DECLARATIONS);
+    if cx.env.mode() == Mode::Arc {
+        cx.run(arc::DECLARATIONS);
+    }
+}
+
+impl Analysis {
+    /// The unit's errors, in the mode in which it was read and in the order of the source. None is
+    /// one that a missing header could explain.
+    pub fn errors(&self) -> Vec<Diagnostic> {
+        let mut errors = self.syntax_diagnostics().to_vec();
+        errors.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        for (segment, findings) in self.findings.iter() {
+            self.locate(&findings.errors, self.segment(*segment).tokens(), &mut errors);
+        }
+        for body in self.bodies() {
+            self.locate(&body.findings.errors, body.tokens(), &mut errors);
+        }
+        in_order(errors)
+    }
+
+    /// The unit's errors and warnings, in the mode in which it was read.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        let mut all = self.errors();
+        all.extend(self.syntax_diagnostics().iter().filter(|each| each.severity != Severity::Error).cloned());
+        in_order(all)
+    }
+}
+
+/// A macro that repeats its argument repeats the findings in it too.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (a.at, a.code, &a.message).cmp(&(b.at, b.code, &b.message)));
+    diagnostics.dedup_by(|a, b| (a.at, a.code, &a.message) == (b.at, b.code, &b.message));
+    diagnostics
+}
