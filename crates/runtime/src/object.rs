@@ -4,12 +4,17 @@ use std::ffi::c_void;
 use std::fmt;
 use std::ptr::{self, NonNull};
 
+use crate::blocks::Block;
 use crate::class::{Class, flag};
 use crate::ffi::{Link, Text};
 use crate::memory::count::RefCount;
 
 /// The low bits that mark a pointer as holding its value, not an address.
 pub(crate) const TAG_MASK: usize = 7;
+
+/// Where the count word is, in an instance and in a heap block.
+pub(crate) const HEADER: isize = -(size_of::<RefCount>() as isize);
+const BLOCK_COUNT: isize = std::mem::offset_of!(Block, count) as isize;
 
 /// The class of each tag.
 pub(crate) static TAGGED_CLASSES: [Link<Class>; TAG_MASK + 1] = [const { Link::null() }; TAG_MASK + 1];
@@ -97,18 +102,33 @@ impl Object {
 
     /// # Safety
     ///
-    /// The object has a header word: the runtime allocated it, or its class has `HAS_HEADER`.
+    /// The object is an instance that the runtime allocated, or its class has `HAS_COUNT`.
     #[inline]
     pub(crate) unsafe fn count(&self) -> &RefCount {
-        // SAFETY: the caller vouches for the word before the object.
-        unsafe { &*self.field(-(size_of::<RefCount>() as isize)) }
+        let offset = if self.flags() & flag::HEAP_BLOCK != 0 { BLOCK_COUNT } else { HEADER };
+        // SAFETY: the caller vouches for the word.
+        unsafe { &*self.field(offset) }
     }
 
-    /// The header word, if the object is known to have one.
+    /// The count word, if the object is known to have one.
     #[inline]
-    pub(crate) fn header(&self) -> Option<&RefCount> {
+    pub(crate) fn known_count(&self) -> Option<&RefCount> {
         // SAFETY: the flag says that there is one.
-        (self.traits() & flag::HAS_HEADER != 0).then(|| unsafe { self.count() })
+        (self.traits() & flag::HAS_COUNT != 0).then(|| unsafe { self.count() })
+    }
+
+    /// The count word, if it is already known that the runtime may retain and release through it.
+    #[inline]
+    pub(crate) fn fast_count(&self) -> Option<&RefCount> {
+        let flags = self.flags();
+        if flags & flag::COUNTED != 0 {
+            // SAFETY: a counted instance has a header.
+            return Some(unsafe { &*self.field(HEADER) });
+        }
+        // A branch, so that the atomic operation on an instance need not wait for its class.
+        std::hint::cold_path();
+        // SAFETY: a heap block has the word.
+        (flags & flag::HEAP_BLOCK != 0).then(|| unsafe { &*self.field(BLOCK_COUNT) })
     }
 
     pub(crate) fn as_class(self) -> Option<&'static Class> {
@@ -157,8 +177,8 @@ extern "C" fn object_setClass(object: Id, class: Option<&'static Class>) -> Opti
     let (object, class) = (object?, class?);
     let old = object.try_class();
     if !object.is_tagged() {
-        if old.is_some_and(|old| old.traits() & flag::HAS_HEADER != 0) {
-            class.set_flags(flag::HAS_HEADER);
+        if old.is_some_and(|old| old.traits() & flag::HAS_COUNT != 0) {
+            class.set_flags(flag::HAS_COUNT);
         }
         object.set_class(class);
     }

@@ -39,15 +39,35 @@ const MAX_DISTANCE: usize = 48;
 /// `claimed_at` is the return address of the running function. `offered_at` is zero or was one.
 #[inline]
 pub(crate) unsafe fn is_direct(offered_at: usize, claimed_at: usize) -> bool {
-    const MOVE_RESULT_THEN_CALL: [u8; 4] = [0x48, 0x89, 0xc7, 0xe8];
-    let distance = claimed_at.wrapping_sub(offered_at);
-    if distance > MAX_DISTANCE {
-        return false;
+    // SAFETY: the caller's duty is the same.
+    unsafe {
+        is_plainly_direct(offered_at, claimed_at)
+            || between(offered_at, claimed_at).is_some_and(only_moves_before_call)
     }
+}
+
+/// As `is_direct`, but knows only the form that optimised code has.
+///
+/// # Safety
+///
+/// As for `is_direct`.
+#[inline]
+pub(crate) unsafe fn is_plainly_direct(offered_at: usize, claimed_at: usize) -> bool {
+    const MOVE_RESULT_THEN_CALL: [u8; 4] = [0x48, 0x89, 0xc7, 0xe8];
+    // SAFETY: the caller's duty is the same.
+    let code = unsafe { between(offered_at, claimed_at) };
+    code.is_some_and(|code| code.len() == 8 && code.starts_with(&MOVE_RESULT_THEN_CALL))
+}
+
+/// # Safety
+///
+/// As for `is_direct`.
+#[inline]
+unsafe fn between(offered_at: usize, claimed_at: usize) -> Option<&'static [u8]> {
+    let distance = claimed_at.wrapping_sub(offered_at);
+    let start = std::ptr::with_exposed_provenance(offered_at);
     // SAFETY: both ends are in code, and no gap between mappings is so short.
-    let code: &[u8] =
-        unsafe { std::slice::from_raw_parts(std::ptr::with_exposed_provenance(offered_at), distance) };
-    distance == 8 && code.starts_with(&MOVE_RESULT_THEN_CALL) || only_moves_before_call(code)
+    (distance <= MAX_DISTANCE).then(|| unsafe { std::slice::from_raw_parts(start, distance) })
 }
 
 #[inline(never)]

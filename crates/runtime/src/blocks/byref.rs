@@ -1,25 +1,25 @@
 //! `__block` variables, which move to the heap when the first block that uses them does.
 //!
-//! One is not an object, but it is passed as one, and its heap copy has the same header word.
+//! One is not an object, but it is passed as one.
 
-use std::ffi::{c_int, c_void};
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use super::{HAS_HELPERS, Helpers, ON_HEAP, PREFIX, move_to_heap};
+use super::{HAS_HELPERS, Helpers, ON_HEAP, move_to_heap};
 use crate::debug::leaks;
 use crate::ffi::free;
-use crate::memory::count::Released;
+use crate::memory::count::{RefCount, Released};
 use crate::object::Object;
 use crate::synchronized::guard;
 
 /// The helpers follow if the flags say so, and then the variable.
 #[repr(C)]
 struct Byref {
-    isa: *const c_void,
+    /// Compilers leave this field zero. A heap copy counts its references in it.
+    count: RefCount,
     /// The copy in use: this one, until it has moved.
     forwarding: AtomicPtr<Byref>,
-    flags: c_int,
+    flags: u32,
     size: u32,
 }
 
@@ -59,6 +59,7 @@ pub(super) unsafe fn retain(variable: Object) -> Object {
             // Its first reference belongs to the scope that declares it.
             let copy = move_to_heap(source.cast(), (*source).size as usize);
             let fields = copy.field::<Byref>(0);
+            (*fields).count = RefCount::new(0);
             (*fields).flags |= ON_HEAP;
             (*fields).forwarding = AtomicPtr::new(fields);
             leaks::forget_unretained(copy.address() + POINTER_OFFSET);
@@ -69,7 +70,7 @@ pub(super) unsafe fn retain(variable: Object) -> Object {
             }
             copy
         });
-        copy.count().retain();
+        (*copy.field::<Byref>(0)).count.retain();
         copy
     }
 }
@@ -81,11 +82,11 @@ pub(super) unsafe fn release(variable: Object) {
     // SAFETY: the caller vouches for the variable, whose copy `move_to_heap` allocated.
     unsafe {
         let Some(copy) = heap_copy(variable) else { return };
-        if matches!(copy.count().release(), Released::Last { .. }) {
+        if matches!((*copy.field::<Byref>(0)).count.release(), Released::Last { .. }) {
             if let Some(helpers) = helpers(copy.field(0)) {
                 (helpers.dispose)(copy.field(0));
             }
-            free(copy.field(-(PREFIX as isize)));
+            free(copy.field(0));
         }
     }
 }

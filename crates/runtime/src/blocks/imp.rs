@@ -76,8 +76,8 @@ impl Stubs {
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn imp_implementationWithBlock(block: Id) -> Option<Imp> {
     // SAFETY: the caller vouches for the block.
-    let (block, flags) = unsafe { (objc_retainBlock(block)?, Block::of(block?).flags) };
-    let entry = if flags & RETURNS_STRUCTURE != 0 { enter_with_result } else { enter };
+    let (block, has_result) = unsafe { (objc_retainBlock(block)?, Block::of(block?).has(RETURNS_STRUCTURE)) };
+    let entry = if has_result { enter_with_result } else { enter };
     let mut stubs = lock(&STUBS);
     let stub = stubs.take().unwrap_or_else(|error| fatal!("cannot map the code for a method: {error}"));
     let data = stubs.data(stub)?;

@@ -1,7 +1,7 @@
 //! The blocks runtime.
 //!
-//! A block on the heap has the same header word as any object, so counting, weak references and
-//! associations need no special case for it.
+//! A block on the heap has the same count word as any object, only in another place. So weak references
+//! and associations need no special case for it.
 
 pub(crate) mod byref;
 mod imp;
@@ -18,11 +18,11 @@ use crate::memory::{arc, associations};
 use crate::object::{Id, Object};
 
 /// The bits of the flags of a block, and of a `__block` variable.
-const ON_HEAP: c_int = 1 << 24;
-const HAS_HELPERS: c_int = 1 << 25;
-const IS_GLOBAL: c_int = 1 << 28;
-const RETURNS_STRUCTURE: c_int = 1 << 29;
-const HAS_SIGNATURE: c_int = 1 << 30;
+const ON_HEAP: u32 = 1 << 24;
+const HAS_HELPERS: u32 = 1 << 25;
+const IS_GLOBAL: u32 = 1 << 28;
+const RETURNS_STRUCTURE: u32 = 1 << 29;
+const HAS_SIGNATURE: u32 = 1 << 30;
 
 /// What a helper says of a field that it passes to `_Block_object_assign` or `_Block_object_dispose`.
 const FIELD_IS_OBJECT: c_int = 3;
@@ -30,15 +30,11 @@ const FIELD_IS_BLOCK: c_int = 7;
 const FIELD_IS_BYREF: c_int = 8;
 const FIELD_IS_WEAK: c_int = 16;
 
-/// The room before a heap copy. It ends with the header word, and keeps `malloc`'s alignment, which
-/// the captured values may need.
-const PREFIX: usize = 16;
-
 #[repr(C)]
 pub(crate) struct Block {
     isa: *const Class,
-    flags: c_int,
-    reserved: c_int,
+    /// The flags, and a reserved field. Only those of a heap block are used as a count.
+    pub(crate) count: RefCount,
     pub(crate) invoke: *const c_void,
     descriptor: *const Descriptor,
 }
@@ -65,6 +61,10 @@ impl Block {
         unsafe { &*object.field(0) }
     }
 
+    fn has(&self, flags: u32) -> bool {
+        self.count.borrowed() & flags != 0
+    }
+
     pub(crate) fn size(&self) -> usize {
         // SAFETY: every block has a descriptor.
         unsafe { (*self.descriptor).size }
@@ -72,33 +72,28 @@ impl Block {
 
     fn helpers(&self) -> Option<&'static Helpers> {
         // SAFETY: the flag says that they follow.
-        (self.flags & HAS_HELPERS != 0).then(|| unsafe { &*self.descriptor.add(1).cast() })
+        self.has(HAS_HELPERS).then(|| unsafe { &*self.descriptor.add(1).cast() })
     }
 
     fn signature(&self) -> Option<Text> {
         let offset = size_of::<Descriptor>() + self.helpers().map_or(0, size_of_val);
         // SAFETY: the flag says that it follows.
-        (self.flags & HAS_SIGNATURE != 0).then(|| unsafe { *self.descriptor.byte_add(offset).cast() })?
+        self.has(HAS_SIGNATURE).then(|| unsafe { *self.descriptor.byte_add(offset).cast() })?
     }
 }
 
-/// Copies `size` bytes to the heap, after a header with one reference.
-///
 /// # Safety
 ///
 /// `source` has `size` bytes.
 #[inline]
 unsafe fn move_to_heap(source: *const u8, size: usize) -> Object {
-    let memory = malloc(PREFIX + size);
-    if memory.is_null() {
-        fatal!("out of memory for a block of {size} bytes");
-    }
     // SAFETY: the memory is new and large enough.
     unsafe {
-        let copy = memory.add(PREFIX);
-        copy.cast::<RefCount>().sub(1).write(RefCount::new());
-        ptr::copy_nonoverlapping(source, copy, size);
-        Object::at(copy.expose_provenance()).unwrap_unchecked()
+        let Some(copy) = Object::at(malloc(size).expose_provenance()) else {
+            fatal!("out of memory for a block of {size} bytes");
+        };
+        ptr::copy_nonoverlapping(source, copy.field(0), size);
+        copy
     }
 }
 
@@ -110,15 +105,15 @@ pub(crate) unsafe extern "C-unwind" fn objc_retainBlock(object: Id) -> Id {
     let source = object?;
     // SAFETY: the caller vouches for the block.
     let block = unsafe { Block::of(source) };
-    if block.flags & (ON_HEAP | IS_GLOBAL) != 0 {
-        return if block.flags & ON_HEAP != 0 { arc::retain(source) } else { object };
+    if block.has(ON_HEAP | IS_GLOBAL) {
+        return if block.has(ON_HEAP) { arc::retain(source) } else { object };
     }
     // SAFETY: the descriptor has the size, and nothing else has the copy yet.
     let copy = unsafe {
         let copy = move_to_heap(source.field(0), block.size());
         let fields = copy.field::<Block>(0);
         (*fields).isa = &HEAP_BLOCK.0;
-        (*fields).flags = block.flags | ON_HEAP;
+        (*fields).count = RefCount::new(block.count.borrowed() | ON_HEAP);
         copy
     };
     let copy_captures = || {
@@ -145,11 +140,11 @@ pub(crate) unsafe fn destroy(object: Object) {
         if let Some(helpers) = Block::of(object).helpers() {
             (helpers.dispose)(object.field(0));
         }
-        if object.count().has_associations() {
+        if Block::of(object).count.has_associations() {
             associations::remove_all(object);
         }
         if debug::may_free(object) {
-            free(object.field(-(PREFIX as isize)));
+            free(object.field(0));
         } else {
             (*object.field::<Block>(0)).invoke = zombies::block_called as _;
         }
@@ -165,7 +160,7 @@ unsafe extern "C-unwind" fn _Block_copy(block: Id) -> Id {
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn _Block_release(block: Id) {
     // SAFETY: the caller passes nil or a block, and owns a reference if it is on the heap.
-    unsafe { arc::objc_release(block.filter(|&block| Block::of(block).flags & ON_HEAP != 0)) };
+    unsafe { arc::objc_release(block.filter(|&block| Block::of(block).has(ON_HEAP))) };
 }
 
 /// # Safety
@@ -225,10 +220,10 @@ extern "C" fn block_getType_np(block: Option<&Block>) -> Option<Text> {
 
 #[unsafe(no_mangle)]
 extern "C" fn _Block_tryRetain(block: Object) -> bool {
-    block.flags() & flag::ZOMBIE == 0 && block.header().is_none_or(RefCount::try_retain)
+    block.flags() & flag::ZOMBIE == 0 && block.known_count().is_none_or(RefCount::try_retain)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn _Block_isDeallocating(block: Object) -> bool {
-    block.header().is_some_and(|count| count.references() == 0)
+    block.known_count().is_some_and(|count| count.references() == 0)
 }

@@ -26,7 +26,7 @@ static STACK_BLOCK: BlockClass = block_class(c"_NSConcreteStackBlock", flag::IMM
 static GLOBAL_BLOCK: BlockClass = block_class(c"_NSConcreteGlobalBlock", flag::IMMORTAL);
 #[unsafe(export_name = "_NSConcreteMallocBlock")]
 pub(crate) static HEAP_BLOCK: BlockClass =
-    block_class(c"_NSConcreteMallocBlock", flag::HEAP_BLOCK | flag::HAS_HEADER);
+    block_class(c"_NSConcreteMallocBlock", flag::HEAP_BLOCK | flag::HAS_COUNT);
 
 static BLOCK: Class = Class::new(Text::new(c"_NSBlock"), 0);
 pub(crate) static PROTOCOL: Class = Class::new(Text::new(c"Protocol"), flag::IMMORTAL);

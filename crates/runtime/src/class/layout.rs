@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Class;
 use crate::abi::Ivar;
 
-pub(crate) const HEADER_SIZE: usize = size_of::<usize>();
+pub(crate) const HEADER_SIZE: usize = crate::object::HEADER.unsigned_abs();
 
 pub(super) fn lay_out(class: &'static Class) {
     let superclass = class.superclass();

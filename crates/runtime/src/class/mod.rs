@@ -36,14 +36,14 @@ pub(crate) mod flag {
     pub(crate) const INITIALIZED: usize = 1 << 12;
     /// Instances are not counted: they are classes, protocols, literals, or stack or global blocks.
     pub(crate) const IMMORTAL: usize = 1 << 13;
-    /// Instances have the header word before them.
-    pub(crate) const HAS_HEADER: usize = 1 << 14;
+    /// Instances have a count word: they are heap blocks, or the runtime allocated them.
+    pub(crate) const HAS_COUNT: usize = 1 << 14;
     pub(crate) const HEAP_BLOCK: usize = 1 << 15;
     pub(crate) const ZOMBIE: usize = 1 << 16;
 
     // The traits follow from the class's methods. See `traits`.
     pub(crate) const TRAITS_KNOWN: usize = 1 << 17;
-    /// The runtime retains and releases instances itself.
+    /// The runtime retains and releases instances itself, through their header.
     pub(crate) const COUNTED: usize = 1 << 18;
     /// The runtime autoreleases instances itself.
     pub(crate) const POOLED: usize = 1 << 19;

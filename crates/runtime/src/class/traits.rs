@@ -46,11 +46,14 @@ impl Class {
         if self.has(flag::IMMORTAL | flag::ZOMBIE) {
             return 0;
         }
+        if self.has(flag::HEAP_BLOCK) {
+            return flag::POOLED;
+        }
         let vouched = |owner: &'static Class| owner.own_method(&known::ARC_COMPLIANT).is_some();
         let standard = |selector| self.is_standard(selector, vouched, registry);
-        let counted = self.has(flag::HEAP_BLOCK) || standard(&known::RETAIN) && standard(&known::RELEASE);
-        let pooled = self.has(flag::HEAP_BLOCK) || standard(&known::AUTORELEASE);
-        flag_if(counted, flag::COUNTED | flag::HAS_HEADER) | flag_if(pooled, flag::POOLED)
+        let counted = standard(&known::RETAIN) && standard(&known::RELEASE);
+        let pooled = standard(&known::AUTORELEASE);
+        flag_if(counted, flag::COUNTED | flag::HAS_COUNT) | flag_if(pooled, flag::POOLED)
     }
 
     fn creating(&'static self, registry: &Registry) -> usize {

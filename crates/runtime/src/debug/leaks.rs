@@ -75,7 +75,7 @@ pub(crate) unsafe fn copying_block(copy: Object, source: Object, copy_captures: 
     let offsets = (size_of::<Block>() as isize..=size as isize - 8).step_by(size_of::<usize>());
     let references = |address| {
         let live = lock(&LIVE);
-        // SAFETY: a tracked object has a header, and is untracked before it is freed.
+        // SAFETY: a tracked object has a count, and is untracked before it is freed.
         live.get(address).map(|tracked| unsafe { tracked.object.count() }.references())
     };
     let before: Vec<_> = offsets.map(|offset| (offset, references(word(source, offset)))).collect();
@@ -190,7 +190,7 @@ pub(super) fn report() {
     // those that are halfway through deallocation.
     let mut live: Vec<Tracked> = {
         let live = lock(&LIVE);
-        // SAFETY: a tracked object has a header, and is untracked before it is freed.
+        // SAFETY: a tracked object has a count, and is untracked before it is freed.
         live.iter()
             .map(|(_, it)| it)
             .filter(|it| unsafe { it.object.count() }.try_retain())

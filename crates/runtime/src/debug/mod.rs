@@ -94,25 +94,19 @@ pub(crate) fn created(object: Object) {
 }
 
 /// Whether the memory of a finished object may be freed. If not, it has become a zombie.
-///
-/// # Safety
-///
-/// The object has a header, and nothing uses it afterwards.
 #[inline]
-pub(crate) unsafe fn may_free(object: Object) -> bool {
+pub(crate) fn may_free(object: Object) -> bool {
     #[cold]
-    unsafe fn finished(object: Object) -> bool {
+    fn finished(object: Object) -> bool {
         if is_on(Aid::Leaks) {
             leaks::untrack(object);
         }
         if is_on(Aid::Zombies) {
-            // SAFETY: the caller's duty is the same.
-            unsafe { zombies::bury(object) };
+            zombies::bury(object);
         }
         !is_on(Aid::Zombies)
     }
-    // SAFETY: the caller's duty is the same.
-    !any_on(&[Aid::Zombies, Aid::Leaks]) || unsafe { finished(object) }
+    !any_on(&[Aid::Zombies, Aid::Leaks]) || finished(object)
 }
 
 #[cold]

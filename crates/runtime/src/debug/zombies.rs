@@ -5,29 +5,23 @@ use crate::class::flag;
 use crate::ffi::Text;
 use crate::object::Object;
 use crate::selector::{self, Sel, known};
+use crate::sync::{Mutex, lock};
+use crate::table::Table;
 
-/// Where a zombie keeps the name of its former class: in the header, which it no longer needs.
-fn epitaph(zombie: Object) -> *mut Text {
-    zombie.field(-(size_of::<Text>() as isize))
-}
+/// The name of each zombie's former class.
+static EPITAPHS: Mutex<Table<usize, Text>> = Mutex::new(Table::new());
 
-/// # Safety
-///
-/// The object has a header, and nothing uses it afterwards.
-pub(super) unsafe fn bury(object: Object) {
+pub(super) fn bury(object: Object) {
     let class = object.class();
     // A class that was made at run time may be disposed of, with its name. A selector lasts.
     let name =
         if class.has(flag::DYNAMIC) { selector::register(class.name, None).text() } else { class.name };
-    // SAFETY: the caller vouches for the header.
-    unsafe { epitaph(object).write(name) };
+    lock(&EPITAPHS).add(object.address(), name);
     object.set_class(&ZOMBIE);
 }
 
 fn former_class(zombie: Object) -> Text {
-    assert!(zombie.flags() & flag::ZOMBIE != 0);
-    // SAFETY: `bury` wrote it.
-    unsafe { epitaph(zombie).read() }
+    lock(&EPITAPHS).get(zombie.address()).copied().unwrap_or(ZOMBIE.name)
 }
 
 /// Describes an object that may be a zombie.

@@ -34,6 +34,13 @@ pub(crate) struct Bucket {
     imp: AtomicPtr<c_void>,
 }
 
+impl Bucket {
+    #[inline]
+    fn imp(&self) -> Option<Imp> {
+        NonNull::new(self.imp.load(Acquire)).map(Imp)
+    }
+}
+
 /// The buckets follow in memory.
 #[repr(C)]
 pub(crate) struct Cache {
@@ -80,9 +87,17 @@ impl Cache {
     }
 }
 
+/// The method, if it is in the first bucket that it could be in, as most are.
 #[inline]
+pub(crate) fn peek(class: &Class, selector: &Selector) -> Option<Imp> {
+    let (cache, key) = (class.cache.get()?, selector.key());
+    // SAFETY: `OVERFLOW` buckets follow any offset that the mask lets through.
+    let bucket = unsafe { cache.buckets_from(key & cache.mask).get_unchecked(0) };
+    (bucket.key.load(Acquire) == key).then(|| bucket.imp())?
+}
+
 pub(crate) fn get(class: &Class, selector: &Selector) -> Option<Imp> {
-    NonNull::new(class.cache.get()?.find(selector.key())?.imp.load(Acquire)).map(Imp)
+    class.cache.get()?.find(selector.key())?.imp()
 }
 
 pub(super) fn is_absent(class: &Class, selector: &Selector) -> bool {

@@ -47,12 +47,14 @@ fn find_or_resolve(class: &'static Class, selector: Sel) -> Option<Imp> {
 /// The method that a message would run, after `+initialize` and dynamic resolution.
 #[inline]
 pub(crate) fn lookup(class: &'static Class, selector: Sel) -> Option<Imp> {
-    #[cold]
+    #[inline(never)]
     fn missed(class: &'static Class, selector: Sel) -> Option<Imp> {
-        initialize::ensure(class);
-        find_or_resolve(class, selector)
+        cache::get(class, selector).or_else(|| {
+            initialize::ensure(class);
+            find_or_resolve(class, selector)
+        })
     }
-    cache::get(class, selector).or_else(|| missed(class, selector))
+    cache::peek(class, selector).or_else(|| missed(class, selector))
 }
 
 /// The function to call for a message. Forwarding may change the receiver.

@@ -4,9 +4,9 @@
 //! in by defining `-_ARCCompliantRetainRelease` beside its `-retain`, `-release` and `-autorelease`,
 //! which call the `_fast_np` functions.
 
-use super::count::Released;
+use super::count::{RefCount, Released};
 use super::{instance, weak};
-use crate::class::flag::{COUNTED, HAS_HEADER, HEAP_BLOCK, IMMORTAL, POOLED, ZOMBIE};
+use crate::class::flag::{COUNTED, HAS_COUNT, HEAP_BLOCK, IMMORTAL, POOLED, ZOMBIE};
 use crate::debug::{self, zombies};
 use crate::object::{Id, Object};
 use crate::selector::{Sel, known};
@@ -15,11 +15,8 @@ use crate::{blocks, dispatch};
 
 #[inline]
 pub(crate) fn retain(object: Object) -> Id {
-    if object.flags() & COUNTED == 0 {
-        return retain_slowly(object);
-    }
-    // SAFETY: a counted object has a header.
-    unsafe { object.count() }.retain();
+    let Some(count) = object.fast_count() else { return retain_slowly(object) };
+    count.retain();
     Some(object)
 }
 
@@ -37,8 +34,13 @@ extern "C-unwind" fn retain_slowly(object: Object) -> Id {
 /// The caller gives up a reference that it owns.
 #[inline]
 pub(crate) unsafe fn release(object: Object) {
-    // SAFETY: a counted object has a header, and the caller's duty is the same.
-    unsafe { if object.flags() & COUNTED == 0 { release_slowly(object) } else { release_counted(object) } }
+    // SAFETY: the caller's duty is the same.
+    unsafe {
+        match object.fast_count() {
+            Some(count) => release_through(count, object),
+            None => release_slowly(object),
+        }
+    }
 }
 
 /// # Safety
@@ -57,13 +59,16 @@ unsafe extern "C-unwind" fn release_slowly(object: Object) {
 
 /// # Safety
 ///
-/// As for `release`, and the object has a header.
+/// As for `release`, and `count` is the object's. It is a pointer because it may be freed.
 #[inline]
-pub(crate) unsafe fn release_counted(object: Object) {
-    // SAFETY: the caller vouches for the header and for the reference.
+pub(crate) unsafe fn release_through(count: *const RefCount, object: Object) {
+    // SAFETY: the caller vouches for the count and for the reference.
     unsafe {
-        match object.count().release() {
+        match (*count).release() {
             Released::Kept => {}
+            Released::Last { weakly_referenced: false } if object.flags() & COUNTED != 0 => {
+                deallocate(object)
+            }
             outcome => finish_release(object, outcome),
         }
     }
@@ -74,17 +79,22 @@ pub(crate) unsafe fn release_counted(object: Object) {
 /// `outcome` is that of releasing `object`.
 #[inline(never)]
 unsafe fn finish_release(object: Object, outcome: Released) {
-    if !was_last(object, outcome) {
-        return;
+    if was_last(object, outcome) {
+        // SAFETY: no reference is left.
+        unsafe { if object.flags() & HEAP_BLOCK != 0 { blocks::destroy(object) } else { deallocate(object) } }
     }
-    // SAFETY: no reference is left, and `-dealloc` returns nothing.
+}
+
+/// # Safety
+///
+/// No reference to the instance is left, strong or weak.
+#[inline(never)]
+unsafe fn deallocate(object: Object) {
+    // SAFETY: the caller's duty is the same, and `-dealloc` returns nothing.
     unsafe {
-        if object.flags() & HEAP_BLOCK != 0 {
-            blocks::destroy(object);
-        } else if let Some(dealloc) = dispatch::lookup(object.class(), &known::DEALLOC) {
-            dealloc.call::<()>(object, &known::DEALLOC);
-        } else {
-            instance::object_dispose(Some(object));
+        match dispatch::lookup(object.class(), &known::DEALLOC) {
+            Some(dealloc) => dealloc.call(object, &known::DEALLOC),
+            None => _ = instance::object_dispose(Some(object)),
         }
     }
 }
@@ -99,8 +109,8 @@ fn was_last(object: Object, outcome: Released) -> bool {
             false
         }
         Released::Last { weakly_referenced } => {
-            // Without `HAS_HEADER`, a weak store leaves no mark on the object.
-            if weakly_referenced || object.flags() & HAS_HEADER == 0 {
+            // Without `HAS_COUNT`, a weak store leaves no mark on the object.
+            if weakly_referenced || object.flags() & HAS_COUNT == 0 {
                 weak::clear(object);
             }
             true
@@ -201,7 +211,7 @@ extern "C" fn objc_retain_fast_np(object: Id) -> Id {
 unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
     if let Some(object) = mortal(object, &known::RELEASE) {
         // SAFETY: the caller vouches for the header and for the reference.
-        unsafe { release_counted(object) };
+        unsafe { release_through(object.count(), object) };
     }
 }
 

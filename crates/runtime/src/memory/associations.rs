@@ -57,7 +57,7 @@ extern "C-unwind" fn objc_setAssociatedObject(owner: Id, key: usize, value: Id, 
         _ if policy & RETAINS != 0 => arc::retain(value),
         _ => Some(value),
     });
-    if let Some(count) = owner.header().filter(|_| value.is_some()) {
+    if let Some(count) = owner.known_count().filter(|_| value.is_some()) {
         count.note_association();
     }
     let old = {
@@ -77,7 +77,7 @@ extern "C-unwind" fn objc_setAssociatedObject(owner: Id, key: usize, value: Id, 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn objc_getAssociatedObject(owner: Id, key: usize) -> Id {
     let owner = owner?;
-    if owner.header().is_some_and(|count| !count.has_associations()) {
+    if owner.known_count().is_some_and(|count| !count.has_associations()) {
         return None;
     }
     let find =

@@ -1,9 +1,12 @@
-//! The header word before an object: its reference count and flags.
+//! The word that holds an object's reference count and flags. It is the header before an instance.
 //!
 //! ```text
-//! 63                          8 7       3    2         1          0
-//! | references - 1, signed     | unused  | PINNED | ASSOCIATED | WEAK |
+//! 63                       32 31       8 7      3    2         1          0
+//! | references - 1, signed   | borrowed | unused | PINNED | ASSOCIATED | WEAK |
 //! ```
+//!
+//! A heap block has no header. Its own flags and the reserved field after them serve as this word, so
+//! the borrowed bits never change.
 //!
 //! Zeroed memory is an object with one reference. The count is on top, so that a retain or release is
 //! one atomic addition that cannot disturb the flags. The last release makes the word negative, which
@@ -18,9 +21,11 @@ const WEAK: isize = 1 << 0;
 const ASSOCIATED: isize = 1 << 1;
 /// The count once reached `LIMIT`, so it is no longer exact and the object is never freed.
 const PINNED: isize = 1 << 2;
-const ONE: isize = 1 << 8;
+const ONE: isize = 1 << 32;
 const FLAGS: isize = ONE - 1;
-const LIMIT: isize = 1 << 61;
+const BORROWED: isize = FLAGS & !0xff;
+/// Half the range, which leaves room for every thread to overshoot at once.
+const LIMIT: isize = 1 << 62;
 /// The count during deallocation. No retains by `-dealloc` can bring it back to zero.
 const DEALLOCATING: isize = -(1 << 62);
 
@@ -40,9 +45,14 @@ pub(crate) enum Released {
 
 impl RefCount {
     const_constructor! {
-        pub(crate) fn new() -> Self {
-            Self(AtomicIsize::new(0))
+        pub(crate) fn new(borrowed: u32) -> Self {
+            Self(AtomicIsize::new(borrowed as isize & BORROWED))
         }
+    }
+
+    #[inline]
+    pub(crate) fn borrowed(&self) -> u32 {
+        (self.0.load(Relaxed) & BORROWED) as u32
     }
 
     #[inline]
@@ -145,13 +155,14 @@ mod tests {
     #[test]
     fn dealloc_may_retain_and_release_but_not_resurrect() {
         crate::sync::model(|| {
-            let count = RefCount::new();
+            let count = RefCount::new(0xc200_0000);
             assert!(count.note_weak());
             count.note_association();
             assert_eq!(count.release(), Released::Last { weakly_referenced: true });
             count.retain();
             assert!(!count.try_retain() && !count.note_weak() && count.has_associations());
             assert_eq!([count.release(), count.release()], [Released::Kept, Released::TooOften]);
+            assert_eq!(count.borrowed(), 0xc200_0000);
         });
     }
 }

@@ -6,7 +6,7 @@
 //! been returned to MRC code earlier, which relies on the pool to keep it alive.
 
 use super::arc;
-use crate::arch::handoff::{is_direct, with_return_address};
+use crate::arch::handoff::{is_direct, is_plainly_direct, with_return_address};
 use crate::class::flag::POOLED;
 use crate::object::Id;
 use crate::thread;
@@ -54,9 +54,22 @@ unsafe fn claim(result: Id, return_address: usize) -> bool {
     unsafe { is_direct(thread.offered_at.replace(0), return_address) && thread.pool.take_back(result) }
 }
 
+/// The usual case stands apart, so that it needs no stack frame.
 unsafe extern "C-unwind" fn claim_or_retain(result: Id, return_address: usize) -> Id {
-    // SAFETY: the entry point passes its return address.
-    if unsafe { claim(result, return_address) } { result } else { arc::retain(result?) }
+    #[inline(never)]
+    unsafe extern "C-unwind" fn in_general(result: Id, return_address: usize) -> Id {
+        // SAFETY: the entry point passes its return address.
+        if unsafe { claim(result, return_address) } { result } else { arc::retain(result?) }
+    }
+    let thread = thread::current();
+    // SAFETY: as in `claim`.
+    unsafe {
+        if is_plainly_direct(thread.offered_at.get(), return_address) && thread.pool.take_back(result) {
+            thread.offered_at.set(0);
+            return result;
+        }
+        in_general(result, return_address)
+    }
 }
 
 unsafe extern "C-unwind" fn claim_and_release(result: Id, return_address: usize) -> Id {

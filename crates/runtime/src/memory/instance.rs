@@ -11,7 +11,7 @@ use crate::class::{Class, flag, initialize};
 use crate::debug::{self, zombies};
 use crate::dispatch;
 use crate::ffi::{free, malloc, posix_memalign};
-use crate::object::{Id, Object};
+use crate::object::{HEADER, Id, Object};
 use crate::selector::known;
 
 const WORD: usize = size_of::<usize>();
@@ -44,7 +44,7 @@ unsafe fn set_up(memory: *mut u8, size: usize, class: &'static Class) -> Id {
         } else {
             memory.add(16).write_bytes(0, size - 16);
         }
-        memory.cast::<RefCount>().write(RefCount::new());
+        memory.cast::<RefCount>().write(RefCount::new(0));
         memory.add(HEADER_SIZE).cast::<&Class>().write(class);
         Object::at(memory.add(HEADER_SIZE).expose_provenance())
     }
@@ -52,7 +52,7 @@ unsafe fn set_up(memory: *mut u8, size: usize, class: &'static Class) -> Id {
 
 #[unsafe(no_mangle)]
 extern "C-unwind" fn class_createInstance(class: Option<&'static Class>, extra: usize) -> Id {
-    const PLAIN: usize = flag::PLAIN_CREATE | flag::HAS_HEADER;
+    const PLAIN: usize = flag::PLAIN_CREATE | flag::HAS_COUNT;
     let class = class?;
     if class.flags() & PLAIN != PLAIN {
         return create_slowly(class, extra);
@@ -78,8 +78,8 @@ fn allocate(class: &'static Class, extra: usize) -> Id {
         warn!("cannot create an instance of the metaclass of {}", class.name);
         return None;
     }
-    if traits & (flag::HAS_HEADER | flag::IMMORTAL) == 0 {
-        class.set_flags(flag::HAS_HEADER);
+    if traits & (flag::HAS_COUNT | flag::IMMORTAL) == 0 {
+        class.set_flags(flag::HAS_COUNT);
     }
     let size = allocation_size(class, extra)?;
     let mut memory = ptr::null_mut();
@@ -110,12 +110,12 @@ fn construct(object: Object, class: &'static Class) {
 /// The object is from `class_createInstance`, and nothing uses it afterwards.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C-unwind" fn object_dispose(object: Id) -> Id {
-    const PLAIN: usize = flag::PLAIN_FREE | flag::HAS_HEADER;
+    const PLAIN: usize = flag::PLAIN_FREE | flag::HAS_COUNT;
     let object = object?;
     // SAFETY: the flag says that there is a header, and the allocation starts with it.
     unsafe {
-        if object.flags() & PLAIN == PLAIN && !object.count().is_in_side_tables() {
-            free(object.field(-(HEADER_SIZE as isize)));
+        if object.flags() & PLAIN == PLAIN && !(*object.field::<RefCount>(HEADER)).is_in_side_tables() {
+            free(object.field(HEADER));
         } else {
             dispose_slowly(object);
         }
@@ -135,7 +135,7 @@ unsafe fn dispose_slowly(object: Object) {
     unsafe {
         objc_destructInstance(Some(object));
         if debug::may_free(object) {
-            free(object.field(-(HEADER_SIZE as isize)));
+            free(object.field(HEADER));
         }
     }
 }
@@ -152,7 +152,7 @@ pub(crate) unsafe extern "C-unwind" fn objc_destructInstance(object: Id) -> Id {
         zombies::messaged(object, &known::DEALLOC);
     }
     // A class with its own count, or a direct `-dealloc`, gets here without a last release.
-    if object.header().is_none_or(RefCount::condemn) {
+    if object.known_count().is_none_or(RefCount::condemn) {
         weak::clear(object);
     }
     let mut has_run_code = false;
@@ -161,12 +161,12 @@ pub(crate) unsafe extern "C-unwind" fn objc_destructInstance(object: Id) -> Id {
         unsafe { destructor.call::<()>(object, &known::CXX_DESTRUCT) };
         has_run_code = true;
     }
-    if object.header().is_none_or(RefCount::has_associations) {
+    if object.known_count().is_none_or(RefCount::has_associations) {
         associations::remove_all(object);
         has_run_code = true;
     }
     // With no header to refuse it, that code may have made a new weak reference.
-    if has_run_code && object.header().is_none() {
+    if has_run_code && object.known_count().is_none() {
         weak::clear(object);
     }
     Some(object)

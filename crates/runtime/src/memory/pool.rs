@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use super::arc;
 use crate::debug::{self, Aid, pools};
 use crate::ffi::{free, malloc};
-use crate::object::{Id, Object};
+use crate::object::{Id, Object, address_of};
 use crate::thread;
 
 /// With its links and `malloc`'s own word, a page is just under 4 KiB.
@@ -75,7 +75,7 @@ impl Pool {
     pub(super) unsafe fn take_back(&self, object: Id) -> bool {
         let last = self.top.get().wrapping_sub(1);
         // SAFETY: the addition is still in the current page.
-        let is_last = unsafe { *last } == object;
+        let is_last = address_of(unsafe { *last }) == address_of(object);
         if is_last {
             self.top.set(last);
         }

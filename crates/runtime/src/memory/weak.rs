@@ -5,7 +5,7 @@
 
 use super::arc;
 use super::weak_table::{Shard, Slot, WeakTable};
-use crate::class::flag::{COUNTED, HAS_HEADER, IMMORTAL, ZOMBIE};
+use crate::class::flag::{COUNTED, HAS_COUNT, HEAP_BLOCK, IMMORTAL, ZOMBIE};
 use crate::class::initialize;
 use crate::debug::zombies;
 use crate::dispatch;
@@ -44,12 +44,14 @@ fn vet(value: Id) -> Id {
         // SAFETY: the method returns `BOOL`.
         unsafe { dispatch::send_if_understood(object, &known::ALLOWS_WEAK_REFERENCE, ()) != Some(0_u8) }
     }
-    value.filter(|&object| object.traits() & (COUNTED | IMMORTAL) != 0 || allows_weak_references(object))
+    value.filter(|&object| {
+        object.traits() & (COUNTED | HEAP_BLOCK | IMMORTAL) != 0 || allows_weak_references(object)
+    })
 }
 
 #[inline]
 fn admit(value: Id) -> bool {
-    value.is_some_and(|object| object.header().is_none_or(|count| count.note_weak()))
+    value.is_some_and(|object| object.known_count().is_none_or(|count| count.note_weak()))
 }
 
 #[unsafe(no_mangle)]
@@ -97,10 +99,10 @@ enum Claim {
 extern "C-unwind" fn objc_loadWeakRetained(slot: &Slot) -> Id {
     let claim = TABLE.load(slot, |address| {
         // SAFETY: the table keeps the object from being freed.
-        match unsafe { Object::at(address) } {
-            Some(object) if object.flags() & COUNTED == 0 => claim_slowly(object),
-            // SAFETY: a counted object has a header.
-            object => Claim::Retained(object.filter(|object| unsafe { object.count() }.try_retain())),
+        let Some(object) = (unsafe { Object::at(address) }) else { return Claim::Retained(None) };
+        match object.fast_count() {
+            Some(count) => Claim::Retained(count.try_retain().then_some(object)),
+            None => claim_slowly(object),
         }
     });
     match claim {
@@ -108,7 +110,7 @@ extern "C-unwind" fn objc_loadWeakRetained(slot: &Slot) -> Id {
         Claim::Guarded(object) => {
             let retained = arc::retain(object);
             // SAFETY: this gives up the guard.
-            unsafe { arc::release_counted(object) };
+            unsafe { arc::release_through(object.count(), object) };
             retained
         }
     }
@@ -126,7 +128,7 @@ fn claim_slowly(object: Object) -> Claim {
         let retained = unsafe { imp.call::<u8>(object, &known::RETAIN_WEAK_REFERENCE) } != 0;
         return Claim::Retained(retained.then_some(object));
     }
-    if traits & HAS_HEADER == 0 {
+    if traits & HAS_COUNT == 0 {
         return Claim::Retained(
             LOAD_HOOK.get().map_or(Some(object), |hook| hook(object)).and_then(arc::retain),
         );
@@ -144,8 +146,8 @@ pub(crate) extern "C-unwind" fn objc_loadWeak(slot: &Slot) -> Id {
 #[unsafe(no_mangle)]
 extern "C" fn objc_delete_weak_refs(object: Id) -> bool {
     let Some(object) = object.filter(|object| object.flags() & IMMORTAL == 0) else { return false };
-    if let Some(count) = object.header() {
-        if object.traits() & COUNTED != 0 && count.references() > 0 {
+    if let Some(count) = object.known_count() {
+        if object.traits() & (COUNTED | HEAP_BLOCK) != 0 && count.references() > 0 {
             return false;
         }
         count.condemn();

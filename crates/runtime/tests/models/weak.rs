@@ -28,7 +28,7 @@ fn empty() -> Box<World> {
     assert!(stripe_index(A, 2) != stripe_index(B, 2) && stripe_index(A, 2) == stripe_index(C, 2));
     Box::new(World {
         shards: std::array::from_fn(|_| Stripe(Shard::new())),
-        objects: std::array::from_fn(|_| Object { count: RefCount::new(), is_freed: Cell::new(false) }),
+        objects: std::array::from_fn(|_| Object { count: RefCount::new(0), is_freed: Cell::new(false) }),
         slots: std::array::from_fn(|_| Slot::new(0)),
     })
 }
