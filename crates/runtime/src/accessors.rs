@@ -142,8 +142,10 @@ extern "C" fn objc_setEnumerationMutationHandler(handler: *mut c_void) {
     MUTATION_HANDLER.replace(handler);
 }
 
-#[unsafe(no_mangle)]
-extern "C-unwind" fn objc_enumerationMutation(collection: Id) {
+// A Foundation may define this function itself.
+crate::arch::weak_entry!("objc_enumerationMutation" => mutated);
+
+extern "C-unwind" fn mutated(collection: Id) {
     match (MUTATION_HANDLER.get(), collection) {
         (Some(handler), _) => handler(collection),
         (None, Some(collection)) => fatal!("collection {collection} was mutated while being enumerated"),

@@ -10,6 +10,7 @@ use std::sync::atomic::Ordering::AcqRel;
 use crate::abi::{Category, Imp, List, MethodList};
 use crate::class::{Class, create, flag, methods};
 use crate::ffi::{Hook, Link, Text};
+use crate::memory::pool;
 use crate::protocol::{self, Protocol};
 use crate::registry::{self, Registry};
 use crate::selector::{self, Selector, known};
@@ -95,11 +96,11 @@ extern "C-unwind" fn __objc_load(module: &'static Module) {
     let arrivals = register(module, &mut registry::lock());
     for Arrival { class, category, load } in arrivals {
         if let Some(load) = load {
-            let pool = crate::memory::pool::objc_autoreleasePoolPush();
+            let pool = pool::objc_autoreleasePoolPush();
             // SAFETY: `+load` takes and returns nothing, and the pool is this thread's innermost.
             unsafe {
                 load.call::<()>(class.into(), &known::LOAD);
-                crate::memory::pool::objc_autoreleasePoolPop(pool);
+                pool::objc_autoreleasePoolPop(pool);
             }
         }
         if let Some(hook) = LOAD_HOOK.get() {
@@ -146,10 +147,13 @@ fn link_classes(registry: &mut Registry) -> Vec<Arrival> {
     let mut loaded: Vec<usize> = waiting.iter().map(|class| class.address()).collect();
     loaded.sort_unstable();
 
+    let is_loaded =
+        |class: &&'static Class| loaded.binary_search(&class.address()).is_ok() && has_selectors(class);
+
     let mut arrivals = Vec::new();
     for class in waiting {
         let unlinked: Vec<_> = class.ancestry().take_while(|class| !class.has(flag::LINKED)).collect();
-        if unlinked.iter().any(|class| loaded.binary_search(&class.address()).is_err()) {
+        if !unlinked.iter().all(is_loaded) {
             registry.waiting_classes.push(class);
             continue;
         }
@@ -160,6 +164,12 @@ fn link_classes(registry: &mut Registry) -> Vec<Arrival> {
         }
     }
     arrivals
+}
+
+/// When two modules define one class, the dynamic linker may point the first to load at the other's.
+fn has_selectors(class: &'static Class) -> bool {
+    let method = class.methods.items().chain(class.meta().methods.items()).next();
+    method.is_none_or(|method| selector::table().has_key(method.selector.key()))
 }
 
 fn attach(category: &'static Category, class: &'static Class, registry: &Registry) -> Arrival {

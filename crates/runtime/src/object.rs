@@ -113,8 +113,10 @@ impl Object {
     /// The count word, if the object is known to have one.
     #[inline]
     pub(crate) fn known_count(&self) -> Option<&RefCount> {
-        // SAFETY: the flag says that there is one.
-        (self.traits() & flag::HAS_COUNT != 0).then(|| unsafe { self.count() })
+        // A class may turn out to have literals after it was taken for an ordinary one.
+        let has_count = self.traits() & (flag::HAS_COUNT | flag::IMMORTAL) == flag::HAS_COUNT;
+        // SAFETY: the flags say that there is one.
+        has_count.then(|| unsafe { self.count() })
     }
 
     /// The count word, if it is already known that the runtime may retain and release through it.

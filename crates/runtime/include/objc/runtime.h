@@ -52,6 +52,11 @@ OBJC_EXPORT void object_setIvarWithStrongDefault(id object, Ivar ivar, id value)
 OBJC_EXPORT Ivar object_getInstanceVariable(id object, const char *name, void **value);
 OBJC_EXPORT Ivar object_setInstanceVariable(id object, const char *name, void *value);
 
+/* Weak references, for MRC code. Store nil before the slot goes away. */
+
+OBJC_EXPORT id objc_storeWeak(id *slot, id value);
+OBJC_EXPORT id objc_loadWeak(id *slot);
+
 /* Tagged pointers: a pointer with any of its low three bits set belongs to that tag's class. */
 
 #define OBJC_SMALL_OBJECT_MASK 7
@@ -119,7 +124,7 @@ OBJC_EXPORT Class objc_allocateClassPair(Class superclass, const char *name, siz
 OBJC_EXPORT BOOL class_addIvar(Class cls, const char *name, size_t size, uint8_t alignment, const char *types);
 OBJC_EXPORT void objc_registerClassPair(Class cls);
 OBJC_EXPORT void objc_disposeClassPair(Class cls);
-/* Instances keep their layout, so the new superclass must be no larger than the old. */
+/* No variable moves, so those of the new superclass must not overlap those of the class. */
 OBJC_EXPORT Class class_setSuperclass(Class cls, Class superclass);
 OBJC_EXPORT BOOL class_addMethod(Class cls, SEL name, IMP imp, const char *types);
 OBJC_EXPORT IMP class_replaceMethod(Class cls, SEL name, IMP imp, const char *types);

@@ -67,3 +67,18 @@ macro_rules! weak_symbol {
     }};
 }
 pub(crate) use weak_symbol;
+
+/// Exports a function under a name that a statically linked program may define too.
+macro_rules! weak_entry {
+    ($name:literal => $target:path) => {
+        std::arch::global_asm!(
+            concat!(".pushsection .text.", $name, ", \"ax\", @progbits"),
+            concat!(".weak ", $name),
+            concat!(".type ", $name, ", @function"),
+            concat!($name, ": jmp {}"),
+            ".popsection",
+            sym $target,
+        );
+    };
+}
+pub(crate) use weak_entry;

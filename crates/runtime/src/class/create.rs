@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::{Class, flag, initialize};
+use super::{Class, flag, initialize, layout};
 use crate::dispatch::cache;
 use crate::ffi::{Text, zeroed};
 use crate::memory::{associations, weak};
@@ -122,6 +122,9 @@ pub(crate) extern "C-unwind" fn class_setSuperclass(
     for affected in [class, class.meta()].into_iter().flat_map(|half| half.subtree(&registry)) {
         cache::empty(affected, &registry);
         affected.forget_traits(&registry);
+        if !affected.has(flag::META) {
+            layout::cover(affected, superclass);
+        }
     }
     old
 }

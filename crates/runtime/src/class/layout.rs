@@ -36,3 +36,9 @@ pub(super) fn reserve(class: &Class, size: usize, alignment: usize) -> usize {
     class.alignment.fetch_max(alignment, Relaxed);
     offset
 }
+
+/// Makes new instances of `class` large enough for the variables of a new superclass.
+pub(super) fn cover(class: &Class, superclass: &Class) {
+    class.size.fetch_max(superclass.size() as isize, Relaxed);
+    class.alignment.fetch_max(superclass.alignment(), Relaxed);
+}

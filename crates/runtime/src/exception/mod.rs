@@ -35,6 +35,8 @@ pub(crate) struct Caught {
     /// What `objc_begin_catch` returned: the object, or the header of a foreign exception.
     value: usize,
     is_rethrown: bool,
+    /// The C++ library, if the exception is its own and it was told of this handler.
+    library: Option<&'static cxx::Library>,
     outer: Option<Box<Caught>>,
 }
 
@@ -113,15 +115,15 @@ unsafe extern "C-unwind" fn objc_exception_rethrow(exception: *mut Header) -> ! 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn objc_begin_catch(exception: *mut Header) -> usize {
     // SAFETY: the caller vouches for the exception.
-    let object = unsafe {
-        if let Some(library) = cxx::owner(exception) {
-            (library.begin_catch)(exception);
-        }
-        thrown_object(exception)
+    let (library, object) = unsafe {
+        (
+            cxx::owner(exception).inspect(|library| _ = (library.begin_catch)(exception)),
+            thrown_object(exception),
+        )
     };
     let value = object.map_or(exception.addr(), address_of);
     let stack = &thread::current().caught;
-    stack.set(Some(Box::new(Caught { exception, value, is_rethrown: false, outer: stack.take() })));
+    stack.set(Some(Box::new(Caught { exception, value, is_rethrown: false, library, outer: stack.take() })));
     value
 }
 
@@ -129,11 +131,11 @@ unsafe extern "C" fn objc_begin_catch(exception: *mut Header) -> usize {
 extern "C-unwind" fn objc_end_catch() {
     let stack = &thread::current().caught;
     let Some(caught) = stack.take() else { return };
-    let Caught { exception, is_rethrown, outer, .. } = *caught;
+    let Caught { exception, is_rethrown, library, outer, .. } = *caught;
     stack.set(outer);
     // SAFETY: the exception lasts until its last handler ends, which is now unless it was rethrown.
     unsafe {
-        if let Some(library) = cxx::owner(exception) {
+        if let Some(library) = library {
             (library.end_catch)();
         } else if !is_rethrown {
             unwind::_Unwind_DeleteException(exception);

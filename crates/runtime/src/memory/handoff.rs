@@ -6,7 +6,7 @@
 //! been returned to MRC code earlier, which relies on the pool to keep it alive.
 
 use super::arc;
-use crate::arch::handoff::{is_direct, is_plainly_direct, with_return_address};
+use crate::arch::handoff::{Claim, with_return_address};
 use crate::class::flag::POOLED;
 use crate::object::Id;
 use crate::thread;
@@ -42,16 +42,22 @@ extern "C-unwind" fn retain_and_offer(result: Id, return_address: usize) -> Id {
     offer(arc::retain(result?), return_address)
 }
 
-/// Whether the caller now owns the reference that the pool had.
+#[inline]
+fn claim(entry: unsafe extern "C" fn(), return_address: usize) -> Claim {
+    Claim { offered_at: thread::current().offered_at.get(), claimed_at: return_address, entry }
+}
+
+/// Whether the caller now owns the reference that the pool had. An offer can be claimed only once.
 ///
 /// # Safety
 ///
-/// `return_address` is that of the running entry point.
+/// `is_direct` is right: the offer was then the last thing to happen to the pool.
 #[inline]
-unsafe fn claim(result: Id, return_address: usize) -> bool {
+unsafe fn settle(is_direct: bool, result: Id) -> bool {
     let thread = thread::current();
-    // SAFETY: if the code is direct, then the offer was the last thing to happen to the pool.
-    unsafe { is_direct(thread.offered_at.replace(0), return_address) && thread.pool.take_back(result) }
+    thread.offered_at.set(0);
+    // SAFETY: the caller vouches for the pool.
+    is_direct && unsafe { thread.pool.take_back(result) }
 }
 
 /// The usual case stands apart, so that it needs no stack frame.
@@ -59,23 +65,21 @@ unsafe extern "C-unwind" fn claim_or_retain(result: Id, return_address: usize) -
     #[inline(never)]
     unsafe extern "C-unwind" fn in_general(result: Id, return_address: usize) -> Id {
         // SAFETY: the entry point passes its return address.
-        if unsafe { claim(result, return_address) } { result } else { arc::retain(result?) }
+        let is_taken =
+            unsafe { settle(claim(objc_retainAutoreleasedReturnValue, return_address).is_direct(), result) };
+        if is_taken { result } else { arc::retain(result?) }
     }
-    let thread = thread::current();
-    // SAFETY: as in `claim`.
+    // SAFETY: the entry point passes its return address.
     unsafe {
-        if is_plainly_direct(thread.offered_at.get(), return_address) && thread.pool.take_back(result) {
-            thread.offered_at.set(0);
-            return result;
-        }
-        in_general(result, return_address)
+        let is_plain = claim(objc_retainAutoreleasedReturnValue, return_address).is_plainly_direct();
+        if is_plain && settle(true, result) { result } else { in_general(result, return_address) }
     }
 }
 
 unsafe extern "C-unwind" fn claim_and_release(result: Id, return_address: usize) -> Id {
     // SAFETY: the entry point passes its return address, and a claim yields a reference.
     unsafe {
-        if claim(result, return_address) {
+        if settle(claim(objc_unsafeClaimAutoreleasedReturnValue, return_address).is_direct(), result) {
             arc::objc_release(result);
         }
     }

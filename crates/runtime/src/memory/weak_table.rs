@@ -14,10 +14,56 @@ use crate::table::{Stripe, Table, stripe_index};
 /// A weak variable. While it is registered, it stays where it is.
 pub(crate) type Slot = AtomicUsize;
 
-/// The addresses of slots. Most objects have only one, and that needs no allocation.
+/// The addresses of slots. A variable and a block's two copies of it fit without an allocation.
 enum Referrers {
-    One(usize),
+    /// Zero where there is none.
+    Few([usize; 3]),
     Many(Box<Table<usize, ()>>),
+}
+
+impl Referrers {
+    #[inline]
+    fn add(&mut self, slot: usize) {
+        if let Self::Few(few) = self
+            && let Some(free) = few.iter_mut().find(|free| **free == 0)
+        {
+            *free = slot;
+        } else {
+            self.add_to_many(slot);
+        }
+    }
+
+    #[cold]
+    fn add_to_many(&mut self, slot: usize) {
+        match self {
+            Self::Few(few) => {
+                let mut many = Box::new(Table::new());
+                few.iter().chain([&slot]).for_each(|&slot| many.add(slot, ()));
+                *self = Self::Many(many);
+            }
+            Self::Many(many) => many.add(slot, ()),
+        }
+    }
+
+    /// Returns whether none is left.
+    #[inline]
+    fn remove(&mut self, slot: usize) -> bool {
+        match self {
+            Self::Few(few) => {
+                *few = few.map(|other| if other == slot { 0 } else { other });
+                *few == [0; 3]
+            }
+            Self::Many(many) => many.remove(slot).is_some() && many.is_empty(),
+        }
+    }
+
+    #[inline]
+    fn for_each(&self, visit: impl FnMut(usize)) {
+        match self {
+            Self::Few(few) => few.iter().copied().filter(|&slot| slot != 0).for_each(visit),
+            Self::Many(many) => many.iter().map(|(slot, ())| slot).for_each(visit),
+        }
+    }
 }
 
 pub(crate) struct Shard(Mutex<Table<usize, Referrers>>);
@@ -36,28 +82,12 @@ impl Locked<'_> {
     #[inline]
     fn register(&mut self, object: usize, slot: &Slot) {
         let slot = ptr::from_ref(slot).expose_provenance();
-        let referrers = self.0.get_or_insert_with(object, || Referrers::One(slot));
-        match referrers {
-            Referrers::One(only) if *only == slot => {}
-            Referrers::One(first) => {
-                let mut both = Box::new(Table::new());
-                both.add(*first, ());
-                both.add(slot, ());
-                *referrers = Referrers::Many(both);
-            }
-            Referrers::Many(slots) => slots.add(slot, ()),
-        }
+        self.0.get_or_insert_with(object, || Referrers::Few([0; 3])).add(slot);
     }
 
     #[inline]
     fn unregister(&mut self, object: usize, slot: &Slot) {
-        let slot = ptr::from_ref(slot).addr();
-        let was_last = match self.0.get_mut(object) {
-            Some(Referrers::One(only)) => *only == slot,
-            Some(Referrers::Many(slots)) => slots.remove(slot).is_some() && slots.is_empty(),
-            None => false,
-        };
-        if was_last {
+        if self.0.get_mut(object).is_some_and(|referrers| referrers.remove(ptr::from_ref(slot).addr())) {
             self.0.remove(object);
         }
     }
@@ -189,18 +219,16 @@ impl<'a, const STRIPES: usize> WeakTable<'a, STRIPES> {
                 slot.store(0, Release);
             }
         };
-        match locked.0.remove(object) {
-            Some(Referrers::One(slot)) => zero(slot),
-            Some(Referrers::Many(slots)) => slots.iter().for_each(|(slot, ())| zero(slot)),
-            None => {}
+        if let Some(referrers) = locked.0.remove(object) {
+            referrers.for_each(zero);
         }
     }
 
     /// Whether the slot at `address` is registered as pointing to `object`.
     pub(crate) fn refers(self, address: usize, object: usize) -> bool {
         match self.lock(stripe_index(object, STRIPES)).0.get(object) {
-            Some(Referrers::One(slot)) => *slot == address,
-            Some(Referrers::Many(slots)) => slots.get(address).is_some(),
+            Some(Referrers::Few(few)) => few.contains(&address),
+            Some(Referrers::Many(many)) => many.get(address).is_some(),
             None => false,
         }
     }

@@ -94,6 +94,9 @@ static void null_arguments_give_null_results(void) {
     CHECK_TEXT(class_getName(Nil), "nil");
 }
 
+/* A Foundation's own definition takes the place of the runtime's, in a static link too. */
+void objc_enumerationMutation(id collection) {}
+
 int main(void) {
     variables_are_aligned_and_fixed_at_registration();
     names_and_hierarchy();

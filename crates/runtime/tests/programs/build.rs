@@ -41,9 +41,13 @@ pub(crate) fn objc_compiler(source: &Path, flags: &[&str]) -> Command {
 }
 
 impl Program {
+    pub(crate) fn empty() -> Self {
+        Self { folder: TempDir::new().unwrap() }
+    }
+
     /// `sources` are paths under `tests`. `flags` go to clang.
     pub(crate) fn build(sources: &[&str], flags: &[&str], linkage: Linkage) -> Self {
-        let program = Self { folder: TempDir::new().unwrap() };
+        let program = Self::empty();
         program.link("main", sources, flags, linkage, &["-rdynamic"]);
         program
     }
@@ -52,7 +56,14 @@ impl Program {
         self.link("plugin.so", &[source], flags, Linkage::Shared, &["-shared"])
     }
 
-    fn link(&self, name: &str, sources: &[&str], flags: &[&str], linkage: Linkage, kind: &[&str]) -> PathBuf {
+    pub(crate) fn link(
+        &self,
+        name: &str,
+        sources: &[&str],
+        flags: &[&str],
+        linkage: Linkage,
+        kind: &[&str],
+    ) -> PathBuf {
         let output = self.folder.path().join(name);
         let mut linker = c_compiler();
         linker.args(kind).arg("-o").arg(&output);

@@ -26,7 +26,7 @@ macro_rules! c_tests {
 }
 
 mod c {
-    c_tests!(associations, classes, counting, dispatch, pools, stress, weak);
+    c_tests!(associations, classes, counting, dispatch, handoff, pools, stress, weak);
 }
 
 /// Only clang 18 and later know version 2.2, which turns more messages into calls of the runtime.
@@ -71,6 +71,18 @@ mod objc {
         exceptions: "exceptions_mrc.m";
         exceptions_with_cxx: "exceptions_mrc.m", "cxx_frames.cpp";
         objective_cxx: "objective_cxx.mm", "cxx_frames.cpp", "objc_frames_mrc.m";
+    }
+}
+
+#[test]
+fn a_class_that_the_program_and_its_library_both_define_loads_once() {
+    if has_clang("runtime under Objective-C") {
+        let program = Program::empty();
+        let library =
+            program.link("library.so", &["objc/twice.m", ROOT_CLASS], &[], Linkage::Shared, &["-shared"]);
+        let needs_library = ["-Wl,--no-as-needed", library.to_str().unwrap()];
+        program.link("main", &["objc/twice.m"], &[], Linkage::Shared, &needs_library);
+        program.passes();
     }
 }
 

@@ -1,0 +1,2 @@
+/* Protocols are declared with the rest of the runtime. */
+#include "runtime.h"
