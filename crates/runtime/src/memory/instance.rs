@@ -133,7 +133,7 @@ unsafe fn dispose_slowly(object: Object) {
     }
     // SAFETY: the caller's duty is the same.
     unsafe {
-        objc_destructInstance(Some(object));
+        destruct(object);
         if debug::may_free(object) {
             free(object.field(HEADER));
         }
@@ -146,30 +146,47 @@ unsafe fn dispose_slowly(object: Object) {
 ///
 /// Nothing uses the object afterwards.
 #[unsafe(no_mangle)]
-pub(crate) unsafe extern "C-unwind" fn objc_destructInstance(object: Id) -> Id {
-    let object = object.filter(|object| !object.is_tagged())?;
-    if object.flags() & flag::ZOMBIE != 0 {
-        zombies::messaged(object, &known::DEALLOC);
-    }
-    // A class with its own count, or a direct `-dealloc`, gets here without a last release.
-    if object.known_count().is_none_or(RefCount::condemn) {
-        weak::clear(object);
-    }
-    let mut has_run_code = false;
+unsafe extern "C-unwind" fn objc_destructInstance(object: Id) -> Id {
+    // SAFETY: the caller's duty is the same.
+    object.filter(|object| !object.is_tagged()).inspect(|&object| unsafe { destruct(object) })
+}
+
+/// Freeing a linked list recurses through here, so only the loop is kept in the caller's frame.
+///
+/// # Safety
+///
+/// As for `objc_destructInstance`.
+#[inline(always)]
+unsafe fn destruct(object: Object) {
+    detach_weak_references(object);
     for destructor in object.class().ancestry().filter_map(|class| class.cxx_destruct.get()?.imp()) {
         // SAFETY: `.cxx_destruct` takes and returns nothing.
         unsafe { destructor.call::<()>(object, &known::CXX_DESTRUCT) };
-        has_run_code = true;
     }
-    if object.known_count().is_none_or(RefCount::has_associations) {
-        associations::remove_all(object);
-        has_run_code = true;
+    detach_associations(object);
+}
+
+/// A class with its own count, or a direct `-dealloc`, gets here without a last release.
+#[inline(never)]
+fn detach_weak_references(object: Object) {
+    if object.flags() & flag::ZOMBIE != 0 {
+        zombies::messaged(object, &known::DEALLOC);
     }
-    // With no header to refuse it, that code may have made a new weak reference.
-    if has_run_code && object.known_count().is_none() {
+    if object.known_count().is_none_or(RefCount::condemn) {
         weak::clear(object);
     }
-    Some(object)
+}
+
+#[inline(never)]
+fn detach_associations(object: Object) {
+    let count = object.known_count();
+    if count.is_none_or(RefCount::has_associations) {
+        associations::remove_all(object);
+    }
+    // With no count to refuse it, a destructor may have made a new weak reference.
+    if count.is_none() {
+        weak::clear(object);
+    }
 }
 
 /// Copies bytes, and then the ownership of the variables that ARC manages.

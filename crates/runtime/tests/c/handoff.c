@@ -9,9 +9,11 @@
 
 OPAQUE static id fresh(void) { return objc_autoreleaseReturnValue(make(Root)); }
 
+static id volatile seen;
+
 /* The claim in here returns to the caller, just after the place that `fresh` returned to. */
-OPAQUE static id own(id object) { return objc_retainAutoreleasedReturnValue(object); }
-OPAQUE static id drop(id object) { return objc_unsafeClaimAutoreleasedReturnValue(object); }
+OPAQUE static id own(id object) { return seen = object, objc_retainAutoreleasedReturnValue(object); }
+OPAQUE static id drop(id object) { return seen = object, objc_unsafeClaimAutoreleasedReturnValue(object); }
 
 int main(void) {
     void *pool = objc_autoreleasePoolPush();
