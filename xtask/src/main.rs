@@ -1,6 +1,7 @@
 //! Developer commands, run as `cargo xtask COMMAND`.
 
 mod bench;
+mod openings;
 mod packages;
 mod test;
 
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Task {
     /// Install what the tests need, and run them all
     Test(test::Arguments),
+    /// List how the selectors of Foundation start, from its headers
+    Openings(openings::Arguments),
     /// Measure against a peer
     #[command(subcommand)]
     Bench(bench::Benchmark),
@@ -24,6 +27,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(arguments) => test::run(&arguments),
+        Task::Openings(arguments) => openings::run(&arguments),
         Task::Bench(benchmark) => bench::run(&benchmark),
     };
     result.map_or_else(

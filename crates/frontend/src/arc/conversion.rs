@@ -4,7 +4,7 @@
 use super::{Family, Ownership};
 use crate::Symbol;
 use crate::sema::{Conversion, ConversionSite, Env, Inference, Resolution, Ty, TyKind, Variable};
-use crate::syntax::{ExprId, ExprKind, Node, Parents, Storage, Tree, UnaryOp};
+use crate::syntax::{ExprId, ExprKind, Node, Parents, StmtKind, Storage, Tree, UnaryOp};
 
 /// Who owns a C pointer that a function or method returns.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -94,6 +94,12 @@ fn semantics(env: &Env, tree: &Tree, types: &Inference, expr: ExprId) -> Semanti
         (ExprKind::ObjcString, _) => Semantics::Immune,
         (ExprKind::Cast { operand, .. }, _) if !types.ty(*operand).is_integer() => of(*operand),
         (ExprKind::Comma(_, last), _) => of(*last),
+        (ExprKind::Statement(body), _)
+            if let StmtKind::Compound(statements) = &tree[*body].kind
+                && let Some(&StmtKind::Expr(last)) = statements.last().map(|&last| &tree[last].kind) =>
+        {
+            of(last)
+        }
         (ExprKind::Conditional { then: Some(then), otherwise, .. }, _) => match (of(*then), of(*otherwise)) {
             (Semantics::Immune, other) | (other, Semantics::Immune) => other,
             (first, second) if first == second => first,
@@ -183,7 +189,9 @@ pub enum Indirection {
 
 /// What is special about `conversion` as one between indirect pointers. `None` if it is plainly fine.
 pub fn indirection(tree: &Tree, types: &Inference, conversion: &Conversion) -> Option<Indirection> {
-    let (from, to) = (types.ty(conversion.value).pointee()?.element(), conversion.to.pointee()?.element());
+    let from = types.ty(conversion.value);
+    // A number may no more become such a pointer than a `char *` may.
+    let (from, to) = (if from.is_integer() { from } else { pointee(from)? }, pointee(&conversion.to)?);
     if tree.is_null(conversion.value) || matches!(conversion.to.kind, TyKind::Array(..)) {
         return None;
     }
@@ -219,6 +227,11 @@ pub fn indirection(tree: &Tree, types: &Inference, conversion: &Conversion) -> O
         }
         (from, to) => Some(Indirection::Mismatch { from, to }),
     }
+}
+
+/// A `SEL` counts as a pointer to something that is neither `void` nor a record.
+fn pointee(ty: &Ty) -> Option<&Ty> {
+    if ty.kind == TyKind::Selector { Some(ty) } else { ty.pointee().map(Ty::element) }
 }
 
 fn is_writeback_source(tree: &Tree, types: &Inference, expr: ExprId) -> bool {

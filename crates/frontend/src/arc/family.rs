@@ -50,10 +50,9 @@ pub(crate) fn method_family(
             .into_iter()
             .find(|family| attribute.argument.is_some_and(|name| name.as_str() == family.name()));
     }
-    Family::of_selector(selector).filter(|family| match family {
-        Family::Init => !is_class && result.object().is_some(),
-        _ => result.is_retainable(),
-    })
+    // The specification lets a block be the result too, but clang does not.
+    Family::of_selector(selector)
+        .filter(|&family| result.object().is_some() && !(is_class && family == Family::Init))
 }
 
 /// Whether a method's caller owns its retainable result.

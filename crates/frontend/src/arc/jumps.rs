@@ -110,6 +110,7 @@ impl Finder<'_> {
                     let automatic = matches!(self.tree[decl].storage, Storage::Automatic | Storage::Register);
                     if automatic
                         && (needs_cleanup(self.types.decl_type(decl))
+                            || self.types.is_owning_record(decl)
                             || self.tree[decl].flags.contains(DeclFlags::BLOCK))
                     {
                         self.open(Protection::Variable(decl), id);

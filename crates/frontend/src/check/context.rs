@@ -7,11 +7,11 @@ use super::Check;
 use crate::diagnostics::Diagnostic;
 use crate::sema::{
     Conversion, ConversionSite, Env, Inference, Lookup, Method, MethodSource, Ref, Resolution, SegmentId,
-    Send, Subject, Ty,
+    Send, Subject, Ty, Variable,
 };
 use crate::syntax::{
     Container, ContainerId, DeclId, ExprId, ExprKind, MethodId, Node, Parents, PropertyId, StmtId,
-    TokenRange, Tree, TypeId,
+    TokenRange, Tree, TypeId, UnaryOp,
 };
 use crate::unit::MAIN_LAYER;
 
@@ -59,8 +59,8 @@ impl<'a> Cx<'a> {
         checks.iter().for_each(|check| check(self));
     }
 
-    pub(super) fn finish(self) -> Vec<Finding> {
-        self.found.into_inner()
+    pub(super) fn take(&self) -> Vec<Finding> {
+        self.found.take()
     }
 
     pub(super) fn report(&self, finding: Finding) {
@@ -151,6 +151,37 @@ impl<'a> Cx<'a> {
             if matches!(self.tree[outer].kind, ExprKind::Assign { op: None, target, .. } if self.tree.without_parens(target) == expr))
     }
 
+    pub(super) fn is_callee(&self, expr: ExprId) -> bool {
+        matches!(self.parents().of(expr), Some(Node::Expr(call))
+            if matches!(self.tree[call].kind, ExprKind::Call { callee, .. } if callee == expr))
+    }
+
+    /// False inside `sizeof` and `typeof`.
+    pub(super) fn is_evaluated(&self, expr: ExprId) -> bool {
+        let is_measured = |node: Node| matches!(node, Node::Expr(outer) if matches!(self.tree[outer].kind, ExprKind::Unary(UnaryOp::SizeOf | UnaryOp::AlignOf, _)));
+        // The operand of `typeof` hangs on a type, so its ancestors end before any statement.
+        let mut ancestors = self.parents().ancestors(expr).take_while(|&node| !is_measured(node));
+        ancestors.any(|node| matches!(node, Node::Stmt(_)))
+    }
+
+    /// The innermost block literal around `expr` that captures `variable`.
+    pub(super) fn capturing_block(&self, expr: ExprId, variable: Variable) -> Option<ExprId> {
+        self.parents().ancestors(expr).find_map(|node| match node {
+            Node::Expr(block) if self.types.captures(block).contains(&variable) => Some(block),
+            _ => None,
+        })
+    }
+
+    /// The method of the message `expr`, if the receiver's own type declares it.
+    pub(super) fn declared_method(&self, expr: ExprId) -> Option<&'a Arc<Method>> {
+        self.types.send(expr).filter(|send| send.lookup == Lookup::Declared)?.method.as_ref()
+    }
+
+    /// Whether `expr` is a message that may mean another method than the one that was found.
+    pub(super) fn is_guessed_message(&self, expr: ExprId) -> bool {
+        self.types.send(expr).is_some_and(|send| send.lookup != Lookup::Declared)
+    }
+
     /// The message that `expr` sends: itself, or the accessor that its use calls.
     pub(super) fn sent(&self, expr: ExprId) -> Option<&'a Send> {
         match self.types.resolution(expr) {
@@ -165,16 +196,18 @@ impl<'a> Cx<'a> {
         self.types.conversions().iter().filter(|conversion| {
             let ConversionSite::Argument { call, index } = conversion.site else { return true };
             let Some(Send { method: Some(method), lookup, .. }) = self.types.send(call) else { return true };
-            let parameter = |method: &Method| {
-                method.signature.parameters.get(index as usize).map(|to| std::mem::discriminant(&to.ty.kind))
-            };
+            let parameter =
+                |method: &Method| {
+                    method.signature.parameters.get(index as usize).map(|to| {
+                        (std::mem::discriminant(&to.ty.kind), to.ty.pointee().map(|to| to.ownership))
+                    })
+                };
             match lookup {
                 Lookup::Declared => true,
                 Lookup::Dynamic => self
                     .env
                     .methods_named(method.selector, method.is_class)
                     .all(|other| parameter(&other) == parameter(method)),
-                // With a header missing, only a class that is known to have the method lends it.
                 Lookup::Missing => false,
                 Lookup::ForwardClass => !self.env.is_complete(),
             }

@@ -8,8 +8,13 @@
 mod arc;
 mod context;
 mod language;
+mod lint;
 mod locate;
+mod presumed;
 mod rule;
+mod spelling;
+
+use std::sync::OnceLock;
 
 use context::{Cx, Finding};
 pub use rule::{Rule, RuleKind, is_arc_rule, rule, rules};
@@ -17,13 +22,21 @@ pub use rule::{Rule, RuleKind, is_arc_rule, rule, rules};
 use crate::diagnostics::{Diagnostic, Severity};
 use crate::sema::{Env, Inference, SegmentId, Subject};
 use crate::syntax::Tree;
-use crate::{Analysis, Mode};
+use crate::{Analysis, Body, Mode};
 
 type Check = fn(&Cx<'_>);
 
 /// What the checks found in one tree.
 pub(crate) struct Findings {
     errors: Vec<Finding>,
+    /// Computed when it is first asked for, and valid for as long as the errors are.
+    advice: OnceLock<Advice>,
+}
+
+#[derive(Default)]
+struct Advice {
+    warnings: Vec<Finding>,
+    presumed: Vec<Finding>,
 }
 
 pub(crate) fn body(env: &Env, tree: &Tree, types: &Inference, subject: Subject) -> Findings {
@@ -36,14 +49,14 @@ pub(crate) fn body(env: &Env, tree: &Tree, types: &Inference, subject: Subject) 
     if env.mode() == Mode::Arc {
         cx.run(arc::EXPRESSIONS);
     }
-    Findings { errors: cx.finish() }
+    Findings { errors: cx.take(), advice: OnceLock::new() }
 }
 
 pub(crate) fn declarations(env: &Env, segment: SegmentId) -> Findings {
     let no_types = Inference::default();
     let cx = Cx::of_segment(env, segment, &no_types);
     check_declarations(&cx);
-    Findings { errors: cx.finish() }
+    Findings { errors: cx.take(), advice: OnceLock::new() }
 }
 
 fn check_declarations(cx: &Cx<'_>) {
@@ -51,6 +64,23 @@ fn check_declarations(cx: &Cx<'_>) {
     if cx.env.mode() == Mode::Arc {
         cx.run(arc::DECLARATIONS);
     }
+}
+
+fn advise(cx: &Cx<'_>, general: &[Check], under_arc: &[Check]) -> Advice {
+    cx.run(general);
+    if cx.env.mode() == Mode::Arc {
+        cx.run(under_arc);
+    }
+    Advice { warnings: cx.take(), ..Advice::default() }
+}
+
+fn advise_on_body(env: &Env, body: &Body) -> Advice {
+    let cx = Cx::of_body(env, body.tree(), body.types(), body.subject());
+    let advice = advise(&cx, lint::EXPRESSIONS, lint::ARC_EXPRESSIONS);
+    if !env.is_complete() {
+        presumed::check(&cx);
+    }
+    Advice { presumed: cx.take(), ..advice }
 }
 
 impl Analysis {
@@ -68,10 +98,30 @@ impl Analysis {
         in_order(errors)
     }
 
-    /// The unit's errors and warnings, in the mode in which it was read.
+    /// The unit's [errors](Self::errors) and warnings. If Foundation is all that is missing, there are
+    /// also the errors that it very probably does not explain.
     pub fn check(&self) -> Vec<Diagnostic> {
         let mut all = self.errors();
         all.extend(self.syntax_diagnostics().iter().filter(|each| each.severity != Severity::Error).cloned());
+        for (segment, findings) in self.findings.iter() {
+            let advice = findings.advice.get_or_init(|| {
+                let no_types = Inference::default();
+                advise(
+                    &Cx::of_segment(self.env(), *segment, &no_types),
+                    lint::DECLARATIONS,
+                    lint::ARC_DECLARATIONS,
+                )
+            });
+            self.locate(&advice.warnings, self.segment(*segment).tokens(), &mut all);
+        }
+        let presumes = self.lacks_only_foundation();
+        for body in self.bodies() {
+            let advice = body.findings.advice.get_or_init(|| advise_on_body(self.env(), body));
+            self.locate(&advice.warnings, body.tokens(), &mut all);
+            if presumes {
+                self.locate(&advice.presumed, body.tokens(), &mut all);
+            }
+        }
         in_order(all)
     }
 }

@@ -1,7 +1,7 @@
 //! What the user is told about each diagnostic code.
 
 use super::context::{Finding, Place};
-use super::{arc, language};
+use super::{arc, language, lint};
 use crate::diagnostics::{Diagnostic, Severity};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Rule {
 
 /// Every code that checking can give.
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
-    [arc::RULES, language::RULES].into_iter().flatten()
+    [arc::RULES, language::RULES, language::reading::RULES, lint::RULES].into_iter().flatten()
 }
 
 pub fn rule(code: &str) -> Option<&'static Rule> {

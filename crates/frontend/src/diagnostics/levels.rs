@@ -6,6 +6,7 @@ use super::{Excerpt, Report, Severity, rule};
 
 /// Stands for every code that is a warning by default.
 const WARNINGS: &str = "warnings";
+const LINE_ENDS: [char; 2] = ['\n', '\r'];
 const MARKER: &str = "objc-arc:";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +41,7 @@ impl Levels {
         let is_warning = report.severity == Severity::Warning;
         let names = |code: &str| code == report.code || is_warning && code == WARNINGS;
         let level = commented(&report.at, names)
+            .or(is_ignored_by_pragma(&report).then_some(Level::Allow))
             .or(self.codes.get(report.code).copied())
             .or(self.warnings.filter(|_| is_warning));
         match level {
@@ -52,9 +54,42 @@ impl Levels {
     }
 }
 
+/// The warnings that clang has too, with its names for them.
+const CLANG_NAMES: &[(&str, &str)] = &[
+    ("block-cycle", "-Warc-retain-cycles"),
+    ("missing-method", "-Wincomplete-implementation"),
+    ("missing-method", "-Wprotocol"),
+    ("perform-unknown", "-Warc-performSelector-leaks"),
+    ("released-at-once", "-Warc-unsafe-retained-assign"),
+    ("repeated-weak-read", "-Warc-repeated-use-of-weak"),
+    ("unrelated-class", "-Wincompatible-pointer-types"),
+];
+
+/// Whether a `#pragma clang diagnostic ignored` of the same file is in force at `report`.
+fn is_ignored_by_pragma(report: &Report) -> bool {
+    let names = || CLANG_NAMES.iter().filter(|(code, _)| *code == report.code).map(|(_, name)| *name);
+    let Some(before) = report.at.text.get(..report.at.range.start).filter(|_| names().next().is_some())
+    else {
+        return false;
+    };
+    let (mut ignored, mut pushed) = (false, Vec::new());
+    for line in before.split(LINE_ENDS).filter_map(|line| line.trim_start().strip_prefix('#')) {
+        match line.split_whitespace().collect::<Vec<&str>>()[..] {
+            ["pragma", _, "diagnostic", "push", ..] => pushed.push(ignored),
+            ["pragma", _, "diagnostic", "pop", ..] => ignored = pushed.pop().unwrap_or(false),
+            ["pragma", _, "diagnostic", level, flag, ..]
+                if names().any(|name| flag.trim_matches('"') == name) =>
+            {
+                ignored = level == "ignored";
+            }
+            _ => {}
+        }
+    }
+    ignored
+}
+
 /// The level from a comment on the line of `at`, or alone on the line before.
 fn commented(at: &Excerpt, names: impl Fn(&str) -> bool) -> Option<Level> {
-    const LINE_ENDS: [char; 2] = ['\n', '\r'];
     let start = at.text.get(..at.range.start)?.rfind(LINE_ENDS).map_or(0, |end| end + 1);
     let (before, rest) = at.text.split_at(start);
     let before = before.strip_suffix("\r\n").or(before.strip_suffix(LINE_ENDS)).unwrap_or(before);

@@ -104,6 +104,35 @@ impl Env {
         self.entries(name, |layer| &layer.protocols).next()
     }
 
+    /// Whether `name` is a protocol, if only by a forward declaration.
+    pub(crate) fn declares_protocol(&self, name: Symbol) -> bool {
+        self.protocol(name).is_some() || self.entries(name, |layer| &layer.forward_protocols).next().is_some()
+    }
+
+    /// Whether `name` is a typedef or an alias of a class.
+    pub(crate) fn is_alias(&self, name: Symbol) -> bool {
+        self.real_class(name) != name
+    }
+
+    /// `protocols` and all that they inherit.
+    pub(crate) fn with_inherited(&self, protocols: Vec<Symbol>) -> Vec<Symbol> {
+        self.search_order(None, &protocols).into_iter().map(Owner::name).collect()
+    }
+
+    /// The project's classes that name one of the project's `protocols` themselves.
+    pub(crate) fn project_adopters(&self, protocols: &[Symbol]) -> Vec<Symbol> {
+        let is_own = |name: Symbol| {
+            protocols.contains(&name) && self.protocol(name).is_some_and(|at| !self.is_system(at.segment))
+        };
+        let containers = self.project_trees().flat_map(|tree| tree.container_ids().map(move |id| &tree[id]));
+        containers
+            .filter(|each| {
+                each.kind != ContainerKind::Protocol && each.protocols.iter().any(|name| is_own(name.symbol))
+            })
+            .map(|container| container.name.symbol)
+            .collect()
+    }
+
     /// Adds `protocols` and all that they inherit, each once.
     pub(super) fn add_protocols(&self, mut protocols: Vec<Symbol>, order: &mut Vec<Owner>) {
         protocols.reverse();

@@ -151,6 +151,10 @@ impl Env {
         (0..self.layers[layer].trees.len()).map(move |index| SegmentId::new(layer, index))
     }
 
+    pub(super) fn project_trees(&self) -> impl Iterator<Item = &Tree> {
+        self.layers[..self.first_system_layer].iter().flat_map(|layer| &layer.trees).map(|tree| &**tree)
+    }
+
     pub fn is_system(&self, segment: SegmentId) -> bool {
         segment.layer() >= self.first_system_layer
     }

@@ -48,6 +48,7 @@ pub(crate) struct Layer {
     /// Interfaces, categories, extensions and implementations, by class.
     pub(super) classes: Table<ContainerId>,
     pub(super) protocols: Table<ContainerId>,
+    pub(super) forward_protocols: Table<()>,
     pub(super) methods: Table<MethodEntry>,
     pub(super) properties: Table<(Owner, PropertyId)>,
     pub(super) ivars: Table<(Symbol, DeclId)>,
@@ -94,7 +95,10 @@ impl Layer {
             Item::Alias { name, class } => {
                 add(&mut self.ordinary, name.symbol, segment, Ordinary::Alias(class.symbol))
             }
-            Item::ForwardProtocols(_) | Item::StaticAssert(_) => {}
+            Item::ForwardProtocols(names) => {
+                names.iter().for_each(|name| add(&mut self.forward_protocols, name.symbol, segment, ()))
+            }
+            Item::StaticAssert(_) => {}
         }
     }
 

@@ -102,7 +102,8 @@ impl Typer<'_> {
             ty.change_element(|element| element.qualifiers |= written.qualifiers);
         }
         let mut floating = written.ownership.first().map(|written| written.ownership).or(floating);
-        if floating.is_some() && ty.element().is_retainable() {
+        // Clang ignores a qualifier on a C pointer, even one that is marked `NSObject`.
+        if floating.is_some() && matches!(ty.element().kind, TyKind::Object(_) | TyKind::Block(_)) {
             ty.change_element(|element| {
                 element.ownership = floating.take();
                 element.flags -= TyFlags::INFERRED_OWNERSHIP;

@@ -93,6 +93,7 @@ fn typing_in_one_body_runs_inference_for_that_body_alone() {
     let after = fixture.analyze("m.m");
     let count = |query: &str| ran.lock().iter().filter(|name| *name == query).count();
     assert_eq!(["infer", "lexed", "index_run"].map(count), [1, 1, 0]);
+    assert_eq!(["check_body", "check_declarations"].map(count), [1, 0]);
     assert_eq!(first_header_tree(&before), first_header_tree(&after));
 }
 

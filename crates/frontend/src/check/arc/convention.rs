@@ -2,7 +2,7 @@
 
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{ConversionSite, MethodSource, Owner, Signature};
-use crate::sym;
+use crate::{Symbol, sym};
 
 pub(super) const CONVENTION_MISMATCH: Rule = Rule {
     code: "convention-mismatch",
@@ -46,14 +46,15 @@ pub(super) fn overrides(cx: &Cx<'_>) {
             continue;
         };
         let declared = &cx.env[id];
-        let adds = [sym::NS_RETURNS_RETAINED, sym::NS_RETURNS_NOT_RETAINED]
-            .iter()
-            .any(|&name| declared.attributes.has(name))
-            || declared.parameters.iter().any(|&decl| cx.tree[decl].attributes.has(sym::NS_CONSUMED));
-        if adds
-            && matches!(inherited.source, MethodSource::Declared(_))
-            && let Some(difference) = difference(&method.signature, &inherited.signature)
-        {
+        let MethodSource::Declared(overridden) = inherited.source else { continue };
+        let adds = |name: Symbol| declared.attributes.has(name) && !cx.env[overridden].attributes.has(name);
+        let consumes = declared.parameters.iter().any(|&decl| cx.tree[decl].attributes.has(sym::NS_CONSUMED));
+        let difference = match adds(sym::NS_RETURNS_NOT_RETAINED) && method.signature.result.is_retainable() {
+            true => Some("`ns_returns_not_retained`"),
+            false => difference(&method.signature, &inherited.signature)
+                .filter(|_| consumes || adds(sym::NS_RETURNS_RETAINED)),
+        };
+        if let Some(difference) = difference {
             let text =
                 format!("`{}` and the method that it overrides disagree on {difference}", method.selector);
             let finding = CONVENTION_MISMATCH.at(cx.method_place(&method), text);

@@ -22,7 +22,7 @@ pub(super) fn check(cx: &Cx<'_>) {
 }
 
 /// Reports the classes for which `has_no_header` holds.
-pub(super) fn find(cx: &Cx<'_>, has_no_header: impl Fn(Symbol) -> bool) {
+pub(in crate::check) fn find(cx: &Cx<'_>, has_no_header: impl Fn(Symbol) -> bool) {
     let report = |class: Symbol, at: TokenRange, role: &str| {
         if cx.env.declares(class) && has_no_header(class) {
             let text = format!("the {role}'s class `{class}` is only declared by `@class`");

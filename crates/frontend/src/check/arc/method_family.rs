@@ -17,6 +17,12 @@ pub(super) const METHOD_FAMILY: Rule = Rule {
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
+    for (at, container) in cx.containers() {
+        for getter in container.properties.iter().map(|&id| cx.env.method(MethodSource::Getter(at.with(id))))
+        {
+            suits_family(cx, &getter, false);
+        }
+    }
     for (id, method) in cx.methods() {
         let (at, result) = (cx.method_place(&method), &method.signature.result);
         if let Some(attribute) = cx.env[id].attributes.get(sym::METHOD_FAMILY)
@@ -25,17 +31,8 @@ pub(super) fn check(cx: &Cx<'_>) {
             cx.report(METHOD_FAMILY.at(attribute.range, "`objc_method_family` needs the name of a family"));
         }
         let defines = cx.tree[cx.env[id].container].kind.is_implementation();
-        if method.family == Some(Family::Init)
-            && !result.is_unknown()
-            && !has_related_result(cx, &method, defines)
-        {
-            let text = format!("an `init` method must return a type related to its class, not `{result}`");
-            cx.report(
-                METHOD_FAMILY
-                    .at(at, text)
-                    .note("rename it, or mark it `__attribute__((objc_method_family(none)))`"),
-            );
-        } else if defines
+        if suits_family(cx, &method, defines)
+            && defines
             && let Some(declared) = cx.env.class_method(method.owner.name(), method.selector, method.is_class)
             && matches!(declared.source, MethodSource::Declared(_))
             && declared.family != method.family
@@ -50,6 +47,19 @@ pub(super) fn check(cx: &Cx<'_>) {
             cx.report(METHOD_FAMILY.at(at, text).label(cx.method_place(&declared), "declared here"));
         }
     }
+}
+
+/// Reports an `init` method whose result is unrelated to its class.
+fn suits_family(cx: &Cx<'_>, method: &Method, defines: bool) -> bool {
+    let result = &method.signature.result;
+    let suits =
+        method.family != Some(Family::Init) || result.is_unknown() || has_related_result(cx, method, defines);
+    if !suits {
+        let text = format!("an `init` method must return a type related to its class, not `{result}`");
+        let note = "rename it, or mark it `__attribute__((objc_method_family(none)))`";
+        cx.report(METHOD_FAMILY.at(cx.method_place(method), text).note(note));
+    }
+    suits
 }
 
 fn has_related_result(cx: &Cx<'_>, method: &Method, defines: bool) -> bool {

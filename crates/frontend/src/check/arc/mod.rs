@@ -5,7 +5,7 @@ mod banned_selector;
 mod bridged_cast;
 mod convention;
 mod delegate_init;
-mod forward_class;
+pub(super) mod forward_class;
 mod indirect_pointer;
 mod jump;
 mod method_family;
@@ -16,7 +16,7 @@ mod read_only;
 mod storage;
 mod unbridged;
 mod union;
-mod unknown_selector;
+pub(super) mod unknown_selector;
 mod weak_unavailable;
 
 use super::{Check, Rule};

@@ -42,11 +42,9 @@ fn ivar(cx: &Cx<'_>, class: Symbol, Synthesis { property, ivar, .. }: &Synthesis
     let Some(ivar) = cx.env.ivar(class, *ivar).filter(|_| property.ty.is_retainable()) else { return };
     let (Some(decl), Some(held)) = (ivar.declaration, ivar.ty.ownership) else { return };
     // A read-only property that names no ownership takes that of its ivar.
-    let default = property.setter.map(|_| Ownership::Strong).filter(|_| !property.ty.is_class_object());
+    let default = property.setter.map(|_| Ownership::Strong);
     let Some(wanted) = property.ownership.or(default).filter(|&wanted| wanted != held) else { return };
-    if ivar.ty.is_class_object() && wanted == Ownership::UnsafeUnretained {
-        return;
-    }
+
     let (name, keyword) = (ivar.name, wanted.keyword());
     let text = format!(
         "`{name}` is `{}`, but the property `{}` needs it `{keyword}`",

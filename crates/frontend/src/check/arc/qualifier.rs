@@ -3,6 +3,7 @@
 use crate::check::context::Place;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
+use crate::sema::TyKind;
 use crate::syntax::{ExprKind, TypeId, TypeKind, WrittenOwnership};
 
 pub(super) const OWNERSHIP_QUALIFIER: Rule = Rule {
@@ -41,7 +42,9 @@ pub(super) fn declarations(cx: &Cx<'_>) {
         if let TypeKind::Wrapped(inner) = cx.tree[ty].kind {
             written.splice(0..0, &cx.tree[inner].ownership);
         }
-        if let [first, second, ..] = written[..] {
+        if let [first, second, ..] = written[..]
+            && !matches!(cx.written_type(ty).kind, TyKind::Pointer(_))
+        {
             let text = format!("this type is already `{}`", first.ownership.keyword());
             cx.report(OWNERSHIP_QUALIFIER.at(second.range, text).fix(removal(second)));
         }
@@ -51,6 +54,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
 pub(super) fn casts(cx: &Cx<'_>) {
     for (expr, kind) in cx.exprs() {
         if let ExprKind::Cast { ty, operand, bridge: None } = *kind
+            && !matches!(cx.types.ty(expr).kind, TyKind::Pointer(_))
             && cx.types.ty(expr).is_retainable()
             && cx.types.ty(operand).is_retainable()
             && let Some(written) = applied(cx, ty).first()

@@ -3,7 +3,8 @@
 use crate::arc::Ownership;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::Variable;
-use crate::syntax::{DeclFlags, DeclRole, ExprKind, Node, Storage};
+use crate::sym;
+use crate::syntax::{DeclFlags, DeclId, DeclRole, ExprKind, Storage};
 
 pub(super) const OWNERSHIP_STORAGE: Rule = Rule {
     code: "ownership-storage",
@@ -16,6 +17,12 @@ pub(super) const OWNERSHIP_STORAGE: Rule = Rule {
 };
 
 pub(super) fn declarations(cx: &Cx<'_>) {
+    let is_read_only = |decl: DeclId| {
+        cx.tree
+            .property_ids()
+            .map(|id| &cx.tree[id])
+            .any(|each| each.decl == decl && each.modifier(sym::READONLY).is_some())
+    };
     for id in cx.tree.decl_ids() {
         let (decl, ownership) = (&cx.tree[id], cx.decl_type(id).element().ownership);
         if decl.flags.contains(DeclFlags::THREAD_LOCAL)
@@ -31,6 +38,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
             (DeclRole::File, _) | (_, Storage::Static | Storage::Extern) => "a global or static variable",
             (DeclRole::Field, _) => "a field",
             (DeclRole::Ivar(_), _) => "an ivar",
+            (DeclRole::Property, _) if is_read_only(id) => continue,
             (DeclRole::Property, _) => "a property",
             (DeclRole::Local, _) if decl.flags.contains(DeclFlags::BLOCK) => "a `__block` variable",
             (DeclRole::Local, _) => continue,
@@ -44,10 +52,7 @@ pub(super) fn captures(cx: &Cx<'_>) {
         if let ExprKind::Name(name) = kind
             && cx.types.ty(expr).ownership == Some(Ownership::Autoreleasing)
             && let Some(variable @ (Variable::Local(_) | Variable::Parameter(_))) = cx.types.variable(expr)
-            && cx
-                .parents()
-                .ancestors(expr)
-                .any(|node| matches!(node, Node::Expr(block) if cx.types.captures(block).contains(&variable)))
+            && cx.capturing_block(expr, variable).is_some()
         {
             let text = format!("a block cannot capture the `__autoreleasing` variable `{name}`");
             cx.report(OWNERSHIP_STORAGE.at(cx.tree[expr].range, text));

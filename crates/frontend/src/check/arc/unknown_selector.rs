@@ -23,7 +23,7 @@ pub(super) fn check(cx: &Cx<'_>) {
 }
 
 /// The error, if the headers that were read declare no method for `message`.
-pub(super) fn find(cx: &Cx<'_>, message: &Message<'_>) -> Option<Finding> {
+pub(in crate::check) fn find(cx: &Cx<'_>, message: &Message<'_>) -> Option<Finding> {
     let (send, receiver) = (message.send, cx.types.ty(message.receiver));
     if receiver.is_unknown() || is_banned_selector(send.selector) {
         return None;

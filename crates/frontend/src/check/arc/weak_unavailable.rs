@@ -4,7 +4,7 @@ use crate::arc::Ownership;
 use crate::check::context::Place;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{ConversionSite, Ty};
-use crate::syntax::{ContainerKind, DeclRole};
+use crate::syntax::ContainerKind;
 
 pub(super) const WEAK_UNAVAILABLE: Rule = Rule {
     code: "weak-unavailable",
@@ -24,7 +24,7 @@ fn check(cx: &Cx<'_>, ty: &Ty, at: impl Into<Place>) {
 }
 
 pub(super) fn declarations(cx: &Cx<'_>) {
-    for id in cx.tree.decl_ids().filter(|&id| cx.tree[id].role != DeclRole::Property) {
+    for id in cx.tree.decl_ids() {
         let ty = cx.decl_type(id);
         let levels = std::iter::successors(Some(&ty), |ty| ty.pointee());
         levels
@@ -35,6 +35,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
         for property in cx.env.syntheses(container.name.symbol).iter().map(|synthesis| &synthesis.property) {
             if let (Some(Ownership::Weak), Some(&declaration)) =
                 (property.ownership, property.declarations.last())
+                && property.ty.ownership.is_none()
             {
                 check(cx, &property.ty, cx.property_place(declaration));
             }

@@ -12,6 +12,10 @@ fn instance_of(class: Symbol) -> Ty {
     ObjectBase::Instance(class).into()
 }
 
+fn is_c_pointer(ty: &Ty) -> bool {
+    matches!(ty.kind, TyKind::Pointer(_) | TyKind::Selector)
+}
+
 fn number_type(spelling: &str) -> Arithmetic {
     use Arithmetic::*;
     let Some(integer) = literal::integer(spelling) else {
@@ -200,8 +204,7 @@ impl Typer<'_> {
 
     /// Between an object and a C pointer, the right operand is converted to the type of the left.
     fn compared(&mut self, op: BinaryOp, (left, a): (ExprId, &Ty), (right, b): (ExprId, &Ty)) {
-        let is_mixed =
-            a.object().is_some() && b.pointee().is_some() || a.pointee().is_some() && b.object().is_some();
+        let is_mixed = a.object().is_some() && is_c_pointer(b) || is_c_pointer(a) && b.object().is_some();
         let is_exempt =
             matches!(op, BinaryOp::Equal | BinaryOp::NotEqual) && b.pointee().is_some_and(Ty::is_void);
         if is_mixed && !is_exempt && !self.tree.is_null(left) && !self.tree.is_null(right) {
@@ -212,11 +215,7 @@ impl Typer<'_> {
     /// Where one arm is an object and the other a C pointer, the pointer is converted.
     fn mixed_arms(&mut self, [first, second]: [(ExprId, &Ty); 2]) {
         for ((value, from), (_, to)) in [(first, second), (second, first)] {
-            if to.object().is_some()
-                && from.pointee().is_some()
-                && !from.is_retainable()
-                && !self.tree.is_null(value)
-            {
+            if to.object().is_some() && is_c_pointer(from) && !self.tree.is_null(value) {
                 self.convert(value, from, to, ConversionSite::Arm);
             }
         }

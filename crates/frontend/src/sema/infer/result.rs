@@ -116,6 +116,7 @@ pub struct Inference {
     pub(super) types: Vec<Ty>,
     pub(super) conversions: Vec<Conversion>,
     pub(super) captures: FxHashMap<ExprId, Vec<Variable>>,
+    pub(super) owning_records: Vec<DeclId>,
     pub(super) signature: Arc<Signature>,
     pub(super) method: Option<Arc<Method>>,
     pub(super) function: Option<Arc<Global>>,
@@ -143,6 +144,11 @@ impl Inference {
 
     pub fn decl_type(&self, decl: DeclId) -> &Ty {
         &self.decls[decl.index()]
+    }
+
+    /// Whether a local is a struct with a strong or weak field, or an array of such.
+    pub(crate) fn is_owning_record(&self, decl: DeclId) -> bool {
+        self.owning_records.contains(&decl)
     }
 
     /// The meaning of a whole type as written, such as that of a cast.

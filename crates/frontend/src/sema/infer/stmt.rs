@@ -1,8 +1,8 @@
 //! Statements, and the scopes that they open.
 
 use super::{ConversionSite, Local, Typer, Variable};
-use crate::arc;
-use crate::sema::{Ty, TyKind};
+use crate::arc::{self, Ownership};
+use crate::sema::{RecordHome, Ty, TyKind};
 use crate::syntax::{DeclId, DeclRole, ExprId, Node, StmtId, StmtKind, Storage, TypeKind};
 
 impl Typer<'_> {
@@ -76,6 +76,19 @@ impl Typer<'_> {
         }
     }
 
+    /// `seen` ends the search in a record that wrongly contains itself.
+    fn has_owning_field(&mut self, ty: &Ty, seen: &mut Vec<Option<RecordHome>>) -> bool {
+        let TyKind::Record(record) = &ty.element().kind else { return false };
+        if seen.contains(&record.definition) {
+            return false;
+        }
+        seen.push(record.definition);
+        self.fields(ty.element()).iter().map(|field| field.ty.element()).any(|field| {
+            matches!(field.ownership, Some(Ownership::Strong | Ownership::Weak)) && !field.is_guessed()
+                || self.has_owning_field(field, seen)
+        })
+    }
+
     /// Puts a local's name in scope.
     pub(super) fn bind(&mut self, id: DeclId) {
         let local = match self.tree[id].storage {
@@ -99,6 +112,9 @@ impl Typer<'_> {
         let ty = self.decl_type(id);
         self.record_decl(id, &ty);
         self.bind(id);
+        if self.segment.is_none() && self.has_owning_field(&ty, &mut Vec::new()) {
+            self.out.owning_records.push(id);
+        }
         if let Some(init) = decl.init {
             self.initializer(init, &ty, ConversionSite::Initializer(id));
         }

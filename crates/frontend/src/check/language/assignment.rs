@@ -1,0 +1,82 @@
+//! Assignments to what cannot be changed.
+
+use crate::check::{Cx, Rule, RuleKind};
+use crate::diagnostics::{Fix, Placement};
+use crate::sema::{Lookup, Resolution, TyKind, Variable};
+use crate::syntax::{DeclFlags, DeclRole, ExprId, ExprKind};
+
+pub(super) const NOT_ASSIGNABLE: Rule = Rule {
+    code: "not-assignable",
+    kind: RuleKind::Language,
+    summary: "Something constant is assigned.",
+    explanation: "That is a `const` variable, a `readonly` property, a value that is stored nowhere, or a \
+        variable that a block has captured by value. `__block` lets a block change a variable.",
+    wrong: "void tally(void) {\n    int count = 0;\n    ^{ count++; }();\n}",
+    right: "void tally(void) {\n    __block int count = 0;\n    ^{ count++; }();\n}",
+};
+
+pub(super) fn check(cx: &Cx<'_>) {
+    for target in cx.modified() {
+        let (at, ty) = (cx.tree[target].range, cx.types.ty(target));
+        let text = match (cx.types.resolution(target), &cx.tree[target].kind) {
+            // ARC has rules of its own for these.
+            (Resolution::Variable(Variable::SelfValue), _) => continue,
+            (Resolution::Variable(Variable::Local(decl)), _) if cx.is_loop_constant(*decl) => continue,
+            (Resolution::Variable(variable), _) if is_captured_by_value(cx, target, *variable) => {
+                let mut finding = NOT_ASSIGNABLE.at(at, "a block has only a constant copy of this variable");
+                if let Variable::Local(decl) = *variable
+                    && cx.tree[decl].role == DeclRole::Local
+                {
+                    finding.fixes.push(Fix::new("declare it `__block`").edit(
+                        Placement::Before,
+                        cx.tree[decl].specifiers,
+                        "__block ",
+                    ));
+                }
+                cx.report(finding);
+                continue;
+            }
+            (Resolution::Property(access), ExprKind::Member { .. }) => {
+                if !cx.env.is_complete()
+                    || access.setter.lookup == Lookup::Declared
+                    || access.getter.lookup != Lookup::Declared
+                {
+                    continue;
+                }
+                format!("this property is read-only: there is no `{}`", access.setter.selector)
+            }
+            (Resolution::Field(_), ExprKind::Member { base, arrow: false, .. })
+                if is_temporary(cx, *base) =>
+            {
+                "this field belongs to a copy that is thrown away: change a variable, and assign that"
+                    .to_owned()
+            }
+            (
+                _,
+                ExprKind::Number(_) | ExprKind::Binary(..) | ExprKind::Message { .. } | ExprKind::Cast { .. },
+            )
+            | (Resolution::Enumerator, _) => "this is a value, and no variable".to_owned(),
+            (_, ExprKind::Call { .. }) if !ty.is_unknown() && !ty.is_guessed() => {
+                "this is a value, and no variable".to_owned()
+            }
+            _ if ty.is_const() || matches!(ty.kind, TyKind::Array(..)) => {
+                format!("a `{ty}` cannot be assigned")
+            }
+            _ => continue,
+        };
+        cx.report(NOT_ASSIGNABLE.at(at, text));
+    }
+}
+
+fn is_captured_by_value(cx: &Cx<'_>, expr: ExprId, variable: Variable) -> bool {
+    !matches!(variable, Variable::Local(decl) if cx.tree[decl].flags.contains(DeclFlags::BLOCK))
+        && cx.capturing_block(expr, variable).is_some()
+}
+
+fn is_temporary(cx: &Cx<'_>, expr: ExprId) -> bool {
+    let expr = cx.tree.without_parens(expr);
+    match (cx.types.resolution(expr), &cx.tree[expr].kind) {
+        (Resolution::Field(_), ExprKind::Member { base, arrow: false, .. }) => is_temporary(cx, *base),
+        (resolution, _) => matches!(resolution, Resolution::Property(_) | Resolution::Send(_)),
+    }
+}
