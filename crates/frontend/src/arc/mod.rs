@@ -4,6 +4,7 @@
 //! and the migrator asks what would be wrong with MRC code.
 
 mod conversion;
+mod dynamic;
 mod family;
 mod jumps;
 mod ownership;
@@ -13,6 +14,7 @@ pub use conversion::{
     CfResult, Crossing, Direction, Indirection, Semantics, cf_result_by_name, crossing, indirection,
     is_lent_to_call,
 };
+pub use dynamic::rival_methods;
 pub use family::{Family, is_banned_selector, is_delegate_init};
 pub(crate) use family::{has_related_result, method_family, returns_retained};
 pub use jumps::{Jump, Protection, protected_jumps};
