@@ -160,7 +160,7 @@ pub mod sym {
         METHOD_FAMILY "objc_method_family" INNER_POINTER "objc_returns_inner_pointer"
         WEAK_UNAVAILABLE "objc_arc_weak_reference_unavailable" OWNERSHIP "objc_ownership"
         BLOCKS "blocks" UNAVAILABLE "unavailable" OVERLOADABLE "overloadable" NORETURN_ATTRIBUTE "noreturn"
-        VECTOR_SIZE "vector_size" EXT_VECTOR_TYPE "ext_vector_type"
+        ALIGNED "aligned" PACKED "packed" VECTOR_SIZE "vector_size" EXT_VECTOR_TYPE "ext_vector_type"
     }
 }
 

@@ -43,20 +43,17 @@ pub(crate) fn character(spelling: &str) -> i64 {
             None => c as u32,
             Some('x' | 'u' | 'U') => digits(16, 8, 0),
             Some(first @ '0'..='7') => digits(8, 2, first as u32 - '0' as u32),
-            Some('a') => 7,
-            Some('b') => 8,
-            Some('t') => 9,
-            Some('n') => 10,
-            Some('v') => 11,
-            Some('f') => 12,
-            Some('r') => 13,
-            Some('e') => 27,
-            Some(other) => other as u32,
+            Some(other) => control_character(other).unwrap_or(other as u32),
         };
         value = if wide { unit } else { value << 8 | unit & 0xff };
         count += 1;
     }
     if count == 1 && !wide { i64::from(value as i8) } else { i64::from(value as i32) }
+}
+
+/// What a letter after a backslash stands for.
+pub(super) fn control_character(letter: char) -> Option<u32> {
+    if letter == 'e' { Some(27) } else { "abtnvfr".find(letter).map(|index| 7 + index as u32) }
 }
 
 /// The contents of a string token with `\"` and `\\` undone, as `_Pragma` reads it.

@@ -5,6 +5,9 @@
 //! so every span is a range of the original text.
 
 pub(crate) mod literal;
+mod string;
+
+pub use string::StringValue;
 
 use crate::source::{FileId, Span};
 use crate::{Symbol, sym};

@@ -105,11 +105,12 @@ impl Preprocessor<'_> {
         Some(Request { name: Symbol::new(&name.replace('\\', "/")), angled: text.starts_with('<'), next })
     }
 
-    /// Pragmas that change neither the tokens nor the rules of ARC are ignored.
+    /// Pragmas that change neither the tokens, nor layouts, nor the rules of ARC are ignored.
     pub(super) fn pragma(&mut self, operands: &[Token]) {
         let words: Vec<&str> = operands.iter().take(4).map(|token| token.symbol.as_str()).collect();
         match words[..] {
             ["once", ..] => self.state.set_inclusion(self.frame().lexed.file, Inclusion::Sealed),
+            ["pack", ..] => self.pack(&operands[1..]),
             ["clang", "arc_cf_code_audited", edge, ..] => self.frame_mut().position.audited = edge == "begin",
             [action @ ("push_macro" | "pop_macro"), "(", name, ")"] => {
                 let name = Symbol::new(&literal::destringize(name));

@@ -15,11 +15,13 @@ mod features;
 mod file;
 mod macros;
 mod origin;
+mod packing;
 pub(crate) mod search;
 pub(crate) mod state;
 mod target;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use std::sync::Arc;
 
@@ -29,6 +31,7 @@ pub(crate) use origin::Origin;
 pub use origin::{Expansion, Spelling, Tokens};
 pub(crate) use search::{Include, builtin_header};
 pub use target::Target;
+pub use text::Preprocessed;
 
 use crate::db::{Config, Db, Mode, Provenance, UnitInput};
 use crate::diagnostics::{Diagnostic, codes};
@@ -92,6 +95,8 @@ pub(crate) struct Preprocessor<'db> {
     pub(crate) shallowest: usize,
     budget: expand::Budget,
     files_entered: u32,
+    /// Each file that was started, in order.
+    entered: Vec<Found>,
     /// A limit was passed, so the rest of the unit is not read.
     pub(crate) gave_up: bool,
 }
@@ -115,6 +120,7 @@ impl<'db> Preprocessor<'db> {
             shallowest: 0,
             budget: expand::Budget::default(),
             files_entered: 0,
+            entered: Vec::new(),
             gave_up: false,
         }
     }
@@ -211,6 +217,7 @@ impl<'db> Preprocessor<'db> {
 
     pub(crate) fn push_frame(&mut self, lexed: Arc<Lexed>, found: Found) {
         let includer = Includer { file: lexed.file, folder: found.folder, provenance: found.provenance };
+        self.entered.push(includer);
         self.frames.push(Frame { lexed, position: Position::default(), includer });
     }
 

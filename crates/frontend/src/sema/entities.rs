@@ -103,6 +103,18 @@ pub struct Field {
     pub ty: Ty,
     /// `None` for a record that is declared inside a body.
     pub declaration: Option<Ref<DeclId>>,
+    /// That of a bit-field.
+    pub width: Option<u32>,
+    /// The alignment of its type does not hold for it.
+    pub is_packed: bool,
+    /// The least alignment that attributes and pragmas leave it. The first field has its record's too.
+    pub alignment: Option<u32>,
+}
+
+impl Field {
+    pub fn new(name: Option<Symbol>, ty: Ty, width: Option<u32>) -> Self {
+        Self { name, alignment: ty.alignment, ty, declaration: None, width, is_packed: false }
+    }
 }
 
 pub(super) fn default_setter(name: Symbol) -> Symbol {

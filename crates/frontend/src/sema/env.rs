@@ -77,6 +77,7 @@ pub(super) struct Memos {
     decls: Memo<Ref<DeclId>, Ty>,
     globals: Memo<Symbol, Option<Arc<Global>>>,
     fields: Memo<Ref<RecordId>, Arc<[Arc<Field>]>>,
+    pub(super) enumerators: Memo<Ref<EnumId>, Arc<[Option<i128>]>>,
     pub(super) classes: Memo<Symbol, Arc<Class>>,
     pub(super) methods: Memo<MethodSource, Arc<Method>>,
     pub(super) ivars: Memo<(Symbol, Symbol), Option<Arc<Ivar>>>,
@@ -257,6 +258,10 @@ impl Env {
 
     pub(super) fn enum_underlying(&self, tag: Symbol) -> Option<Ref<TypeId>> {
         self.entries(tag, |layer| &layer.enums).find_map(|found| Some(found.with(self[found].underlying?)))
+    }
+
+    pub(super) fn enum_definition(&self, tag: Symbol) -> Option<Ref<EnumId>> {
+        self.entries(tag, |layer| &layer.enums).find(|&found| !self[found].enumerators.is_empty())
     }
 
     pub fn fields(&self, record: Ref<RecordId>) -> Arc<[Arc<Field>]> {

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::env::Meaning;
-use super::infer::{Local, Typer};
+use super::infer::{Local, Typer, enumerator_type};
 use super::{
-    Field, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Ref, Signature, Ty, TyFlags, TyKind,
-    conventions,
+    Extent, Field, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Ref, Signature, Ty, TyFlags,
+    TyKind, conventions,
 };
 use crate::arc::{self, Ownership};
 use crate::syntax::{
-    Arithmetic, DeclId, DeclRole, EnumId, NameUse, Qualifiers, RecordId, Storage, TypeId, TypeKind,
+    Arithmetic, Attributes, DeclId, DeclRole, EnumId, ExprKind, NameUse, Qualifiers, RecordId, Storage,
+    TypeId, TypeKind,
 };
 use crate::{Symbol, sym};
 
@@ -80,11 +81,15 @@ impl Typer<'_> {
                 .map(|signature| TyKind::Block(Arc::clone(signature)).into())
                 .unwrap_or_default(),
             TypeKind::Array { length, .. } => {
-                let length = length.and_then(|length| {
+                let count = length.and_then(|length| {
                     self.expr(length);
-                    u32::try_from(self.tree.constant(length)?).ok()
+                    u32::try_from(self.constant(length)?).ok()
                 });
-                TyKind::Array(Arc::new(inner), length).into()
+                let extent = length.filter(|_| count.is_none()).map(|length| match self.segment {
+                    Some(segment) => Extent::FileScope(Ref::new(segment, length)),
+                    None => Extent::Body(length),
+                });
+                Ty { extent, ..TyKind::Array(Arc::new(inner), count).into() }
             }
             TypeKind::Function { parameters, variadic, prototype, .. } => {
                 let parameters = parameters.iter().map(|&parameter| self.parameter(parameter)).collect();
@@ -162,24 +167,56 @@ impl Typer<'_> {
                     .or_else(|| self.env.record(tag).map(RecordHome::FileScope))
             }),
         };
-        TyKind::Record(Arc::new(RecordTy { tag, is_union: record.is_union, definition })).into()
+        let ty = TyKind::Record(Arc::new(RecordTy { tag, is_union: record.is_union, definition })).into();
+        // The names in a local record's fields mean what they do here.
+        if definition == Some(RecordHome::Body(id)) {
+            self.fields(&ty);
+        }
+        ty
     }
 
     fn enum_type(&mut self, id: EnumId) -> Ty {
         let declared = &self.tree[id];
-        if self.segment.is_none() {
-            declared
-                .enumerators
-                .iter()
-                .for_each(|enumerator| self.scopes.bind(enumerator.name.symbol, Local::Enumerator));
-        }
+        let local = if self.segment.is_none() { self.bind_enumerators(id) } else { Vec::new() };
         let elsewhere = || self.env.enum_underlying(declared.tag?.symbol);
         let underlying = match (declared.underlying, elsewhere()) {
             (Some(underlying), _) => self.lower(underlying),
             (None, Some(other)) => Typer::at_file_scope(self.env, other.segment, self.depth).lower(other.id),
             (None, None) => Ty::default(),
         };
-        if underlying.is_integer() { underlying.kind.into() } else { Arithmetic::Int.into() }
+        if underlying.is_integer() {
+            return underlying.kind.into();
+        }
+        let defined = match self.segment.filter(|_| !declared.enumerators.is_empty()) {
+            Some(segment) => Some(Ref::new(segment, id)),
+            None => {
+                declared.tag.filter(|_| local.is_empty()).and_then(|tag| self.env.enum_definition(tag.symbol))
+            }
+        };
+        let values =
+            defined.map_or_else(|| local.into(), |defined| self.env.enumerators(defined, self.depth));
+        let widest = values.iter().map(|&value| enumerator_type(value)).max();
+        let is_signed = values.iter().any(|value| value.is_none_or(|value| value < 0));
+        let holder = match widest {
+            Some(Arithmetic::Int) if !is_signed => Arithmetic::UnsignedInt,
+            Some(wider) if wider > Arithmetic::Int && is_signed => Arithmetic::LongLong,
+            _ => widest.unwrap_or(Arithmetic::Int),
+        };
+        Ty { flags: TyFlags::PLAIN_ENUM, ..holder.into() }
+    }
+
+    /// The largest alignment that the attributes ask for.
+    fn alignment(&mut self, attributes: &Attributes) -> Option<u32> {
+        let asked = attributes.0.iter().filter(|each| matches!(each.name, sym::ALIGNED | sym::ALIGNAS));
+        let bytes = asked.filter_map(|attribute| match attribute.value.map(|id| (id, &self.tree[id].kind)) {
+            Some((_, ExprKind::Type(ty))) => {
+                let ty = self.lower(*ty);
+                u32::try_from(self.layout(&ty)?.alignment).ok()
+            }
+            Some((value, _)) => u32::try_from(self.constant(value)?).ok(),
+            None => Some(16),
+        });
+        bytes.filter(|bytes| bytes.is_power_of_two()).max()
     }
 
     /// The type of a declarator, with what its attributes and ARC's inference add.
@@ -195,10 +232,18 @@ impl Typer<'_> {
                     Arc::make_mut(signature).returns_retained = signature.result.is_retainable();
                 }
                 (sym::VECTOR_SIZE | sym::EXT_VECTOR_TYPE, TyKind::Arithmetic(_)) => {
-                    ty = TyKind::Vector(Arc::new(ty)).into()
+                    let unit = self.layout(&ty).filter(|_| attribute.name == sym::VECTOR_SIZE);
+                    let count = attribute.value.and_then(|value| u32::try_from(self.constant(value)?).ok());
+                    let extent =
+                        count.map(|count| Extent::Lanes(count / unit.map_or(1, |unit| unit.size as u32)));
+                    ty = Ty { extent, ..TyKind::Vector(Arc::new(ty)).into() }
                 }
                 _ => {}
             }
+        }
+        ty.alignment = self.alignment(&decl.attributes).max(ty.alignment);
+        if let Some(init) = decl.init {
+            ty = self.completed(ty, init);
         }
         match decl.role {
             DeclRole::Parameter => arc::infer_parameter(ty),
@@ -226,23 +271,31 @@ impl Typer<'_> {
             if matches!(self.tree[declaration.base].kind, TypeKind::Record(inner) if self.tree[inner].tag.is_none())
                 && declaration.decls.is_empty()
             {
-                fields.push(Arc::new(Field {
-                    name: None,
-                    ty: self.lower(declaration.base),
-                    declaration: None,
-                }));
+                fields.push(Field::new(None, self.lower(declaration.base), None));
             }
             for &id in &declaration.decls {
-                let ty = self.decl_type(id);
+                let (decl, ty) = (&self.tree[id], self.decl_type(id));
                 self.record_decl(id, &ty);
-                let declaration = self.segment.map(|segment| Ref::new(segment, id));
-                fields.push(Arc::new(Field {
-                    name: self.tree[id].name.map(|name| name.symbol),
-                    ty,
-                    declaration,
-                }));
+                let width = decl.width.and_then(|width| u32::try_from(self.constant(width)?).ok());
+                fields.push(Field {
+                    declaration: self.segment.map(|segment| Ref::new(segment, id)),
+                    is_packed: decl.attributes.has(sym::PACKED),
+                    ..Field::new(decl.name.map(|name| name.symbol), ty, width)
+                });
             }
         }
-        fields.into()
+        let record = &self.tree[record];
+        for field in &mut fields {
+            field.is_packed |= record.attributes.has(sym::PACKED);
+            if let Some(limit) = record.packing.filter(|_| !field.is_packed) {
+                let natural = self.layout(field.ty.element()).filter(|_| field.width.is_none());
+                field.alignment = natural.map(|natural| limit.min(natural.alignment as u32));
+                field.is_packed = true;
+            }
+        }
+        if let Some(first) = fields.first_mut() {
+            first.alignment = first.alignment.max(self.alignment(&record.attributes));
+        }
+        fields.into_iter().map(Arc::new).collect()
     }
 }

@@ -10,6 +10,7 @@ mod entities;
 mod env;
 mod infer;
 mod layer;
+mod layout;
 mod lower;
 mod members;
 #[cfg(test)]
@@ -24,4 +25,5 @@ pub use infer::{
     Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Subject, Variable,
 };
 pub(crate) use layer::Layer;
-pub use ty::{ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, Ty, TyFlags, TyKind};
+pub use layout::{Layout, Layouts};
+pub use ty::{Extent, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, Ty, TyFlags, TyKind};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Ref;
 use crate::Symbol;
 use crate::arc::Ownership;
-use crate::syntax::{Arithmetic, Qualifiers, RecordId};
+use crate::syntax::{Arithmetic, ExprId, Qualifiers, RecordId};
 
 bitflags::bitflags! {
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -17,6 +17,8 @@ bitflags::bitflags! {
         const INFERRED_OWNERSHIP = 1 << 1;
         /// A C pointer that `__attribute__((NSObject))` makes retainable.
         const NS_OBJECT = 1 << 2;
+        /// An enum with no fixed type, which is encoded as `int` whatever type holds it.
+        const PLAIN_ENUM = 1 << 3;
     }
 }
 
@@ -30,6 +32,19 @@ pub struct Ty {
     pub flags: TyFlags,
     /// The typedef through which it was named.
     pub alias: Option<Symbol>,
+    /// What an attribute asks for, in bytes.
+    pub alignment: Option<u32>,
+    pub extent: Option<Extent>,
+}
+
+/// The length of a vector, or that of an array where it is no constant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Lanes(u32),
+    /// In the tree of the body that is being typed.
+    Body(ExprId),
+    /// In a list of parameters.
+    FileScope(Ref<ExprId>),
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -170,6 +185,25 @@ impl Ty {
 
     pub fn is_integer(&self) -> bool {
         matches!(self.kind, TyKind::Arithmetic(arithmetic) if arithmetic < Arithmetic::Half)
+    }
+
+    pub fn lanes(&self) -> Option<u32> {
+        if let Some(Extent::Lanes(lanes)) = self.extent { Some(lanes) } else { None }
+    }
+
+    /// Whether C takes both for one type, apart from their outermost qualifiers.
+    pub fn is_compatible(&self, other: &Self) -> bool {
+        let same = |a: &Self, b: &Self| a.qualifiers == b.qualifiers && a.is_compatible(b);
+        match (&self.kind, &other.kind) {
+            (TyKind::Pointer(a), TyKind::Pointer(b)) => same(a, b),
+            (TyKind::Array(a, m), TyKind::Array(b, n)) => same(a, b) && (m == n || m.and(*n).is_none()),
+            (TyKind::Function(a), TyKind::Function(b)) | (TyKind::Block(a), TyKind::Block(b)) => {
+                a.result.is_compatible(&b.result)
+                    && (a.parameters.len(), a.variadic) == (b.parameters.len(), b.variadic)
+                    && a.parameters.iter().zip(&b.parameters).all(|(a, b)| a.ty.is_compatible(&b.ty))
+            }
+            (a, b) => a == b,
+        }
     }
 
     /// Whether ARC manages values of this type.

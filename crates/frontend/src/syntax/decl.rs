@@ -82,6 +82,8 @@ pub struct Attribute {
     pub name: Symbol,
     /// The first token in its parentheses.
     pub argument: Option<Symbol>,
+    /// The argument of an alignment or a vector size, which may be a type.
+    pub value: Option<ExprId>,
     pub range: TokenRange,
 }
 
@@ -152,6 +154,17 @@ pub enum Arithmetic {
     ComplexLongDouble,
 }
 
+impl Arithmetic {
+    /// The usual arithmetic conversions.
+    pub(crate) fn common(self, other: Self) -> Self {
+        match (self.min(other), self.max(other)) {
+            (Self::UnsignedLong, Self::LongLong) => Self::UnsignedLongLong,
+            (Self::Double, Self::ComplexFloat) => Self::ComplexDouble,
+            (_, higher) => higher.max(Self::Int),
+        }
+    }
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub enum TypeKind {
     Void,
@@ -198,6 +211,8 @@ pub struct Record {
     pub tag: Option<Name>,
     /// `None` where the record is only mentioned.
     pub fields: Option<Vec<Declaration>>,
+    /// The limit that `#pragma pack` puts on the alignment of its fields.
+    pub packing: Option<u32>,
     pub attributes: Attributes,
     pub range: TokenRange,
 }

@@ -1,6 +1,6 @@
 //! Expressions as written.
 
-use super::{BinaryOp, Constant, ExprId, Name, StmtId, TokenRange, Tree, TypeId, UnaryOp};
+use super::{Arithmetic, BinaryOp, Constant, ExprId, Name, StmtId, TokenRange, Tree, TypeId, UnaryOp};
 use crate::Symbol;
 use crate::lex::literal;
 
@@ -162,6 +162,12 @@ impl Tree {
             }
             _ => None,
         }
+    }
+
+    /// The element type and the length of the array that a string literal is.
+    pub(crate) fn string_shape(&self, id: ExprId) -> (Arithmetic, u32) {
+        let found = self.strings.binary_search_by_key(&self[id].range.start, |shape| shape.0);
+        found.map_or((Arithmetic::Char, 1), |index| (self.strings[index].1, self.strings[index].2))
     }
 
     /// Whether it is `nil`, `NULL` or another way to write zero.

@@ -85,6 +85,8 @@ macro_rules! tree {
             /// What stands at file scope, in order. Empty in the tree of a body.
             pub items: Vec<Item>,
             pub undeclared: Vec<(Name, NameUse)>,
+            /// The element type and array length of each string literal, by its first token.
+            strings: Vec<(u32, Arithmetic, u32)>,
         }
 
         impl Tree {

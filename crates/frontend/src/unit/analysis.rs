@@ -15,7 +15,7 @@ use crate::diagnostics::Diagnostic;
 use crate::preprocess::{Branch, Tokens};
 use crate::sema::{self, Env, Inference, Layer, Ref, SegmentId, Subject};
 use crate::source::{FileId, Span};
-use crate::syntax::{BodyOwner, DeclRole, StmtId, TokenRange, Tree};
+use crate::syntax::{BodyOwner, DeclId, DeclRole, StmtId, TokenRange, Tree};
 use crate::{Database, Mode, Symbol, Target, Unit};
 
 /// A tree, compared by address.
@@ -249,6 +249,20 @@ impl Analysis {
     /// Those of the main file and of the project's headers.
     pub fn bodies(&self) -> &[Body] {
         &self.bodies
+    }
+
+    /// The body of a function that `decl` defines, or else the file scope that holds its initializer.
+    /// It is typed anew on each call, and so is meant for the SDK's headers, which [`Self::bodies`] omits.
+    pub fn definition(&self, decl: Ref<DeclId>) -> Body {
+        let segment = Arc::clone(&self.parsed.layers[decl.segment.layer()][decl.segment.index()]);
+        let index = segment.bodies.iter().position(|body| body.owner == BodyOwner::Function(decl.id));
+        let (tree, subject) = match index.map(|index| &segment.bodies[index]) {
+            Some(body) => (&body.tree, Subject::Function(decl, body.root)),
+            None => (&segment.tree, Subject::FileScope(decl.segment)),
+        };
+        let inference = Arc::new(sema::infer(&self.env, tree, subject));
+        let findings = Arc::new(check::body(&self.env, tree, &inference, subject));
+        Body { segment, index, subject, inference, findings }
     }
 
     pub fn segment(&self, id: SegmentId) -> &Segment {

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{ConversionSite, OpenBlock, Resolution, Typer};
 use crate::lex::literal;
 use crate::sema::{ObjectBase, Ty, TyKind, conventions};
-use crate::syntax::{Arithmetic, BinaryOp, ExprId, ExprKind, StmtId, StmtKind, TypeId, TypeKind, UnaryOp};
+use crate::syntax::{
+    Arithmetic, BinaryOp, Designator, ExprId, ExprKind, StmtId, StmtKind, TypeId, TypeKind, UnaryOp,
+};
 use crate::{Symbol, sym};
 
 fn instance_of(class: Symbol) -> Ty {
@@ -40,7 +42,7 @@ fn number_type(spelling: &str) -> Arithmetic {
 /// The usual arithmetic conversions.
 fn common_arithmetic(left: &Ty, right: &Ty) -> Ty {
     match (&left.kind, &right.kind) {
-        (TyKind::Arithmetic(a), TyKind::Arithmetic(b)) => (*a).max(*b).max(Arithmetic::Int).into(),
+        (TyKind::Arithmetic(a), TyKind::Arithmetic(b)) => a.common(*b).into(),
         (TyKind::Vector(_), _) => left.value(),
         (_, TyKind::Vector(_)) => right.value(),
         _ => Ty::default(),
@@ -66,7 +68,12 @@ impl Typer<'_> {
             ExprKind::Number(spelling) => number_type(spelling.as_str()).into(),
             ExprKind::Character(_) => Arithmetic::Int.into(),
             ExprKind::Bool(_) => Ty { alias: Some(Symbol::new("BOOL")), ..Arithmetic::SignedChar.into() },
-            ExprKind::String | ExprKind::Encode(_) => {
+            ExprKind::String => {
+                let (element, length) = self.tree.string_shape(id);
+                TyKind::Array(Arc::new(element.into()), Some(length)).into()
+            }
+            ExprKind::Encode(ty) => {
+                self.lower(ty);
                 TyKind::Array(Arc::new(Arithmetic::Char.into()), None).into()
             }
             ExprKind::ObjcString => instance_of(sym::NS_STRING),
@@ -111,6 +118,7 @@ impl Typer<'_> {
             }
             ExprKind::CompoundLiteral { ty, init } => {
                 let ty = crate::arc::infer_object(self.lower(ty));
+                let ty = self.completed(ty, init);
                 self.initializer(init, &ty, ConversionSite::Element);
                 ty
             }
@@ -132,26 +140,37 @@ impl Typer<'_> {
             ExprKind::Dictionary(ref entries) => {
                 self.collection(entries.iter().flat_map(|&(key, value)| [key, value]), sym::NS_DICTIONARY)
             }
-            ExprKind::Available | ExprKind::TypesCompatible(..) => Arithmetic::Int.into(),
+            ExprKind::Available => Arithmetic::Int.into(),
+            ExprKind::TypesCompatible(..) => {
+                self.constant(id);
+                Arithmetic::Int.into()
+            }
             ExprKind::Generic { control, ref arms } => {
-                let wanted = self.expr(control).value().kind;
+                let wanted = self.expr(control).value();
                 let arms: Vec<(Option<Ty>, Ty)> =
                     arms.iter().map(|&(ty, arm)| (ty.map(|ty| self.lower(ty)), self.expr(arm))).collect();
-                let exact = arms.iter().find(|(ty, _)| ty.as_ref().is_some_and(|ty| ty.kind == wanted));
-                exact
-                    .or(arms.iter().find(|(ty, _)| ty.is_none()))
-                    .map(|(_, arm)| arm.clone())
-                    .unwrap_or_default()
+                let exact =
+                    arms.iter().position(|(ty, _)| ty.as_ref().is_some_and(|ty| ty.is_compatible(&wanted)));
+                let chosen = exact.or(arms.iter().position(|(ty, _)| ty.is_none()));
+                self.record_constant(id, chosen.map(|index| index as i128));
+                chosen.map(|index| arms[index].1.clone()).unwrap_or_default()
             }
             ExprKind::VaArg { list, ty } => {
                 self.expr(list);
                 self.lower(ty).value()
             }
-            ExprKind::OffsetOf { .. } => Arithmetic::UnsignedLong.into(),
+            ExprKind::OffsetOf { ty, ref path } => {
+                self.lower(ty);
+                for step in path {
+                    if let Designator::Index(index, _) = *step {
+                        self.expr(index);
+                    }
+                }
+                Arithmetic::UnsignedLong.into()
+            }
             ExprKind::Choose { condition, then, otherwise } => {
                 let [_, then, otherwise] = [condition, then, otherwise].map(|operand| self.expr(operand));
-                self.tree
-                    .constant(condition)
+                self.constant(condition)
                     .map(|value| if value != 0 { then } else { otherwise })
                     .unwrap_or_default()
             }
@@ -253,8 +272,10 @@ impl Typer<'_> {
             _ => None,
         };
         let guessing = undeclared.filter(|_| !self.env.is_complete());
+        let mut first = None;
         for (index, &argument) in arguments.iter().enumerate() {
             let from = self.expr(argument);
+            first.get_or_insert_with(|| from.clone());
             let to = match &signature {
                 Some(signature) => {
                     signature.parameters.get(index).filter(|_| signature.prototype).map(|to| to.ty.clone())
@@ -270,7 +291,7 @@ impl Typer<'_> {
         }
         match (signature, undeclared) {
             (Some(signature), _) => signature.result.value(),
-            (None, Some(name)) if name.starts_with("__builtin_") => builtin_result(name),
+            (None, Some(name)) if let Some(ty) = self.builtin_result(name, &first.unwrap_or_default()) => ty,
             (None, _) => guessing.map(conventions::guess_function_result).unwrap_or_default(),
         }
     }
@@ -311,17 +332,5 @@ impl Typer<'_> {
         let result = self.blocks.pop().and_then(|block| block.result);
         Arc::make_mut(&mut signature).result = result.unwrap_or(TyKind::Void.into());
         TyKind::Block(signature).into()
-    }
-}
-
-/// Only the builtins whose results can take part in a conversion that ARC restricts need a type.
-fn builtin_result(name: &str) -> Ty {
-    match name {
-        "__builtin___CFStringMakeConstantString"
-        | "__builtin_alloca"
-        | "__builtin_return_address"
-        | "__builtin_frame_address" => Ty::from(TyKind::Void).pointer(),
-        "__builtin_expect" => Arithmetic::Long.into(),
-        _ => Ty::default(),
     }
 }

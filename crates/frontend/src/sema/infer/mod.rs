@@ -3,6 +3,8 @@
 //! One pass goes over the tree in the order of the source. What cannot be resolved has the unknown
 //! type, which every operation accepts and passes on.
 
+mod builtin;
+mod constant;
 mod expr;
 mod initializer;
 mod message;
@@ -12,11 +14,10 @@ mod stmt;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+pub(super) use constant::enumerator_type;
 pub use result::{Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Variable};
 
-use super::{Env, Field, MethodSource, ObjectBase, Owner, Ref, SegmentId, Ty, TyKind};
+use super::{Env, MethodSource, ObjectBase, Owner, Ref, SegmentId, Ty, TyKind};
 use crate::Symbol;
 use crate::scopes::Scopes;
 use crate::syntax::{DeclId, DeclRole, ExprId, MethodId, RecordId, StmtId, Tree, TypeId};
@@ -35,7 +36,7 @@ pub(super) enum Local {
     /// With the number of block literals around its declaration.
     Variable(Variable, usize),
     Typedef(DeclId),
-    Enumerator,
+    Enumerator(Option<i128>),
 }
 
 /// A block literal whose body is being typed.
@@ -53,7 +54,6 @@ pub(super) struct Typer<'a> {
     pub(super) depth: u32,
     pub(super) scopes: Scopes<Local>,
     pub(super) tags: Scopes<RecordId>,
-    local_fields: FxHashMap<RecordId, Arc<[Arc<Field>]>>,
     blocks: Vec<OpenBlock>,
     /// Its tables are empty, and stay so, when only a declaration's type is asked for.
     out: Inference,
@@ -99,7 +99,6 @@ impl<'a> Typer<'a> {
             depth,
             scopes: Scopes::default(),
             tags: Scopes::default(),
-            local_fields: FxHashMap::default(),
             blocks: Vec::new(),
             out: Inference::default(),
         }

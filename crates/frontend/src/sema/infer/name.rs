@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Local, Resolution, Typer, Variable};
+use super::{Local, Resolution, Typer, Variable, enumerator_type};
 use crate::arc::{self, Family};
 use crate::sema::env::Meaning;
 use crate::sema::{Field, ObjectBase, RecordHome, Ty, TyKind, conventions};
@@ -11,16 +11,21 @@ use crate::{Symbol, sym};
 
 impl Typer<'_> {
     pub(super) fn name(&mut self, expr: ExprId, name: Symbol) -> Ty {
-        let (resolution, ty) =
-            self.local(name).or_else(|| self.implicit(name)).unwrap_or_else(|| self.file_scope(name));
+        let (resolution, ty) = self
+            .local(expr, name)
+            .or_else(|| self.implicit(name))
+            .unwrap_or_else(|| self.file_scope(expr, name));
         self.resolve(expr, resolution);
         ty
     }
 
-    fn local(&mut self, name: Symbol) -> Option<(Resolution, Ty)> {
+    fn local(&mut self, expr: ExprId, name: Symbol) -> Option<(Resolution, Ty)> {
         let (variable, blocks) = match self.scopes.get(name)? {
             Local::Variable(variable, blocks) => (variable, blocks),
-            Local::Enumerator => return Some((Resolution::Enumerator, Arithmetic::Int.into())),
+            Local::Enumerator(value) => {
+                self.record_constant(expr, value);
+                return Some((Resolution::Enumerator, enumerator_type(value).into()));
+            }
             Local::Typedef(_) => return Some(self.class_name(name)),
         };
         let ty = match variable {
@@ -77,7 +82,7 @@ impl Typer<'_> {
         Some(found)
     }
 
-    fn file_scope(&mut self, name: Symbol) -> (Resolution, Ty) {
+    fn file_scope(&mut self, expr: ExprId, name: Symbol) -> (Resolution, Ty) {
         match self.env.meaning(name) {
             Some(Meaning::Global) => match self.env.global_at(name, self.depth) {
                 Some(global) => (Resolution::Global(Arc::clone(&global)), global.ty.clone()),
@@ -87,7 +92,12 @@ impl Typer<'_> {
                 let underlying = self.env[declared]
                     .underlying
                     .map(|ty| Typer::at_file_scope(self.env, declared.segment, self.depth).lower(ty));
-                (Resolution::Enumerator, underlying.filter(Ty::is_integer).unwrap_or(Arithmetic::Int.into()))
+                let value = self.env.enumerator(declared, name, self.depth);
+                self.record_constant(expr, value);
+                (
+                    Resolution::Enumerator,
+                    underlying.filter(Ty::is_integer).unwrap_or(enumerator_type(value).into()),
+                )
             }
             Some(Meaning::Class(_) | Meaning::Typedef(_)) => self.class_name(name),
             None if matches!(name.as_str(), "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
@@ -140,7 +150,7 @@ impl Typer<'_> {
         ty
     }
 
-    pub(super) fn fields(&mut self, record: &Ty) -> Arc<[Arc<Field>]> {
+    pub(in crate::sema) fn fields(&mut self, record: &Ty) -> Arc<[Arc<Field>]> {
         let TyKind::Record(record) = &record.kind else { return Arc::default() };
         let later = || record.tag.and_then(|tag| self.tags.get(tag)).map(RecordHome::Body);
         match record.definition.or_else(later) {
@@ -150,12 +160,12 @@ impl Typer<'_> {
                 Typer::at_file_scope(self.env, record.segment, self.depth + 32).fields_of(record.id)
             }
             Some(RecordHome::Body(id)) if self.segment.is_none() => {
-                if let Some(known) = self.local_fields.get(&id) {
+                if let Some(known) = self.out.local_fields.get(&id) {
                     return Arc::clone(known);
                 }
-                self.local_fields.insert(id, Arc::default());
+                self.out.local_fields.insert(id, Arc::default());
                 let fields = self.fields_of(id);
-                self.local_fields.insert(id, Arc::clone(&fields));
+                self.out.local_fields.insert(id, Arc::clone(&fields));
                 fields
             }
             _ => Arc::default(),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::Symbol;
 use crate::arc::Family;
 use crate::sema::{Field, Global, Ivar, Method, Property, Signature, Ty};
-use crate::syntax::{DeclId, ExprId, Tree, TypeId};
+use crate::syntax::{DeclId, ExprId, RecordId, Tree, TypeId};
 
 /// A variable of the body itself.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -117,6 +117,8 @@ pub struct Inference {
     pub(super) conversions: Vec<Conversion>,
     pub(super) captures: FxHashMap<ExprId, Vec<Variable>>,
     pub(super) owning_records: Vec<DeclId>,
+    pub(super) constants: FxHashMap<ExprId, i128>,
+    pub(super) local_fields: FxHashMap<RecordId, Arc<[Arc<Field>]>>,
     pub(super) signature: Arc<Signature>,
     pub(super) method: Option<Arc<Method>>,
     pub(super) function: Option<Arc<Global>>,
@@ -165,6 +167,18 @@ impl Inference {
     pub fn conversion_of(&self, value: ExprId) -> Option<&Conversion> {
         let index = self.conversions.binary_search_by_key(&value, |conversion| conversion.value).ok()?;
         Some(&self.conversions[index])
+    }
+
+    /// The value of an enumerator, or of an expression that the language needs to be constant: a
+    /// designator's index, a case label, a static assertion, or what `_Generic` (as the index of its arm) and
+    /// `__builtin_choose_expr` choose.
+    pub fn constant(&self, expr: ExprId) -> Option<i128> {
+        self.constants.get(&expr).copied()
+    }
+
+    /// Those of a record that the body defines.
+    pub fn fields(&self, record: RecordId) -> Option<&Arc<[Arc<Field>]>> {
+        self.local_fields.get(&record)
     }
 
     /// The variables from outside that a block literal uses.

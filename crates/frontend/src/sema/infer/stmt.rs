@@ -13,10 +13,6 @@ impl Typer<'_> {
                     self.lower(declaration.base);
                 }
                 declaration.decls.iter().for_each(|&decl| self.declare(decl));
-                if let TypeKind::Record(_) = self.tree[declaration.base].kind {
-                    let record = self.lower(declaration.base);
-                    self.fields(&record);
-                }
             }
             StmtKind::Return(value) => self.return_statement(value),
             StmtKind::ForIn { element, collection, body } => self.scoped(|this| {
@@ -39,6 +35,12 @@ impl Typer<'_> {
                 }
                 finally.inspect(|&finally| self.stmt(finally));
             }
+            StmtKind::StaticAssert(_) | StmtKind::Case { .. } => self.tree.children(id, |child| {
+                if let Node::Expr(expr) = child {
+                    self.expr(expr);
+                    self.constant(expr);
+                }
+            }),
             StmtKind::Compound(_) | StmtKind::For { .. } => self.scoped(|this| this.children(id)),
             _ => self.children(id),
         }

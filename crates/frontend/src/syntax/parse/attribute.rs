@@ -42,9 +42,12 @@ impl Parser<'_, '_> {
             sym::KINDOF => written.qualifiers |= Qualifiers::KINDOF,
             sym::ATOMIC if self.nth(1) != sym::L_PAREN => written.qualifiers |= Qualifiers::ATOMIC,
             sym::NULLABILITY | sym::CALLING_CONVENTION => {}
-            sym::BLOCK => {
-                attributes.0.push(Attribute { name: sym::BLOCKS, argument: Some(sym::BYREF), range })
-            }
+            sym::BLOCK => attributes.0.push(Attribute {
+                name: sym::BLOCKS,
+                argument: Some(sym::BYREF),
+                value: None,
+                range,
+            }),
             sym::ATTRIBUTE | sym::DECLSPEC | sym::ALIGNAS => {
                 let known = attributes.0.len();
                 self.attribute_list(attributes);
@@ -115,11 +118,17 @@ impl Parser<'_, '_> {
         let spelled = self.bump().symbol;
         let bare = spelled.as_str().strip_prefix("__").and_then(|rest| rest.strip_suffix("__"));
         let argument = self.at(sym::L_PAREN).then(|| self.nth(1));
-        self.skip_parens();
-        attributes.0.push(Attribute {
-            name: bare.map_or(spelled, Symbol::new),
-            argument,
-            range: self.since(start),
-        });
+        let name = bare.map_or(spelled, Symbol::new);
+        let is_size = matches!(name, sym::ALIGNED | sym::ALIGNAS | sym::VECTOR_SIZE | sym::EXT_VECTOR_TYPE);
+        let value = if is_size && argument.is_some_and(|first| first != sym::R_PAREN) {
+            self.bump();
+            let value = self.nested(Self::argument);
+            self.close(sym::R_PAREN);
+            Some(value)
+        } else {
+            self.skip_parens();
+            None
+        };
+        attributes.0.push(Attribute { name, argument, value, range: self.since(start) });
     }
 }

@@ -1,7 +1,7 @@
 //! C expressions.
 
 use super::Parser;
-use crate::lex::TokenKind;
+use crate::lex::{StringValue, TokenKind};
 use crate::sym;
 use crate::syntax::{BinaryOp, Bridge, Designator, ExprId, ExprKind, UnaryOp};
 
@@ -164,7 +164,7 @@ impl Parser<'_, '_> {
     }
 
     /// Builtins, and the macros of a missing header, take types as well.
-    fn argument(&mut self) -> ExprId {
+    pub(super) fn argument(&mut self) -> ExprId {
         let start = self.position();
         if !self.starts_type_operand(0) {
             return self.assignment();
@@ -182,6 +182,8 @@ impl Parser<'_, '_> {
                 while self.token(0).kind == TokenKind::String {
                     self.bump();
                 }
+                let value = StringValue::of(&self.draft.tokens[start as usize..self.draft.at]);
+                self.draft.tree.strings.push((start, value.element, value.units.len() as u32 + 1));
                 ExprKind::String
             }
             _ if self.is_name(0) => ExprKind::Name(self.bump().symbol),

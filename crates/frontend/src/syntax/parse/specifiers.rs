@@ -230,6 +230,7 @@ impl Parser<'_, '_> {
         let mut attributes = Attributes::default();
         self.attributes(&mut attributes);
         let tag = self.eat_name();
+        let packing = self.at(sym::L_BRACE).then(|| self.pp.packing()).flatten();
         let fields = self.eat(sym::L_BRACE).then(|| {
             let fields = self.members(DeclRole::Field);
             self.attributes(&mut attributes);
@@ -243,6 +244,7 @@ impl Parser<'_, '_> {
             is_union,
             tag,
             fields,
+            packing,
             attributes,
             range: self.since(keyword.token),
         }))
