@@ -1,15 +1,55 @@
 //! Plans the conversion of a project to ARC. Returns data and writes nothing.
+//!
+//! `program` reads the files, `ownership` infers who owns what, `rewrite` says it in ARC's words as
+//! `edit`s, and `plan` settles which files can convert and checks the result.
 
+mod codes;
+mod edit;
 mod outcome;
+mod ownership;
+mod plan;
+mod program;
+mod rewrite;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Project;
 
 pub use outcome::{Change, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
 
-/// Reports every source of `project` as skipped.
-pub fn migrate(project: &Project, _options: &Options, _progress: &(dyn Fn(Progress) + Sync)) -> Migration {
-    let sources = project.sources.iter().map(|source| &source.path);
-    let paths = sources.chain(project.skipped.iter().map(|file| &file.path));
-    let files = paths.map(|path| FileOutcome::new(path.clone(), FileKind::Source, Status::Skipped)).collect();
-    Migration { files, diagnostics: Vec::new() }
+use ownership::Knowledge;
+use program::Program;
+
+/// Plans the conversion of `project`, on all cores. `progress` is called from any of them.
+pub fn migrate(project: &Project, options: &Options, progress: &(dyn Fn(Progress) + Sync)) -> Migration {
+    let run = || {
+        let (mut db, meter) = (Database::default(), Meter(progress));
+        let program = Program::read(
+            &db,
+            project,
+            &meter.stage(Stage::Reading, project.sources.len() + project.neighbours.len()),
+        );
+        let knowledge = Knowledge::infer(&db, &program);
+        let settled = plan::settle(&mut db, &program, &knowledge, options, meter);
+        plan::migration(&db, project, &program, &knowledge, settled)
+    };
+    match rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build() {
+        Ok(pool) => pool.install(run),
+        // Without room for such stacks, all but absurdly nested code still works.
+        Err(_) => run(),
+    }
+}
+
+/// Counts the files of each stage for the caller.
+#[derive(Clone, Copy)]
+struct Meter<'a>(&'a (dyn Fn(Progress) + Sync));
+
+impl<'a> Meter<'a> {
+    /// Gives what to call when one more file is done.
+    fn stage(self, stage: Stage, total: usize) -> impl Fn() + Sync + 'a {
+        let done = AtomicUsize::new(0);
+        self.0(Progress { stage, done: 0, total });
+        move || self.0(Progress { stage, done: done.fetch_add(1, Ordering::Relaxed) + 1, total })
+    }
 }

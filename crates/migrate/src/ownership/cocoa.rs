@@ -1,0 +1,186 @@
+//! What Cocoa's classes and functions do with objects, as far as no declaration says so.
+
+use objc_arc_frontend::sema::Ty;
+
+/// Classes that hold no other objects that matter. Keeping one longer can form no cycle, and nothing
+/// can tell.
+const VALUES: &[&str] = &[
+    "String",
+    "AttributedString",
+    "Number",
+    "DecimalNumber",
+    "Value",
+    "Data",
+    "Date",
+    "CalendarDate",
+    "URL",
+    "Error",
+    "CharacterSet",
+    "IndexSet",
+    "IndexPath",
+    "Locale",
+    "TimeZone",
+    "Color",
+    "Font",
+    "Image",
+    "Null",
+    "URLRequest",
+    "UserDefaults",
+    "NotificationCenter",
+    "FileManager",
+    "Bundle",
+    "DateFormatter",
+    "NumberFormatter",
+    "Scanner",
+    "ParagraphStyle",
+    "Lock",
+    "RecursiveLock",
+    "RegularExpression",
+    "BezierPath",
+    "Calendar",
+];
+
+const COLLECTIONS: &[&str] =
+    &["Array", "Dictionary", "Set", "CountedSet", "OrderedSet", "Enumerator", "MapTable", "HashTable"];
+
+/// Objects that go on working, on screen or for a delegate, for as long as someone owns them.
+const ACTIVE_SUFFIXES: &[&str] =
+    &["Window", "Panel", "Controller", "Player", "Manager", "Browser", "Service", "StatusItem", "Sound"];
+
+/// Selector pieces whose argument the receiver does not retain.
+const UNRETAINED_KEYWORDS: &[&str] = &[
+    "setDelegate",
+    "setDataSource",
+    "setTarget",
+    "addTarget",
+    "addObserver",
+    "valueWithNonretainedObject",
+    "modalDelegate",
+    "setNextResponder",
+];
+
+/// Class methods that give an existing object.
+const SHARED_PREFIXES: &[&str] =
+    &["shared", "default", "current", "main", "standard", "class", "global", "general", "system"];
+
+/// Words in the selector of an instance method that makes a new object.
+const DERIVING_WORDS: &[&str] =
+    &["By", "Enumerator", "subarray", "sorted", "filtered", "allKeys", "allValues", "allObjects"];
+
+/// Functions that a `dealloc` can call without anyone being able to tell when it ran.
+const QUIET_FUNCTIONS: &[&str] =
+    &["free", "NSZoneFree", "memset", "bzero", "munmap", "NSFreeMapTable", "NSFreeHashTable"];
+
+/// Methods and functions that write an object pointer through a `void *`, and which argument that is.
+const RAW_WRITERS: &[(&str, u32)] = &[
+    ("getValue:", 0),
+    ("getValue:size:", 0),
+    ("getArgument:atIndex:", 0),
+    ("getReturnValue:", 0),
+    ("getBytes:", 0),
+    ("getBytes:length:", 0),
+    ("getBytes:range:", 0),
+    ("decodeValueOfObjCType:at:", 1),
+    ("object_getInstanceVariable", 2),
+    ("pthread_join", 1),
+    ("CFDictionaryGetValueIfPresent", 2),
+    ("CFDictionaryGetKeysAndValues", 1),
+    ("CFDictionaryGetKeysAndValues", 2),
+    ("CFArrayGetValues", 2),
+    ("CFSetGetValues", 1),
+    ("OSAtomicCompareAndSwapPtr", 2),
+    ("OSAtomicCompareAndSwapPtrBarrier", 2),
+    ("memcpy", 0),
+    ("memmove", 0),
+    ("__builtin___memcpy_chk", 0),
+    ("__builtin___memmove_chk", 0),
+    ("bcopy", 1),
+    ("fread", 0),
+    ("read", 1),
+];
+
+fn is_one_of(ty: &Ty, stems: &[&str]) -> bool {
+    let stem =
+        ty.class().and_then(|class| class.as_str().strip_prefix("NS").or(class.as_str().strip_prefix("UI")));
+    stem.is_some_and(|stem| stems.contains(&stem.trim_start_matches("Mutable")))
+}
+
+pub(crate) fn is_value(ty: &Ty) -> bool {
+    is_one_of(ty, VALUES)
+        || ty.alias.is_some_and(|alias| alias.as_str().starts_with("dispatch_")) && !ty.is_block()
+}
+
+pub(crate) fn is_collection(ty: &Ty) -> bool {
+    is_one_of(ty, COLLECTIONS)
+}
+
+pub(crate) fn is_active(class: &str) -> bool {
+    ACTIVE_SUFFIXES.iter().any(|suffix| class.ends_with(suffix))
+}
+
+pub(crate) fn does_not_retain(selector: &str, index: u32) -> bool {
+    selector.split(':').nth(index as usize).is_some_and(|keyword| UNRETAINED_KEYWORDS.contains(&keyword))
+}
+
+/// Whether a parameter is the far end of a `void *`, though it is declared as an object.
+pub(crate) fn is_context(selector: &str, index: u32) -> bool {
+    matches!(selector.split(':').nth(index as usize), Some("contextInfo"))
+}
+
+/// Whether only the autorelease pool owns the result of an SDK method.
+pub(crate) fn makes_object(selector: &str, is_class: bool) -> bool {
+    match is_class {
+        true => !SHARED_PREFIXES.iter().any(|prefix| selector.starts_with(prefix)),
+        false => DERIVING_WORDS.iter().any(|word| selector.contains(word)),
+    }
+}
+
+pub(crate) fn is_quiet_function(name: &str) -> bool {
+    QUIET_FUNCTIONS.contains(&name)
+        || ["Release", "_release", "_destroy", "_free", "Invalidate", "_lock", "_unlock"]
+            .iter()
+            .any(|end| name.ends_with(end))
+        || ["dispatch_", "__builtin", "NS", "CF", "CG"].iter().any(|start| name.starts_with(start))
+            && name != "NSLog"
+}
+
+pub(crate) fn writes_raw(callee: &str, index: u32) -> bool {
+    RAW_WRITERS.contains(&(callee, index))
+}
+
+/// Whether a method that the project does not implement only answers a question.
+pub(crate) fn is_query(selector: &str) -> bool {
+    let starts_word =
+        |word: &&str| selector.strip_prefix(word).is_some_and(|rest| rest.starts_with(char::is_uppercase));
+    matches!(
+        selector,
+        "count"
+            | "length"
+            | "class"
+            | "zone"
+            | "self"
+            | "objectAtIndex:"
+            | "objectForKey:"
+            | "lastObject"
+            | "superview"
+    ) || ["is", "has", "responds", "conforms", "contains"].iter().any(starts_word)
+}
+
+/// Whether a call never returns because it throws.
+pub(crate) fn raises(selector: &str) -> bool {
+    matches!(selector, "raise" | "raise:format:" | "raise:format:arguments:")
+}
+
+pub(crate) fn ends_program(function: &str) -> bool {
+    matches!(
+        function,
+        "exit" | "_exit" | "abort" | "pthread_exit" | "__builtin_unreachable" | "__builtin_trap"
+    )
+}
+
+/// Whether a name suggests that code runs on more than one thread.
+pub(crate) fn is_about_threads(name: &str) -> bool {
+    name.starts_with("dispatch_")
+        || name.starts_with("pthread_")
+        || ["Thread", "InBackground", "NSOperation"].iter().any(|word| name.contains(word))
+}

@@ -1,0 +1,274 @@
+//! Where each storage is declared, and which properties stand for it.
+
+use std::sync::Arc;
+
+use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::sema::{Property, Ref, SegmentId, Ty, TyKind};
+use objc_arc_frontend::source::{FileId, Span};
+use objc_arc_frontend::syntax::{self, ContainerKind, DeclId, DeclRole, Tree};
+use objc_arc_frontend::{Analysis, Symbol, Tokens};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Slot, Storage};
+use crate::program::{Program, RoutineId, SourceId};
+
+#[derive(Clone)]
+pub(crate) enum Home {
+    Segment(Arc<Analysis>, SegmentId),
+    Routine(RoutineId),
+}
+
+/// One declarator.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub(crate) home: Home,
+    pub(crate) decl: DeclId,
+    /// Of its name.
+    pub(crate) span: Span,
+}
+
+impl Site {
+    pub(crate) fn syntax<'a>(&'a self, program: &'a Program) -> (&'a Tree, Tokens<'a>) {
+        match &self.home {
+            Home::Segment(analysis, segment) => {
+                (analysis.segment(*segment).tree(), analysis.segment(*segment).tokens())
+            }
+            Home::Routine(id) => (program.routines[*id].tree(), program.routines[*id].tokens()),
+        }
+    }
+}
+
+/// A property that an ivar backs.
+pub(crate) struct Backed {
+    pub(crate) analysis: Arc<Analysis>,
+    pub(crate) property: Arc<Property>,
+    pub(crate) generates_setter: bool,
+    /// Its accessors are all written by hand, so it need not agree with the ivar.
+    pub(crate) by_hand: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Declared {
+    /// The type of the object that it holds.
+    pub(crate) held: Ty,
+    /// It is an array, and no pointer to one.
+    pub(crate) is_array: bool,
+    pub(crate) is_outlet: bool,
+    pub(crate) weak_unavailable: bool,
+    pub(crate) sites: Vec<Site>,
+    pub(crate) properties: Vec<Backed>,
+    /// The sources that implement its class, or define it.
+    pub(crate) homes: Vec<SourceId>,
+}
+
+impl Declared {
+    /// Whether it has a generated setter, which retains or does not.
+    pub(crate) fn has_setter(&self, retaining: bool) -> bool {
+        self.properties.iter().any(|backed| {
+            backed.generates_setter && (backed.property.ownership == Some(Ownership::Strong)) == retaining
+        })
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        let of_property = |backed: &Backed| {
+            let declaration = *backed.property.declarations.first()?;
+            let env = backed.analysis.env();
+            Some(
+                backed
+                    .analysis
+                    .span(declaration.segment, env[declaration.with(env[declaration].decl)].focus()),
+            )
+        };
+        self.sites
+            .first()
+            .map(|site| site.span)
+            .or_else(|| self.properties.iter().find_map(of_property))
+            .unwrap_or(Span::NONE)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Declarations {
+    all: FxHashMap<Storage, Declared>,
+    /// From a property to its ivar.
+    aliases: FxHashMap<Slot, Slot>,
+    by_home: FxHashMap<SourceId, Vec<Storage>>,
+    by_file: FxHashMap<FileId, Vec<Storage>>,
+}
+
+impl Declarations {
+    pub(super) fn new(program: &Program) -> Self {
+        let mut found = Self::default();
+        let mut seen: FxHashSet<*const Tree> = FxHashSet::default();
+        for (source, file) in program.sources.iter().enumerate() {
+            for analysis in file.live_views().map(|view| &view.analysis) {
+                for (id, segment) in
+                    analysis.project_segments().filter(|(_, segment)| seen.insert(segment.tree()))
+                {
+                    found.add_segment(analysis, id, (segment.file() == file.file).then_some(source));
+                }
+            }
+        }
+        for (id, routine) in
+            program.routines.iter().enumerate().filter(|(_, routine)| routine.body.root().is_some())
+        {
+            for decl in routine.tree().decl_ids() {
+                let (written, ty) = (&routine.tree()[decl], routine.types().decl_type(decl));
+                let slot = match (written.role, written.storage) {
+                    (DeclRole::Field, _) => written.name.map(|name| Slot::Field(name.symbol, routine.span)),
+                    (DeclRole::Local, syntax::Storage::Static) => Slot::local(routine, decl),
+                    (DeclRole::Local, syntax::Storage::Automatic) if !ty.is_retainable() => {
+                        Slot::local(routine, decl)
+                    }
+                    _ => None,
+                };
+                let site =
+                    Site { home: Home::Routine(id), decl, span: routine.tokens().span(written.focus()) };
+                slot.and_then(|slot| {
+                    found.add(&routine.analysis, slot, ty, Some(site), Some(routine.source))
+                });
+            }
+        }
+        found
+    }
+
+    fn add(
+        &mut self,
+        analysis: &Analysis,
+        slot: Slot,
+        ty: &Ty,
+        site: Option<Site>,
+        home: Option<SourceId>,
+    ) -> Option<&mut Declared> {
+        let (storage, held) = Storage::declared(slot, ty)?;
+        let declared = self.all.entry(storage).or_insert_with(|| Declared {
+            held: held.clone(),
+            is_array: matches!(ty.kind, TyKind::Array(..)),
+            weak_unavailable: !analysis.env().target().supports_weak()
+                || analysis.env().is_weak_unavailable(held),
+            ..Declared::default()
+        });
+        if let Some(site) = site.filter(|site| declared.sites.iter().all(|known| known.span != site.span)) {
+            self.by_file.entry(site.span.file).or_default().push(storage);
+            declared.sites.push(site);
+        }
+        if let Some(home) = home.filter(|home| !declared.homes.contains(home)) {
+            self.by_home.entry(home).or_default().push(storage);
+            declared.homes.push(home);
+        }
+        Some(declared)
+    }
+
+    fn add_decl(&mut self, analysis: &Arc<Analysis>, slot: Slot, decl: Ref<DeclId>, home: Option<SourceId>) {
+        let (env, written) = (analysis.env(), &analysis.env()[decl]);
+        let site = Site {
+            home: Home::Segment(Arc::clone(analysis), decl.segment),
+            decl: decl.id,
+            span: analysis.span(decl.segment, written.focus()),
+        };
+        if let Some(declared) = self.add(analysis, slot, &env.decl_type(decl), Some(site), home) {
+            declared.is_outlet |=
+                written.attributes.0.iter().any(|attribute| attribute.name.as_str() == "iboutlet");
+        }
+    }
+
+    /// `source` is given for a segment of a main file.
+    fn add_segment(&mut self, analysis: &Arc<Analysis>, segment: SegmentId, source: Option<SourceId>) {
+        let (env, tree) = (analysis.env(), analysis.segment(segment).tree());
+        for (decl, name) in
+            tree.decl_ids().filter_map(|id| Some((Ref::new(segment, id), tree[id].name?.symbol)))
+        {
+            let slot = match (env[decl].role, env[decl].storage) {
+                (DeclRole::Field, _) => Slot::field(analysis, decl),
+                (DeclRole::File, storage)
+                    if storage != syntax::Storage::Typedef && tree.parameters(env[decl].ty).is_empty() =>
+                {
+                    env.global(name).map(|global| Slot::global(analysis, &global))
+                }
+                _ => None,
+            };
+            slot.inspect(|&slot| {
+                self.add_decl(
+                    analysis,
+                    slot,
+                    decl,
+                    source.filter(|_| env[decl].storage != syntax::Storage::Extern),
+                )
+            });
+        }
+        let implemented = tree.container_ids().filter(|&id| tree[id].kind == ContainerKind::Implementation);
+        implemented.for_each(|id| self.add_class(analysis, tree[id].name.symbol, source));
+    }
+
+    fn add_class(&mut self, analysis: &Arc<Analysis>, class: Symbol, source: Option<SourceId>) {
+        let (env, syntheses) = (analysis.env(), analysis.env().syntheses(class));
+        let mut backed: Vec<(Symbol, Backed)> = Vec::new();
+        let mut back = |ivar: Symbol, property: Arc<Property>, generates_setter: bool, by_hand: bool| {
+            backed
+                .push((ivar, Backed { analysis: Arc::clone(analysis), property, generates_setter, by_hand }));
+        };
+        syntheses
+            .iter()
+            .for_each(|each| back(each.ivar, Arc::clone(&each.property), each.generates_setter, false));
+        let synthesized: FxHashSet<Symbol> = syntheses.iter().map(|each| each.property.name).collect();
+        for &container in
+            env.class(class).containers.iter().filter(|container| !env.is_system(container.segment))
+        {
+            for decl in
+                env[container].ivars.iter().flat_map(|each| &each.decls).map(|&decl| container.with(decl))
+            {
+                env[decl].name.inspect(|name| {
+                    self.add_decl(analysis, Slot::ivar(analysis, class, name.symbol), decl, source)
+                });
+            }
+            let names = env[container]
+                .properties
+                .iter()
+                .filter_map(|&each| env[container.with(env[container.with(each)].decl)].name);
+            for property in names
+                .filter(|name| !synthesized.contains(&name.symbol))
+                .filter_map(|name| env.property(class, name.symbol))
+            {
+                let likely = [property.name, Symbol::new(&format!("_{}", property.name))];
+                likely
+                    .into_iter()
+                    .find(|&ivar| env.ivar(class, ivar).is_some_and(|found| found.class == class))
+                    .inspect(|&ivar| back(ivar, property, false, true));
+            }
+        }
+        for (name, backed) in backed {
+            let Some(ivar) = env.ivar(class, name) else { continue };
+            let slot = Slot::ivar(analysis, ivar.class, name);
+            if !backed.by_hand {
+                self.aliases.insert(Slot::property(analysis, class, backed.property.name), slot);
+            }
+            // An ivar that synthesis creates has its property's ownership, which nobody wrote on it.
+            let ty = if ivar.declaration.is_some() { ivar.ty.clone() } else { backed.property.ty.clone() };
+            if let Some(declared) = self.add(analysis, slot, &ty, None, source) {
+                declared.properties.push(backed);
+            }
+        }
+    }
+
+    /// The ivar, if `storage` is a property that is known to have one.
+    pub(crate) fn resolve(&self, storage: Storage) -> Storage {
+        Storage { slot: self.aliases.get(&storage.slot).copied().unwrap_or(storage.slot), ..storage }
+    }
+
+    /// `None` for what is declared outside the project.
+    pub(crate) fn get(&self, storage: Storage) -> Option<&Declared> {
+        self.all.get(&self.resolve(storage))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Storage, &Declared)> {
+        self.all.iter().map(|(storage, declared)| (*storage, declared))
+    }
+
+    pub(crate) fn of_source(&self, source: SourceId) -> &[Storage] {
+        self.by_home.get(&source).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn in_file(&self, file: FileId) -> &[Storage] {
+        self.by_file.get(&file).map_or(&[], Vec::as_slice)
+    }
+}

@@ -1,0 +1,165 @@
+//! A body reduced to what happens to pointers in it: a control-flow graph of [`Event`]s.
+
+use objc_arc_frontend::Symbol;
+use objc_arc_frontend::arc::Direction;
+use objc_arc_frontend::source::FileId;
+use objc_arc_frontend::syntax::ExprId;
+use smallvec::SmallVec;
+
+use super::{Location, OperationId};
+
+pub(super) type PlaceId = u32;
+pub(super) type StepId = u32;
+/// An index into [`Graph::calls`].
+pub(crate) type CallId = usize;
+
+/// Something that can hold a pointer.
+pub(super) struct Place {
+    /// `None` for the value of an expression.
+    pub(super) location: Option<Location>,
+    /// The names in its path. When `i` changes, `row[i]` is another place.
+    pub(super) mentions: SmallVec<[Symbol; 2]>,
+    /// It holds a C pointer and no object.
+    pub(super) is_c: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Callee {
+    /// `file` is that of a static one.
+    Function {
+        name: Symbol,
+        file: Option<FileId>,
+    },
+    Method {
+        selector: Symbol,
+        class: Option<Symbol>,
+        is_class: bool,
+    },
+    /// A function pointer, or `performSelector:`.
+    Dynamic,
+    Block,
+}
+
+pub(crate) struct Call {
+    pub(crate) expr: ExprId,
+    pub(crate) callee: Callee,
+    /// Its name or its attributes say that the caller owns the result.
+    pub(crate) gives_ownership: bool,
+    /// The SDK declares it, or would if it were here.
+    pub(crate) is_foreign: bool,
+    /// A bit for each parameter that is declared as consumed.
+    pub(super) consumes: u64,
+}
+
+/// Where a value comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// It was in this location when the body began.
+    Entry(Location),
+    Call(CallId),
+    /// A call wrote it through the pointer that is this argument.
+    Out(CallId, u32),
+    /// A string constant or a class, which lives for ever.
+    Constant,
+    /// A collection, box or block literal.
+    Literal,
+    /// A copy that a macro made.
+    Copied,
+    Unknown,
+}
+
+/// How a value gets into a place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Store {
+    Plain,
+    /// A setter takes a count of its own.
+    Retaining,
+}
+
+/// How likely a conversion is to be where ownership passes between an object and a C pointer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Handover {
+    /// The result is only looked at.
+    Unlikely,
+    /// It goes into a CoreFoundation collection, which retains it unless it was told not to.
+    Possible,
+    /// It is a `void *` argument.
+    Likely,
+    /// The result is kept, or the operand was retained for the purpose.
+    Certain,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Event {
+    Nothing,
+    Define {
+        place: PlaceId,
+        source: Source,
+        expr: ExprId,
+    },
+    /// `from` is `None` for nil. `value` is the expression that is stored.
+    Copy {
+        to: PlaceId,
+        from: Option<PlaceId>,
+        store: Store,
+        value: Option<ExprId>,
+    },
+    /// `on_c_side` counts are those that stay in the code after the conversion.
+    Retain {
+        place: PlaceId,
+        operation: OperationId,
+        on_c_side: bool,
+    },
+    Release {
+        place: PlaceId,
+        operation: OperationId,
+        on_c_side: bool,
+    },
+    Cross {
+        place: PlaceId,
+        value: ExprId,
+        direction: Direction,
+        handover: Handover,
+    },
+    Pass {
+        place: PlaceId,
+        call: CallId,
+        index: u32,
+    },
+    /// A block or a collection literal retains it.
+    Capture(PlaceId),
+    /// The place's address is this argument.
+    Lend {
+        place: PlaceId,
+        call: CallId,
+        index: u32,
+    },
+    Called,
+    Read(PlaceId),
+    Return {
+        place: PlaceId,
+        from_block: bool,
+    },
+    /// On this path the place is nil.
+    IsNil(PlaceId),
+    Changed(Symbol),
+    /// The temporaries from this one on have ended.
+    Sweep(PlaceId),
+    /// An exception or `exit` ends the path.
+    Abandon,
+}
+
+pub(super) struct Step {
+    pub(super) event: Event,
+    pub(super) next: SmallVec<[StepId; 2]>,
+    /// More than one step leads here.
+    pub(super) joins: bool,
+}
+
+/// The first step is the entry, and a step that leads nowhere is an exit.
+#[derive(Default)]
+pub(crate) struct Graph {
+    pub(super) steps: Vec<Step>,
+    pub(super) places: Vec<Place>,
+    pub(crate) calls: Vec<Call>,
+}

@@ -1,0 +1,168 @@
+//! Decides which files convert.
+//!
+//! Every MRC file is planned as if all would. A file whose plan has an error, or whose result does not
+//! pass the check under ARC, is taken out, and the rest are planned again around it. Files only ever
+//! leave the set, so this ends, with a set that builds beside those that were left.
+
+mod assemble;
+mod recheck;
+mod report;
+
+use objc_arc_frontend::Database;
+use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
+use objc_arc_frontend::source::FileId;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+pub(crate) use report::migration;
+
+use crate::ownership::{Knowledge, Management};
+use crate::program::{Program, RoutineId, SourceId, breaks_tree, guarded};
+use crate::rewrite::{self, Context, MacroUsers, Plan};
+use crate::{Meter, Options, Stage};
+use recheck::Checker;
+
+/// The new text of each file that changes.
+pub(crate) type Texts = FxHashMap<FileId, String>;
+
+pub(crate) struct Settled {
+    /// The plan of each source that converts.
+    plans: Vec<Option<Plan>>,
+    /// Why each of the others does not. It is empty for a source that needs no conversion.
+    blockers: Vec<Vec<Diagnostic>>,
+    texts: Texts,
+}
+
+struct Planner<'a> {
+    program: &'a Program,
+    knowledge: &'a Knowledge,
+    macros: MacroUsers,
+    progress: Meter<'a>,
+}
+
+pub(crate) fn settle<'a>(
+    db: &mut Database,
+    program: &'a Program,
+    knowledge: &'a Knowledge,
+    options: &Options,
+    progress: Meter<'a>,
+) -> Settled {
+    let planner = Planner { program, knowledge, macros: MacroUsers::new(program), progress };
+    let mut blockers: Vec<Vec<Diagnostic>> =
+        (0..program.sources.len()).map(|source| planner.unreadable(source)).collect();
+    let mut checker = Checker::new(program);
+    let mut settled = loop {
+        let plans = planner.plan_all(|source| blockers[source].is_empty());
+        let arc = planner.will_be_arc(&plans);
+        let errors = |plan: &Plan| {
+            plan.diagnostics
+                .iter()
+                .filter(|found| found.severity == Severity::Error)
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        let mut found: Vec<(SourceId, Diagnostic)> = plans
+            .iter()
+            .enumerate()
+            .flat_map(|(source, plan)| plan.iter().flat_map(errors).map(move |error| (source, error)))
+            .collect();
+        if found.is_empty() {
+            found = match assemble::texts(program, &planner.macros, &plans, &arc, Vec::new()) {
+                Ok(texts) => match checker.check(db, &texts, &plans, &arc, progress) {
+                    failures if failures.is_empty() => break Settled { plans, blockers, texts },
+                    failures => failures,
+                },
+                Err(conflicts) => conflicts,
+            };
+        }
+        found.into_iter().for_each(|(source, error)| blockers[source].push(error));
+    };
+    checker.restore(db);
+    if options.partial {
+        let plans = planner.plan_all(|source| planner.unreadable(source).is_empty());
+        let marks = settled
+            .blockers
+            .iter()
+            .enumerate()
+            .filter(|(source, _)| plans[*source].is_some())
+            .flat_map(|(_, errors)| errors);
+        let marks = marks.filter_map(|error| assemble::mark(program, error)).collect();
+        if let Ok(texts) =
+            assemble::texts(program, &planner.macros, &plans, &planner.will_be_arc(&plans), marks)
+        {
+            settled.texts = texts;
+        }
+    }
+    settled
+}
+
+impl Planner<'_> {
+    fn needs_conversion(&self, source: SourceId) -> bool {
+        self.program.sources[source].asked && self.knowledge.management[source] == Management::Mrc
+    }
+
+    /// What keeps a source from being understood well enough to plan.
+    fn unreadable(&self, source: SourceId) -> Vec<Diagnostic> {
+        let file = &self.program.sources[source];
+        let syntax = file
+            .views
+            .iter()
+            .take(1)
+            .flat_map(|view| view.analysis.syntax_diagnostics())
+            .filter(|found| breaks_tree(found));
+        let failures = self
+            .knowledge
+            .failures
+            .iter()
+            .filter(|(failed, _)| *failed == source)
+            .map(|(_, failure)| failure);
+        file.failure.iter().chain(syntax).chain(failures).filter(|_| file.asked).cloned().collect()
+    }
+
+    fn will_be_arc(&self, plans: &[Option<Plan>]) -> Vec<bool> {
+        plans
+            .iter()
+            .zip(&self.knowledge.management)
+            .map(|(plan, management)| plan.is_some() || *management != Management::Mrc)
+            .collect()
+    }
+
+    fn plan_all(&self, is_free: impl Fn(SourceId) -> bool) -> Vec<Option<Plan>> {
+        let chosen: Vec<bool> = (0..self.program.sources.len())
+            .map(|source| self.needs_conversion(source) && is_free(source))
+            .collect();
+        let arc: Vec<bool> = chosen
+            .iter()
+            .zip(&self.knowledge.management)
+            .map(|(chosen, management)| *chosen || *management != Management::Mrc)
+            .collect();
+        let done = self.progress.stage(Stage::Planning, chosen.iter().filter(|chosen| **chosen).count());
+        let plan = |source: SourceId| {
+            let cx = Context {
+                program: self.program,
+                knowledge: self.knowledge,
+                macros: &self.macros,
+                arc: &arc,
+                source,
+            };
+            let plan =
+                guarded(self.program.sources[source].file, || rewrite::plan(cx, &self.routines(source)));
+            done();
+            plan.unwrap_or_else(Plan::failed)
+        };
+        (0..chosen.len()).into_par_iter().map(|source| chosen[source].then(|| plan(source))).collect()
+    }
+
+    /// The source's own bodies, and those of the headers that it reads.
+    fn routines(&self, source: SourceId) -> Vec<RoutineId> {
+        let mut files: Vec<FileId> = self.program.sources[source]
+            .views
+            .iter()
+            .flat_map(|view| view.analysis.project_files())
+            .copied()
+            .collect();
+        files.sort_unstable();
+        files.dedup();
+        files.into_iter().flat_map(|file| self.program.routines_in(file)).copied().collect()
+    }
+}

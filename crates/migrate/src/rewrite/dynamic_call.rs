@@ -1,0 +1,132 @@
+//! # Calls chosen at run time
+//!
+//! ARC takes the result of `performSelector:` or of an `IMP` to be unowned. If the code released it,
+//! the count is handed to ARC. A literal selector of an owning family becomes a plain message. The
+//! result of an `IMP` that nobody uses may be no object at all, so it is cast away.
+//!
+//! ```objc
+//! void use(id factory, SEL maker) {
+//!     id tool = [factory performSelector:maker];
+//!     NSLog(@"%@", tool);
+//!     [tool release];
+//! }
+//! ```
+//!
+//! ```objc
+//! void use(id factory, SEL maker) {
+//!     id tool = CFBridgingRelease((__bridge CFTypeRef)[factory performSelector:maker]);
+//!     NSLog(@"%@", tool);
+//! }
+//! ```
+
+use objc_arc_frontend::arc::Family;
+use objc_arc_frontend::syntax::{ExprId, ExprKind};
+
+use super::editor::Editor;
+use super::pen::Part;
+use super::{lifetime, macros};
+use crate::codes;
+use crate::ownership::{Action, Callee, Location, Role, Source, Stored};
+
+pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    let mut adopted: Vec<ExprId> = Vec::new();
+    for (id, operation) in editor.unclaimed() {
+        let facts = &editor.facts.operations[id];
+        let call = |&value: &usize| {
+            if let Source::Call(call) = editor.facts.values[value].source {
+                Some(&editor.graph.calls[call])
+            } else {
+                None
+            }
+        };
+        let calls: Vec<_> = facts
+            .values
+            .iter()
+            .filter_map(call)
+            .filter(|call| matches!(call.callee, Callee::Dynamic | Callee::Block))
+            .collect();
+        // A converted block returns its result unowned, and its caller then has nothing to release.
+        let is_known = calls
+            .iter()
+            .all(|call| call.callee == Callee::Dynamic || editor.cx.knowledge.evidence.has_owning_blocks);
+        if !facts.role.contains(Role::ADOPTS)
+            || facts.role.contains(Role::BALANCED)
+            || !is_known
+            || editor.routine.counts_on_c_side(operation)
+        {
+            continue;
+        }
+        adopted.extend(calls.iter().filter(|call| call.callee == Callee::Dynamic).map(|call| call.expr));
+        match operation.action {
+            Action::Release => lifetime::release_local(editor, id),
+            Action::Autorelease => editor.drop_operation(id),
+            _ => macros::rewrite_use(editor, id),
+        }
+    }
+    adopted.extend(stored_with_a_count(editor));
+    for call in editor.graph.calls.iter().filter(|call| call.callee == Callee::Dynamic).map(|call| call.expr)
+    {
+        if send_directly(editor, call) {
+            continue;
+        }
+        let range = editor.tree[call].range;
+        if adopted.contains(&call) {
+            match editor.has_bridging_functions() {
+                true => editor.wrap(call, range, "CFBridgingRelease((__bridge CFTypeRef)", ")"),
+                false => editor.wrap(call, range, "((__bridge_transfer id)(__bridge void *)", ")"),
+            }
+            editor.warn(
+                codes::KEPT_COUNT,
+                call,
+                "the code releases this result, so every method that it can call must return an owned object",
+            );
+        } else if let ExprKind::Call { callee, ref arguments } = editor.tree[call].kind
+            && editor.routine.is_discarded(call)
+            && editor.types.ty(callee).alias.is_some_and(|alias| alias.as_str() == "IMP")
+            && editor.types.ty(call).is_retainable()
+        {
+            let rest = if arguments.len() > 2 { ", ..." } else { "" };
+            editor.wrap(callee, range, &format!("((void (*)(id, SEL{rest}))"), ")");
+        }
+    }
+}
+
+/// Dynamic results that go, with no retain, into a place that owns its object.
+fn stored_with_a_count(editor: &Editor<'_>) -> Vec<ExprId> {
+    let is_owning = |location| matches!(location, Location::Stored(storage) if editor.cx.knowledge.evidence.of(editor.cx.knowledge.declarations.resolve(storage)).released.is_some());
+    let stores = editor
+        .facts
+        .stores
+        .values()
+        .filter(|store| store.stored == Stored::BORROWED && is_owning(store.location));
+    let calls = stores.flat_map(|store| &store.values).filter_map(|&value| {
+        if let Source::Call(call) = editor.facts.values[value].source {
+            Some(&editor.graph.calls[call])
+        } else {
+            None
+        }
+    });
+    calls
+        .filter(|call| call.callee == Callee::Dynamic && editor.cx.knowledge.evidence.adopts_dynamically)
+        .map(|call| call.expr)
+        .collect()
+}
+
+/// `[x performSelector:@selector(newThing)]` is an error under ARC, and `[x newThing]` is the same.
+fn send_directly(editor: &mut Editor<'_>, call: ExprId) -> bool {
+    let tree = editor.tree;
+    let ExprKind::Message { receiver, ref arguments, .. } = tree[call].kind else { return false };
+    let ExprKind::Selector(selector) = tree[tree.without_parens(arguments[0])].kind else { return false };
+    if Family::of_selector(selector).is_none()
+        || selector.as_str().matches(':').count() + 1 != arguments.len()
+    {
+        return false;
+    }
+    let mut parts = vec![Part::text("["), Part::Code(tree[receiver].range)];
+    for (keyword, &argument) in selector.as_str().split(':').zip(&arguments[1..]) {
+        parts.extend([Part::Text(format!(" {keyword}:")), Part::Code(tree[argument].range)]);
+    }
+    parts.push(Part::Text(if arguments.len() == 1 { format!(" {selector}]") } else { "]".to_owned() }));
+    editor.replace(tree[call].range, &parts);
+    true
+}

@@ -1,0 +1,116 @@
+//! # Imports
+//!
+//! ARC must see the declaration of every method that is called. Where a class is only declared by
+//! `@class`, or a category's header was never imported, the import is added.
+
+use objc_arc_frontend::sema::{Lookup, Resolution, Send};
+use objc_arc_frontend::source::{FileId, Span};
+use objc_arc_frontend::syntax::StmtKind;
+use objc_arc_frontend::{Symbol, sym};
+
+use super::{Context, Plan, Planned};
+use crate::edit::{Edit, layout};
+use crate::program::{Routine, RoutineId};
+
+const POOL_FUNCTIONS: [&str; 2] =
+    ["extern void *objc_autoreleasePoolPush(void);", "extern void objc_autoreleasePoolPop(void *pool);"];
+
+pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
+    let mut lines: Vec<String> = Vec::new();
+    for routine in routines
+        .iter()
+        .map(|&id| &cx.program.routines[id])
+        .filter(|routine| routine.dead.is_none() && routine.source == cx.source)
+    {
+        let (tree, types) = (routine.tree(), routine.types());
+        let sends = tree.expr_ids().filter(|&expr| !routine.operations.covers(expr)).filter_map(|expr| {
+            match types.resolution(expr) {
+                Resolution::Send(send) => for_send(cx, routine, send),
+                _ => None,
+            }
+        });
+        let collections = tree.stmt_ids().filter_map(|stmt| match tree[stmt].kind {
+            StmtKind::ForIn { collection, .. } => for_class(cx, routine, types.ty(collection).class()?),
+            _ => None,
+        });
+        for line in sends.chain(collections) {
+            lines.extend((!lines.contains(&line)).then_some(line));
+        }
+    }
+    if plan.needs_pool_functions {
+        lines.extend([""].into_iter().chain(POOL_FUNCTIONS).map(str::to_owned));
+    }
+    if !lines.is_empty() {
+        plan.edits.extend(insertion(cx, &lines.join("\n")).map(|edit| Planned { edit, definition: None }));
+    }
+}
+
+fn import(cx: Context<'_>, routine: &Routine, header: FileId) -> Option<String> {
+    let is_header =
+        cx.program.name(header).ends_with(".h") && !routine.analysis.project_files().contains(&header);
+    is_header.then(|| format!("#import \"{}\"", cx.program.name(header)))
+}
+
+fn for_class(cx: Context<'_>, routine: &Routine, class: Symbol) -> Option<String> {
+    let env = routine.env();
+    match cx.program.classes.interfaces(class) {
+        _ if env.class(class).interface.is_some() => None,
+        [header, ..] => import(cx, routine, *header),
+        // GNUstep's code imports Foundation class by class.
+        [] => (env.is_complete() && class.as_str().starts_with("NS"))
+            .then(|| "#import <Foundation/Foundation.h>".to_owned()),
+    }
+}
+
+fn for_send(cx: Context<'_>, routine: &Routine, send: &Send) -> Option<String> {
+    if let Some(line) = send
+        .class
+        .filter(|_| send.lookup == Lookup::ForwardClass)
+        .and_then(|class| for_class(cx, routine, class))
+    {
+        return Some(line);
+    }
+    let env = routine.env();
+    // Without the SDK, a selector that nothing declares may well be the SDK's.
+    let fits = |&&(owner, _): &&(Symbol, FileId)| match send.class {
+        Some(class) => env.class(class).lineage.contains(&owner) || owner == sym::NS_OBJECT,
+        None => env.is_complete() && send.method.is_none(),
+    };
+    let is_missing = matches!(send.lookup, Lookup::Missing | Lookup::ForwardClass)
+        && (env.is_complete() || send.method.is_none());
+    cx.program
+        .classes
+        .declarations(send.selector)
+        .iter()
+        .filter(|_| is_missing)
+        .filter(fits)
+        .find_map(|&(_, header)| import(cx, routine, header))
+}
+
+/// After the last import that every configuration reads before the file's first body.
+fn insertion(cx: Context<'_>, lines: &str) -> Option<Edit> {
+    let source = &cx.program.sources[cx.source];
+    let (analysis, text) = (&source.views.first()?.analysis, cx.program.text(source.file));
+    let bodies = cx
+        .program
+        .routines_of(cx.source)
+        .iter()
+        .map(|&id| &cx.program.routines[id])
+        .filter(|routine| routine.body.root().is_some());
+    let first_body = bodies.map(|routine| routine.span.start).min()?;
+    let is_plain = |span: &Span| {
+        span.file == source.file
+            && span.end <= first_body
+            && !analysis.branches().iter().any(|branch| branch.span.contains(*span))
+    };
+    match analysis.inclusions().iter().map(|inclusion| inclusion.directive).rfind(is_plain) {
+        Some(span) => Some(Edit::wrap(
+            Span { end: layout::past_trailing_comment(text, span.end as usize) as u32, ..span },
+            "",
+            format!("\n{lines}"),
+        )),
+        None => layout::tokens(text).first().map(|first| {
+            Edit::wrap(Span::new(source.file, first.span.range()), format!("{}\n\n", lines.trim_start()), "")
+        }),
+    }
+}

@@ -1,0 +1,379 @@
+//! Finds the pools of a body, and the blocks that would drain them at the same moments.
+
+use objc_arc_frontend::arc::Family;
+use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::syntax::{
+    BinaryOp, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, Storage, TokenRange, UnaryOp,
+};
+
+use crate::edit::layout;
+use crate::ownership::{Action, Level, Location, OperationId, cocoa, is_pool};
+use crate::rewrite::editor::Editor;
+use crate::rewrite::{hoist, lifetime, qualifier};
+
+/// One pool variable, or one pool that has none. Each list is in the order of the source.
+#[derive(Default)]
+pub(super) struct Pool {
+    pub(super) decl: Option<DeclId>,
+    pub(super) creations: Vec<ExprId>,
+    pub(super) drains: Vec<OperationId>,
+    /// `pool = nil`
+    pub(super) clearings: Vec<ExprId>,
+    /// `if (pool)`
+    tests: Vec<StmtId>,
+    /// A use as an object, which nothing under ARC can stand for.
+    pub(super) misuse: Option<ExprId>,
+}
+
+/// Neighbouring statements that become one block.
+pub(super) struct Region {
+    pub(super) opener: StmtId,
+    pub(super) last: StmtId,
+    /// `last` only drains the pool, and becomes the closing brace.
+    pub(super) ends_with_drain: bool,
+    pub(super) hoisted: Vec<StmtId>,
+}
+
+impl Region {
+    pub(super) fn range(&self, editor: &Editor<'_>) -> TokenRange {
+        editor.with_semicolon(editor.tree[self.opener].range.to(editor.tree[self.last].range))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Shape {
+    pub(super) regions: Vec<Region>,
+    /// The assignments with which loops renew the pool, and the bodies of those loops.
+    pub(super) renewals: Vec<ExprId>,
+    pub(super) loops: Vec<StmtId>,
+}
+
+fn is_creation(editor: &Editor<'_>, expr: ExprId) -> bool {
+    is_pool(editor.types.ty(expr))
+        && editor.types.send(expr).is_some_and(|send| matches!(send.family, Some(Family::Init | Family::New)))
+}
+
+pub(super) fn pools(editor: &Editor<'_>) -> Vec<Pool> {
+    let (routine, tree) = (editor.routine, editor.tree);
+    let is_variable = |decl: &DeclId| {
+        tree[*decl].storage == Storage::Automatic
+            && (is_pool(editor.types.decl_type(*decl))
+                || tree[*decl].init.is_some_and(|init| is_creation(editor, init)))
+    };
+    let mut pools: Vec<Pool> =
+        tree.decl_ids().filter(is_variable).map(|decl| variable_pool(editor, decl)).collect();
+    for expr in tree.expr_ids().filter(|&expr| is_creation(editor, expr)) {
+        if !pools.iter().any(|pool| pool.creations.contains(&expr)) {
+            pools.push(Pool {
+                creations: vec![expr],
+                misuse: (!routine.is_discarded(expr)).then_some(expr),
+                ..Pool::default()
+            });
+        }
+    }
+    pools
+}
+
+fn variable_pool(editor: &Editor<'_>, decl: DeclId) -> Pool {
+    let (routine, tree) = (editor.routine, editor.tree);
+    let mut pool = Pool { decl: Some(decl), ..Pool::default() };
+    pool.creations.extend(tree[decl].init.filter(|&init| is_creation(editor, init)));
+    pool.drains.extend(
+        routine
+            .operations
+            .iter()
+            .filter(|(_, each)| {
+                routine.local(each.operand) == Some(decl)
+                    && matches!(each.action, Action::Release | Action::Clear)
+            })
+            .map(|(id, _)| id),
+    );
+    for &name in routine.uses(Variable::Local(decl)) {
+        let mut tested = routine.with_parens(name);
+        while let Some(user) = routine
+            .user(tested)
+            .filter(|&user| matches!(tree[user].kind, ExprKind::Binary(BinaryOp::NotEqual, ..)))
+        {
+            tested = routine.with_parens(user);
+        }
+        match (routine.assigned_value(name), routine.parents.of(tested)) {
+            _ if pool
+                .drains
+                .iter()
+                .any(|&drain| routine.operations[drain].range.contains(tree[name].range)) => {}
+            (Some(value), _) if is_creation(editor, value) => pool.creations.push(value),
+            (Some(value), _) if tree.is_null(value) => pool.clearings.extend(routine.user(name)),
+            (_, Some(Node::Stmt(test))) if matches!(tree[test].kind, StmtKind::If { .. }) => {
+                pool.tests.push(test)
+            }
+            _ if routine.user(name).is_some_and(|user| {
+                matches!(tree[user].kind, ExprKind::Unary(UnaryOp::Not, _) | ExprKind::Binary(..))
+            }) =>
+            {
+                pool.tests.extend(routine.statement(name))
+            }
+            _ => pool.misuse = pool.misuse.or(Some(name)),
+        }
+    }
+    pool
+}
+
+fn is_loop(kind: &StmtKind) -> Option<StmtId> {
+    match *kind {
+        StmtKind::While { body, .. }
+        | StmtKind::DoWhile { body, .. }
+        | StmtKind::For { body, .. }
+        | StmtKind::ForIn { body, .. } => Some(body),
+        _ => None,
+    }
+}
+
+pub(super) fn find(editor: &Editor<'_>, pool: &Pool) -> Option<Shape> {
+    let finder = Finder { editor, pool };
+    let (routine, tree) = (editor.routine, editor.tree);
+    if pool.decl.is_some_and(|decl| qualifier::siblings(tree, decl).len() > 1)
+        || !pool.tests.iter().all(|&test| finder.only_drains(test))
+    {
+        return None;
+    }
+    let mut shape = Shape::default();
+    let mut drains: Vec<TokenRange> =
+        pool.drains.iter().map(|&drain| routine.operations[drain].range).collect();
+    let mut openers: Vec<StmtId> = Vec::new();
+    for &creation in &pool.creations {
+        let stmt = routine.statement(creation).filter(|&stmt| routine.block_of(stmt).is_some())?;
+        let is_whole = match tree[stmt].kind {
+            StmtKind::Expr(expr) => expr == creation || routine.user(creation) == Some(expr),
+            ref kind => matches!(kind, StmtKind::Declaration(_)),
+        };
+        match openers.last().and_then(|&opener| finder.renewal(stmt, opener)).filter(|_| is_whole) {
+            Some((drain, body)) => {
+                drains.retain(|&other| !tree[drain].range.contains(other.first()));
+                shape.renewals.extend(routine.user(creation));
+                shape.loops.extend((!shape.loops.contains(&body)).then_some(body));
+            }
+            None => openers.push(is_whole.then_some(stmt)?),
+        }
+    }
+    for (index, &opener) in openers.iter().enumerate() {
+        let limit = openers.get(index + 1).map_or(u32::MAX, |&next| tree[next].range.start);
+        let own: Vec<TokenRange> =
+            drains.extract_if(.., |drain| (tree[opener].range.end..limit).contains(&drain.start)).collect();
+        shape.regions.push(finder.region(opener, &own).filter(|region| region.range(editor).end <= limit)?);
+    }
+    drains.is_empty().then_some(shape)
+}
+
+struct Finder<'e, 'a> {
+    editor: &'e Editor<'a>,
+    pool: &'e Pool,
+}
+
+impl Finder<'_, '_> {
+    /// Whether `stmt` drains the pool, perhaps under `if (pool)` and with `pool = nil`, and no more.
+    fn only_drains(&self, stmt: StmtId) -> bool {
+        let (routine, tree) = (self.editor.routine, self.editor.tree);
+        let is_drain =
+            |node: Node| routine.operations.id_at(node).is_some_and(|id| self.pool.drains.contains(&id));
+        let mut drains = false;
+        let does_more = tree.any(stmt, |node| {
+            drains |= is_drain(node);
+            let is_inside = |range: TokenRange| range.contains(tree.range(node).first());
+            let is_known = self
+                .pool
+                .drains
+                .iter()
+                .map(|&drain| routine.operations[drain].range)
+                .chain(self.pool.clearings.iter().map(|&expr| tree[expr].range))
+                .any(is_inside);
+            !is_known
+                && match node {
+                    Node::Stmt(inner) => {
+                        !matches!(
+                            tree[inner].kind,
+                            StmtKind::Expr(_) | StmtKind::Compound(_) | StmtKind::Empty
+                        ) && !self.pool.tests.contains(&inner)
+                    }
+                    Node::Expr(inner) => {
+                        !tree.is_null(inner)
+                            && routine.local(inner) != self.pool.decl
+                            && !matches!(
+                                tree[inner].kind,
+                                ExprKind::Binary(BinaryOp::NotEqual, ..)
+                                    | ExprKind::Comma(..)
+                                    | ExprKind::Paren(_)
+                            )
+                    }
+                }
+        });
+        drains && !does_more
+    }
+
+    /// If `stmt` makes the pool anew inside a loop of the region that `opener` starts: the drain
+    /// before it, and the loop's body.
+    fn renewal(&self, stmt: StmtId, opener: StmtId) -> Option<(StmtId, StmtId)> {
+        let (editor, tree) = (self.editor, self.editor.tree);
+        let (_, list) = editor.routine.block_of(stmt)?;
+        let previous = list
+            .iter()
+            .copied()
+            .take_while(|&each| each != stmt)
+            .filter(|&each| tree[each].kind != StmtKind::Empty)
+            .last()?;
+        let within = editor
+            .routine
+            .parents
+            .ancestors(stmt)
+            .take_while(|&outer| tree.range(outer).start > tree[opener].range.start);
+        let body = within
+            .filter_map(|outer| if let Node::Stmt(outer) = outer { is_loop(&tree[outer].kind) } else { None })
+            .next()?;
+        let is_inside = tree[editor.routine.block_of(opener)?.0].range.contains(tree[body].range);
+        let is_safe = matches!(tree[body].kind, StmtKind::Compound(_))
+            && !self.writes_out(body)
+            && !self.is_entered(tree[body].range);
+        (self.only_drains(previous) && is_inside && is_safe).then_some((previous, body))
+    }
+
+    fn writes_out(&self, stmt: StmtId) -> bool {
+        let editor = self.editor;
+        editor.any_expr(stmt, |expr| {
+            matches!(editor.routine.location(expr), Some(Location::Out(_)))
+                && editor.types.ty(expr).is_retainable()
+                || matches!(editor.types.variable(expr), Some(Variable::Parameter(_)))
+                    && editor.types.ty(expr).pointee().is_some_and(|to| to.is_retainable() && !to.is_const())
+        })
+    }
+
+    /// Whether a `goto` or a `switch` from outside leads into `range`.
+    fn is_entered(&self, range: TokenRange) -> bool {
+        let (routine, tree) = (self.editor.routine, self.editor.tree);
+        tree.stmt_ids().filter(|&id| range.contains(tree[id].range)).any(|id| match tree[id].kind {
+            StmtKind::Label(label) => tree.stmt_ids().any(|from| matches!(tree[from].kind, StmtKind::Goto(to) if to.symbol == label.symbol) && !range.contains(tree[from].range)),
+            StmtKind::Case { .. } | StmtKind::Default => {
+                let mut switches = routine.parents.ancestors(id).filter(|&outer| matches!(outer, Node::Stmt(outer) if matches!(tree[outer].kind, StmtKind::Switch { .. })));
+                switches.next().is_some_and(|switch| !range.contains(tree.range(switch)))
+            }
+            _ => false,
+        })
+    }
+
+    fn region(&self, opener: StmtId, drains: &[TokenRange]) -> Option<Region> {
+        let (editor, tree) = (self.editor, self.editor.tree);
+        let rest = editor.following(opener);
+        let holder =
+            |drain: &TokenRange| rest.iter().position(|&stmt| tree[stmt].range.contains(drain.first()));
+        let holders: Vec<usize> = drains.iter().map(holder).collect::<Option<_>>()?;
+        let closing = holders.last().copied().filter(|&index| self.only_drains(rest[index]));
+        let early = &drains[..drains.len() - usize::from(closing.is_some())];
+        // A drain that no jump follows must be at the very end of the region.
+        let mut end = closing;
+        for (&drain, &index) in early.iter().zip(&holders) {
+            let reach = tree[opener].range.to(tree[rest[closing.unwrap_or(rest.len() - 1)]].range);
+            if !self.leaves_after(drain, rest[index], reach)? {
+                end = Some(index).filter(|_| closing.is_none() && Some(&index) == holders.last());
+                end?;
+            }
+        }
+        let mut region = Region {
+            opener,
+            last: end.map_or(rest.last().copied().unwrap_or(opener), |end| rest[end]),
+            ends_with_drain: closing.is_some(),
+            hoisted: Vec::new(),
+        };
+        let inside = &rest[..end.map_or(rest.len(), |end| end + 1)];
+        let outlives = |stmt: &StmtId| match &tree[*stmt].kind {
+            StmtKind::Declaration(declaration) => declaration.decls.iter().any(|&decl| {
+                Some(decl) != self.pool.decl
+                    && editor
+                        .routine
+                        .uses(Variable::Local(decl))
+                        .last()
+                        .is_some_and(|&name| tree[name].range.start >= tree[region.last].range.end)
+            }),
+            _ => false,
+        };
+        region.hoisted = inside.iter().copied().filter(outlives).collect();
+        if !region.hoisted.is_empty()
+            && let Some(last) = self.plain_return(&rest[inside.len()..])
+        {
+            region = Region { opener, last, ends_with_drain: false, hoisted: Vec::new() };
+        }
+        let spot = editor.pen.spot(region.range(editor))?;
+        let is_sound = !self.is_entered(region.range(editor))
+            && layout::conditionals_balance(editor.cx.program.spelling(spot.span));
+        (is_sound && region.hoisted.iter().all(|&stmt| hoist::is_possible(editor, stmt, opener)))
+            .then_some(region)
+    }
+
+    /// The `return`, if all that follows the pool is to return a local. It can then stand inside.
+    fn plain_return(&self, statements: &[StmtId]) -> Option<StmtId> {
+        let (&last, before) = statements.split_last()?;
+        let is_count = |stmt: &StmtId| matches!(self.editor.tree[*stmt].kind, StmtKind::Expr(expr) if self.editor.routine.operations.at(expr).is_some_and(|each| each.action == Action::Autorelease));
+        let observes = statements.iter().any(|&stmt| {
+            self.writes_out(stmt) || self.editor.any_expr(stmt, |expr| self.editor.routine.may_observe(expr))
+        });
+        (matches!(self.editor.tree[last].kind, StmtKind::Return(_))
+            && before.iter().all(is_count)
+            && !observes)
+            .then_some(last)
+    }
+
+    /// What follows a drain inside `top`: a jump out of `reach` (true), or the end of `top` (false).
+    /// `None` if it is anything that would mind running before the drain.
+    fn leaves_after(&self, drain: TokenRange, top: StmtId, reach: TokenRange) -> Option<bool> {
+        let (editor, tree) = (self.editor, self.editor.tree);
+        let node = self
+            .pool
+            .drains
+            .iter()
+            .map(|&id| &editor.routine.operations[id])
+            .find(|each| each.range == drain)?
+            .node;
+        let later = lifetime::afterwards(editor, node, tree[top].range);
+        let jump = later.iter().position(|&stmt| {
+            lifetime::is_jump(&tree[stmt].kind)
+                || matches!(tree[stmt].kind, StmtKind::Expr(expr) if editor.routine.callee_name(expr).is_some_and(|name| cocoa::ends_program(name) || cocoa::raises(name)))
+        });
+        let later = &later[..jump.map_or(later.len(), |jump| jump + 1)];
+        let end = jump.map_or(tree[top].range, |jump| tree[later[jump]].range);
+        let around = |outer: &Node| tree[top].range.contains(tree.range(*outer));
+        let repeats = |outer: Node| matches!(outer, Node::Stmt(id) if is_loop(&tree[id].kind).is_some() || matches!(tree[id].kind, StmtKind::Switch { .. }));
+        let mut enclosing = editor
+            .routine
+            .parents
+            .ancestors(node)
+            .take_while(around)
+            .filter(|&outer| repeats(outer))
+            .map(|outer| tree.range(outer));
+        let leaves = match jump.map(|jump| &tree[later[jump]].kind) {
+            Some(StmtKind::Goto(label)) => !tree.stmt_ids().any(|id| {
+                matches!(tree[id].kind, StmtKind::Label(own) if own.symbol == label.symbol)
+                    && reach.contains(tree[id].range)
+            }),
+            Some(StmtKind::Break | StmtKind::Continue) | None => enclosing.next().is_none(),
+            Some(_) => enclosing.all(|outer| outer.contains(end)),
+        };
+        let is_noticed = editor
+            .facts
+            .values
+            .iter()
+            .filter_map(|value| value.expr)
+            .chain(editor.graph.calls.iter().map(|call| call.expr))
+            .any(|expr| {
+                reach.contains(tree[expr].range)
+                    && editor.types.ty(expr).class().is_some()
+                    && editor.level(editor.types.ty(expr)) > Level::Quiet
+            });
+        let looks = |expr: ExprId| {
+            editor.routine.may_observe(expr)
+                && editor.routine.function_call(expr).is_none_or(|(name, _)| !cocoa::is_quiet_function(name))
+                && editor.types.send(expr).is_none()
+        };
+        let minds = |&stmt: &StmtId| self.writes_out(stmt) || is_noticed && editor.any_expr(stmt, looks);
+        (leaves
+            && !later.iter().any(minds)
+            && editor.routine.block_literal(node) == editor.routine.block_literal(top))
+        .then_some(jump.is_some())
+    }
+}

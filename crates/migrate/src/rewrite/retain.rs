@@ -1,0 +1,200 @@
+//! # Retains
+//!
+//! A retain goes when ARC takes the same count: for a strong variable, or for a result. One that
+//! guards an object across a call becomes a local that keeps it. One that nothing answers stays, as
+//! `CFBridgingRetain`, and is reported.
+//!
+//! ```objc
+//! @interface Dialog : NSObject { NSString *title; id sheet; }
+//! @end
+//! @implementation Dialog
+//! - (NSString *)title { return [[title retain] autorelease]; }
+//! - (void)close:(NSMutableArray *)open {
+//!     [self retain];
+//!     [open removeObject:self];
+//!     NSLog(@"closed %@", title);
+//!     [self release];
+//! }
+//! @end
+//! ```
+//!
+//! ```objc
+//! @interface Dialog : NSObject { NSString *title; id sheet; }
+//! @end
+//! @implementation Dialog
+//! - (NSString *)title { return title; }
+//! - (void)close:(NSMutableArray *)open {
+//!     __attribute__((objc_precise_lifetime)) Dialog *keptAlive = self;
+//!     [open removeObject:self];
+//!     NSLog(@"closed %@", title);
+//! }
+//! @end
+//! ```
+
+use objc_arc_frontend::sema::{ConversionSite, Variable};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+
+use super::editor::{Binding, Editor};
+use super::pen::Part;
+use super::{enumeration, lifetime};
+use crate::codes;
+use crate::ownership::{Action, Holding, Location, OperationId, Role, Stored, cocoa};
+
+pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    for (id, operation) in editor.unclaimed() {
+        match operation.action {
+            Action::Retain if !editor.routine.counts_on_c_side(operation) => retain(editor, id),
+            Action::CopyBlock => {
+                let block = Part::Code(editor.tree[operation.operand].range);
+                editor.rewrite_operation(
+                    id,
+                    Binding::Postfix,
+                    vec![Part::text("["), block, Part::text(" copy]")],
+                );
+            }
+            Action::Collectable if !operation.is_cf => editor.drop_operation(id),
+            _ => {}
+        }
+    }
+}
+
+fn retain(editor: &mut Editor<'_>, id: OperationId) {
+    let (operation, facts) = (&editor.routine.operations[id], &editor.facts.operations[id]);
+    let holding = facts.storage.and_then(|storage| editor.cx.verdict(storage)).map(|verdict| verdict.holding);
+    if facts.role.contains(Role::RETAINS_IN_PLACE) && holding == Some(Holding::Strong) {
+        return editor.drop_operation(id);
+    }
+    if facts.role.intersects(Role::DANGLES | Role::RETAINS_IN_PLACE) {
+        return if holding != Some(Holding::Raw) && is_plain_leak(editor, id) {
+            leak(editor, id)
+        } else {
+            keep(editor, id, holding)
+        };
+    }
+    match editor.routine.variable(operation.operand) {
+        Some(Variable::Local(decl)) => enumeration::make_strong(editor, decl),
+        Some(Variable::Parameter(_)) => {}
+        _ if facts.role.contains(Role::POOLS) && pooled(editor, id) => return,
+        _ if facts.role.contains(Role::GUARDS) && guard(editor, id) => return,
+        _ => {}
+    }
+    editor.drop_operation(id);
+}
+
+/// Whether the object has an owner anyway, or is of a kind that nothing keeps alive on purpose.
+fn is_plain_leak(editor: &Editor<'_>, id: OperationId) -> bool {
+    let operation = &editor.routine.operations[id];
+    let ty = editor.types.ty(editor.tree.without_casts(operation.operand));
+    let values = || editor.facts.operations[id].values.iter().map(|&value| &editor.facts.values[value]);
+    let stays_here = values().all(|value| value.calls.is_empty() && value.c_pointers.is_empty());
+    let goes_to_setter = operation.expr().and_then(|expr| editor.routine.user(expr)).is_some_and(|user| {
+        let target = if let ExprKind::Assign { target, .. } = editor.tree[user].kind { target } else { user };
+        editor.routine.accessed(target).is_some_and(|(_, retains)| retains == Some(true))
+    });
+    !operation.is_cf && (goes_to_setter || stays_here && (cocoa::is_value(ty) || cocoa::is_collection(ty)))
+}
+
+fn leak(editor: &mut Editor<'_>, id: OperationId) {
+    let operation = &editor.routine.operations[id];
+    let message = format!(
+        "{} was retained here and never released; ARC frees it",
+        editor.routine.describe(operation.operand)
+    );
+    editor.warn(codes::LEAK, operation.node, message);
+    editor.drop_operation(id);
+}
+
+/// Keeps the count, in words that ARC allows.
+pub(super) fn keep(editor: &mut Editor<'_>, id: OperationId, holding: Option<Holding>) {
+    let operation = &editor.routine.operations[id];
+    if operation.is_cf {
+        return editor.claim(id);
+    }
+    if holding != Some(Holding::Raw) {
+        let message = format!(
+            "nothing in sight releases {}, so this retain is kept",
+            editor.routine.describe(operation.operand)
+        );
+        editor.warn(codes::KEPT_COUNT, operation.node, message);
+    }
+    let operand = editor.bare(operation.operand, Binding::Unary);
+    let (before, after) =
+        retaining(editor, operand, operation.expr().is_none_or(|expr| editor.routine.is_discarded(expr)));
+    editor.rewrite_operation(
+        id,
+        Binding::Unary,
+        vec![Part::Text(before), Part::Code(editor.tree[operand].range), Part::text(after)],
+    );
+}
+
+/// The text around `object` that takes a count of it out of ARC's sight.
+pub(super) fn retaining(editor: &Editor<'_>, object: ExprId, is_discarded: bool) -> (String, &'static str) {
+    let back = format!("(__bridge {})", editor.declare(editor.types.ty(object), "").trim_end());
+    match (editor.has_bridging_functions(), is_discarded) {
+        (true, true) => ("CFBridgingRetain(".to_owned(), ")"),
+        (true, false) => (format!("{back}CFBridgingRetain("), ")"),
+        (false, true) => ("(void)(__bridge_retained void *)(".to_owned(), ")"),
+        (false, false) => (format!("{back}(__bridge_retained void *)("), ")"),
+    }
+}
+
+/// `[[x retain] autorelease]` on what ARC does not hold: `self`, or an ivar that may change.
+fn pooled(editor: &mut Editor<'_>, id: OperationId) -> bool {
+    let (routine, operation) = (editor.routine, &editor.routine.operations[id]);
+    let Some(retain) = operation.expr() else { return false };
+    let outer = routine
+        .user(retain)
+        .filter(|&user| routine.operations.at(user).is_some_and(|outer| outer.action == Action::Autorelease));
+    let whole = outer.unwrap_or(retain);
+    let is_kept = editor.types.conversion_of(routine.with_parens(whole)).is_some_and(|conversion| {
+        matches!(
+            conversion.site,
+            ConversionSite::Return
+                | ConversionSite::Initializer(_)
+                | ConversionSite::Assignment(_)
+                | ConversionSite::Argument { .. }
+        )
+    });
+    let is_borrowed = routine.is_self(operation.operand) || routine.storage(operation.operand).is_some();
+    let is_stored = editor.facts.stores.get(&whole).is_some_and(|store| store.stored.contains(Stored::OWNED));
+    if is_kept
+        || is_stored
+        || !(routine.is_discarded(whole) || is_borrowed && !cocoa::is_value(editor.types.ty(whole)))
+    {
+        return false;
+    }
+    editor.drop_operation(id);
+    outer.and_then(|outer| routine.operations.id_at(outer)).inspect(|&outer| editor.drop_operation(outer));
+    lifetime::keep_in_pool(editor, whole);
+    true
+}
+
+/// `[x retain]; ...; [x release];` on what no strong variable holds in between.
+fn guard(editor: &mut Editor<'_>, id: OperationId) -> bool {
+    let (routine, operation) = (editor.routine, &editor.routine.operations[id]);
+    let is_held = match routine.location(editor.tree.without_casts(operation.operand)) {
+        Some(Location::Variable(_)) => routine.is_init() || routine.is_dealloc(),
+        Some(Location::Stored(storage)) => {
+            editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
+        }
+        _ => false,
+    };
+    let Some(retain) = operation.expr().filter(|&expr| !is_held && routine.is_discarded(expr)) else {
+        return false;
+    };
+    let answers = || editor.facts.operations[id].answers.iter().map(|&answer| &routine.operations[answer]);
+    // A block holds what it uses for as long as it lives.
+    if routine.is_self(operation.operand)
+        && answers().all(|answer| routine.block_literal(answer.node) != routine.block_literal(retain))
+    {
+        return false;
+    }
+    let stmt = routine.statement(retain).filter(|&stmt| editor.tree[stmt].kind == StmtKind::Expr(retain));
+    let scope = stmt.and_then(|stmt| routine.block_of(stmt)).map(|(block, _)| editor.tree[block].range);
+    editor.drop_operation(id);
+    match stmt.filter(|_| scope.is_some_and(|scope| answers().all(|answer| scope.contains(answer.range)))) {
+        Some(stmt) => lifetime::declare_keeper(editor, stmt, retain, lifetime::PRECISE),
+        None => lifetime::keep_in_pool(editor, retain),
+    }
+    true
+}

@@ -1,0 +1,165 @@
+//! # Ivars, globals and fields
+//!
+//! Each gets the ownership that the code gave it. One that is never retained becomes `__weak`, or
+//! `__unsafe_unretained` where weak is unavailable, where it is read during a `dealloc`, or where
+//! MRC code still uses it. Strings and other plain values stay strong, which can do no harm.
+//!
+//! ```objc
+//! @interface Scanner : NSObject {
+//!     id delegate;
+//!     NSMutableArray *words;
+//! }
+//! @end
+//! @implementation Scanner
+//! - (void)startWithDelegate:(id)given {
+//!     delegate = given;
+//!     words = [[NSMutableArray alloc] init];
+//! }
+//! - (void)dealloc { [words release]; [super dealloc]; }
+//! @end
+//! ```
+//!
+//! ```objc
+//! @interface Scanner : NSObject {
+//!     __weak id delegate;
+//!     NSMutableArray *words;
+//! }
+//! @end
+//! @implementation Scanner
+//! - (void)startWithDelegate:(id)given {
+//!     delegate = given;
+//!     words = [[NSMutableArray alloc] init];
+//! }
+//! @end
+//! ```
+
+use objc_arc_frontend::diagnostics::Diagnostic;
+use objc_arc_frontend::syntax::{self, DeclId};
+use rustc_hash::FxHashSet;
+
+use super::pen::Pen;
+use super::{Context, Plan, property, qualifier};
+use crate::codes;
+use crate::ownership::{Backed, Declared, Holding, Location, Slot, Source, Storage, ValueFacts, Verdict};
+use crate::program::RoutineId;
+
+pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
+    let (declarations, source) = (&cx.knowledge.declarations, &cx.program.sources[cx.source]);
+    let own = declarations.of_source(cx.source).iter().copied();
+    // ARC cannot read a header whose C memory is unqualified, nor store rightly in what borrows.
+    let files = source.live_views().flat_map(|view| view.analysis.project_files());
+    let in_headers = files
+        .flat_map(|&file| declarations.in_file(file))
+        .copied()
+        .filter(|storage| storage.elements || matches!(storage.slot, Slot::Field(..)));
+    let stores = routines.iter().flat_map(|&id| cx.knowledge.facts[id].stores.values());
+    let written =
+        stores.filter_map(
+            |store| if let Location::Stored(storage) = store.location { Some(storage) } else { None },
+        );
+    let written = written.filter(|&storage| cx.knowledge.evidence.of(storage).writers.contains(&cx.source));
+    let mut seen = FxHashSet::default();
+    let mut all: Vec<Storage> =
+        own.chain(in_headers).chain(written).filter(|&storage| seen.insert(storage)).collect();
+    all.sort_by_key(|&storage| declarations.get(storage).map(Declared::span));
+    let needs_mark = !shows_that_it_is_arc(cx, routines);
+    for storage in all {
+        let (Some(declared), Some(verdict)) = (declarations.get(storage), cx.verdict(storage)) else {
+            continue;
+        };
+        let is_home = declared.homes.contains(&cx.source);
+        if is_home {
+            declared
+                .properties
+                .iter()
+                .for_each(|backed| property::rewrite(cx, backed, verdict.holding, plan));
+        }
+        if is_home || declared.homes.is_empty() {
+            report(cx, storage, declared, &verdict, plan);
+        }
+        let is_local_pointer = matches!(storage.slot, Slot::Local(..))
+            && storage.elements
+            && !declared.is_array
+            && declared
+                .sites
+                .iter()
+                .all(|site| site.syntax(cx.program).0[site.decl].storage != syntax::Storage::Static);
+        let is_marked = needs_mark && is_home && verdict.is_owned && declared.properties.is_empty();
+        if !is_local_pointer
+            && declared.held.written_ownership().is_none()
+            && (verdict.holding != Holding::Strong || is_marked || storage.elements && !declared.is_array)
+        {
+            qualify(cx, storage, declared, verdict.holding, plan);
+        }
+    }
+}
+
+/// A converted file that makes no object and names no qualifier would look like MRC to a later run,
+/// which would take its ivars for unowned. Such a file spells out `__strong`.
+fn shows_that_it_is_arc(cx: Context<'_>, routines: &[RoutineId]) -> bool {
+    let creates = |&id: &RoutineId| {
+        let is_creation = |value: &ValueFacts| matches!(value.source, Source::Call(call) if cx.knowledge.graphs[id].calls[call].gives_ownership);
+        cx.program.routines[id].source == cx.source && cx.knowledge.facts[id].values.iter().any(is_creation)
+    };
+    let is_qualified = |&storage: &Storage| {
+        let says_retain = |backed: &Backed| backed.property.ownership.is_some() && !backed.property.copies;
+        cx.knowledge
+            .declarations
+            .get(storage)
+            .is_some_and(|declared| declared.properties.iter().any(says_retain))
+            || cx.verdict(storage).is_some_and(|verdict| verdict.holding != Holding::Strong)
+    };
+    routines.iter().any(creates) || cx.knowledge.declarations.of_source(cx.source).iter().any(is_qualified)
+}
+
+fn qualify(cx: Context<'_>, storage: Storage, declared: &Declared, holding: Holding, plan: &mut Plan) {
+    let words = format!("{} ", holding.ownership().keyword());
+    for site in &declared.sites {
+        let is_mrc_source = |&home: &usize| !cx.arc[home] && cx.program.sources[home].file == site.span.file;
+        if declared.homes.iter().any(is_mrc_source) {
+            continue;
+        }
+        let (tree, tokens) = site.syntax(cx.program);
+        let (pen, siblings) =
+            (Pen { program: cx.program, tokens, shared: None }, qualifier::siblings(tree, site.decl));
+        let agrees = |&sibling: &DeclId| {
+            let span = tokens.span(tree[sibling].focus());
+            let mut others = cx.knowledge.declarations.in_file(span.file).iter().filter(|&&other| {
+                cx.knowledge
+                    .declarations
+                    .get(other)
+                    .is_some_and(|found| found.sites.iter().any(|site| site.span == span))
+            });
+            others
+                .next()
+                .and_then(|&other| cx.verdict(other))
+                .is_some_and(|verdict| verdict.holding == holding)
+        };
+        if storage.elements && !declared.is_array {
+            plan.add(qualifier::add_to_pointee(pen, tree, tree[site.decl].ty, holding.ownership()));
+        } else if siblings.len() > 1 && siblings.iter().all(agrees) {
+            plan.add(qualifier::add_to_all(pen, tree, site.decl, &words));
+        } else {
+            qualifier::add(pen, tree, site.decl, &words).into_iter().for_each(|outcome| plan.add(outcome));
+        }
+    }
+}
+
+fn report(cx: Context<'_>, storage: Storage, declared: &Declared, verdict: &Verdict, plan: &mut Plan) {
+    let (Some(reason), name) = (&verdict.reason, storage.slot.name()) else { return };
+    match verdict.holding {
+        _ if !cx.program.is_editable(declared.span().file) => {}
+        Holding::Strong => plan.explain(declared.span(), format!("`{name}` is strong: {reason}")),
+        Holding::Weak => plan.explain(declared.span(), format!("`{name}` is weak: {reason}")),
+        Holding::Unsafe => plan.diagnostics.push(Diagnostic::warning(
+            codes::UNSAFE_REFERENCE,
+            declared.span(),
+            format!("`{name}` is unsafe_unretained: {reason}"),
+        )),
+        Holding::Raw => plan.diagnostics.push(Diagnostic::warning(
+            codes::KEPT_COUNT,
+            declared.span(),
+            format!("`{name}` keeps its retains and releases: {reason}"),
+        )),
+    }
+}
