@@ -30,6 +30,7 @@ fn main() -> ExitCode {
     match run() {
         Ok(Verdict::Success) => ExitCode::SUCCESS,
         Ok(Verdict::NeedsAttention) => ExitCode::from(1),
+        Ok(Verdict::Status(status)) => ExitCode::from(status),
         Err(error) => {
             // With stderr closed too, the exit status is all that is left to tell.
             _ = writeln!(anstream::stderr(), "{0}error{0:#}: {error:#}", style::ERROR);
@@ -41,11 +42,15 @@ fn main() -> ExitCode {
 fn run() -> Result<Verdict> {
     let folder = std::env::current_dir().and_then(|folder| folder.canonicalize());
     let folder = folder.context("cannot read the current folder")?;
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    if words.first().is_some_and(|command| command == "cc") {
+        return commands::cc::run(&words[1..], folder);
+    }
     // Clang's flags have one dash and a long name, which clap cannot parse.
-    let (flags, others) = CompileFlags::parse(std::env::args_os().skip(1), &folder)?;
+    let (flags, others) = CompileFlags::parse(words.clone(), &folder)?;
     reject_unknown_compile_flags(&others)?;
     let arguments = Arguments::parse_from([OsString::from("objc-arc")].into_iter().chain(others));
-    arguments.command.run(&Context { folder, flags })
+    arguments.command.run(&Context { folder, flags, arguments: words })
 }
 
 /// Clap would read `-write` as five short options, and complain of `-w`.

@@ -1,7 +1,7 @@
 //! Finds a project's headers by name, as Xcode's header maps do.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// Apple's and GNUstep's frameworks. A project's `Foundation.h` is not `<Foundation/Foundation.h>`.
@@ -30,6 +30,14 @@ pub struct HeaderMap {
 }
 
 impl HeaderMap {
+    /// Search folders through which a compiler that has no such map finds the same headers.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        let headers = self.by_name.values().flatten();
+        let folders: BTreeSet<&Path> =
+            headers.flat_map(|header| header.ancestors().skip(1).take(2)).collect();
+        folders.into_iter().map(Path::to_owned).collect()
+    }
+
     pub fn new(headers: impl IntoIterator<Item = PathBuf>) -> Self {
         let mut by_name: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
         for header in headers {

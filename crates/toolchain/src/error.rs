@@ -1,13 +1,14 @@
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::{fmt, io};
 
 use crate::cache::FOLDER_VARIABLE;
 
-/// Why the runtime cannot be made ready for use.
+/// Why a build cannot go ahead. Errors in the code are not among the reasons.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// This build does not carry it.
+    /// This build does not carry the runtime.
     NoRuntime,
     /// The environment names no folder for the cache.
     NoCacheFolder,
@@ -17,6 +18,21 @@ pub enum Error {
         path: PathBuf,
         cause: io::Error,
     },
+    /// `variable` is the one that names another.
+    MissingTool {
+        name: OsString,
+        variable: &'static str,
+    },
+    Start {
+        path: PathBuf,
+        cause: io::Error,
+    },
+    Thread(io::Error),
+    MissingSource(PathBuf),
+    /// The built-in compiler was given Objective-C++.
+    NeedsClang(PathBuf),
+    /// The embedded Foundation did not compile, for these reasons.
+    Foundation(String),
 }
 
 impl fmt::Display for Error {
@@ -27,6 +43,22 @@ impl fmt::Display for Error {
                     out,
                     "this build has no runtime, which needs x86-64 Linux with glibc and the `runtime` feature"
                 );
+            }
+            Self::MissingTool { name, variable } => {
+                return write!(
+                    out,
+                    "cannot find `{}`; install it, or set {variable} to its path",
+                    name.display()
+                );
+            }
+            Self::Start { path, cause } => return write!(out, "cannot run `{}`: {cause}", path.display()),
+            Self::Thread(cause) => return write!(out, "cannot start a thread: {cause}"),
+            Self::MissingSource(path) => return write!(out, "`{}` is not a file", path.display()),
+            Self::NeedsClang(path) => {
+                return write!(out, "`{}` is Objective-C++, which needs `--compiler clang`", path.display());
+            }
+            Self::Foundation(reasons) => {
+                return write!(out, "cannot build the embedded Foundation:\n{reasons}");
             }
             Self::NoCacheFolder => write!(out, "there is no home folder to keep the cache in"),
             Self::UnusableRunPath(path) => {

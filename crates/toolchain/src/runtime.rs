@@ -37,10 +37,14 @@ impl Runtime {
         Ok(Self { folder })
     }
 
+    pub(crate) fn include_dir(&self) -> PathBuf {
+        self.folder.join("include")
+    }
+
     /// The flags with which clang compiles for this runtime. They leave ARC off.
     pub fn clang_flags(&self) -> Vec<OsString> {
         let language = ["-fobjc-runtime=gnustep-2.0", "-fblocks", "-fobjc-exceptions", "-fexceptions"];
-        language.into_iter().map(OsString::from).chain([joined("-I", &self.folder.join("include"))]).collect()
+        language.into_iter().map(OsString::from).chain([joined("-I", &self.include_dir())]).collect()
     }
 
     /// The flags with which clang or GCC links a program. They go after its objects.

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 use anyhow::Result;
-use objc_arc_toolchain::{Linkage, Runtime};
+use objc_arc_toolchain::{Foundation, Linkage};
 
 use super::Verdict;
 use crate::render;
@@ -23,17 +23,17 @@ pub(crate) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Verdict> {
-    let runtime = Runtime::unpack()?;
+    let foundation = Foundation::unpack()?;
     let mut flags = Vec::new();
     if arguments.cflags {
-        flags.extend(runtime.clang_flags());
+        flags.extend(foundation.clang_flags());
     }
     if arguments.libs {
-        flags.extend(runtime.link_flags(if arguments.is_static {
-            Linkage::Static
-        } else {
-            Linkage::Shared
-        })?);
+        let linkage = if arguments.is_static { Linkage::Static } else { Linkage::Shared };
+        let runtime = foundation.runtime().link_flags(linkage)?;
+        flags.push(foundation.library()?.into());
+        flags.extend(runtime);
+        flags.push("-lm".into());
     }
     let mut line = flags.iter().map(|flag| escaped(flag)).collect::<Vec<_>>().join(&b' ');
     line.push(b'\n');

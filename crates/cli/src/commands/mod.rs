@@ -1,8 +1,12 @@
 //! The subcommands, one to a file.
 
+mod build;
+pub(crate) mod cc;
 mod config;
 mod migrate;
+mod run;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -23,7 +27,15 @@ pub(crate) enum Command {
     /// Convert manual retain and release to ARC; shows the diff unless told to write
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Migrate(migrate::Arguments),
-    /// Print the flags with which clang builds a program on our runtime
+    /// Compile and link a program
+    #[command(after_help = build::FLAGS_HELP)]
+    Build(build::Arguments),
+    /// Build a program and run it; its output and exit status are the command's
+    #[command(after_help = build::FLAGS_HELP)]
+    Run(run::Arguments),
+    /// Stand in for clang as the compiler of make or CMake
+    Cc,
+    /// Print the flags with which clang builds a program on our runtime and Foundation
     Config(config::Arguments),
 }
 
@@ -31,6 +43,9 @@ impl Command {
     pub(crate) fn run(self, context: &Context) -> Result<Verdict> {
         match self {
             Self::Migrate(arguments) => migrate::run(&arguments, context),
+            Self::Build(arguments) => build::run(&arguments, context),
+            Self::Run(arguments) => run::run(&arguments, context),
+            Self::Cc => anyhow::bail!("`cc` must come before its flags"),
             Self::Config(arguments) => config::run(&arguments),
         }
     }
@@ -41,6 +56,8 @@ pub(crate) struct Context {
     /// The current folder, canonical.
     pub(crate) folder: PathBuf,
     pub(crate) flags: CompileFlags,
+    /// The whole command line, which also has the flags for code generation and linking.
+    pub(crate) arguments: Vec<OsString>,
 }
 
 impl Context {
@@ -54,4 +71,6 @@ impl Context {
 pub(crate) enum Verdict {
     Success,
     NeedsAttention,
+    /// That of a program which the command ran.
+    Status(u8),
 }

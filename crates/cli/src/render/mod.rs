@@ -53,9 +53,16 @@ pub(crate) struct View<'a> {
 
 impl<'a> View<'a> {
     pub(crate) fn of_stdout(folder: &'a Path) -> Self {
-        let stdout = io::stdout();
-        let has_colour = anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never;
-        Self { folder, is_terminal: stdout.is_terminal(), has_colour }
+        Self::of(&io::stdout(), folder)
+    }
+
+    pub(crate) fn of_stderr(folder: &'a Path) -> Self {
+        Self::of(&io::stderr(), folder)
+    }
+
+    fn of(stream: &(impl anstream::stream::RawStream + IsTerminal), folder: &'a Path) -> Self {
+        let has_colour = anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never;
+        Self { folder, is_terminal: IsTerminal::is_terminal(stream), has_colour }
     }
 
     /// Relative if it is under the current folder.

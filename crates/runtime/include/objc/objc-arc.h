@@ -17,6 +17,8 @@ OBJC_EXPORT id objc_autoreleaseReturnValue(id result);
 OBJC_EXPORT id objc_retainAutoreleaseReturnValue(id result);
 OBJC_EXPORT id objc_retainAutoreleasedReturnValue(id result);
 OBJC_EXPORT id objc_unsafeClaimAutoreleasedReturnValue(id result);
+/* The first of those without a tail call: pass __builtin_return_address(0). */
+OBJC_EXPORT id objc_autoreleaseReturnValueTo_np(id result, void *returnAddress);
 
 OBJC_EXPORT void *objc_autoreleasePoolPush(void);
 OBJC_EXPORT void objc_autoreleasePoolPop(void *pool);

@@ -29,6 +29,12 @@ pub(crate) extern "C-unwind" fn offer(result: Id, return_address: usize) -> Id {
     result
 }
 
+/// For a compiler that cannot promise a tail call, and so passes its function's return address.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn objc_autoreleaseReturnValueTo_np(result: Id, return_address: usize) -> Id {
+    offer(result, return_address)
+}
+
 #[cold]
 extern "C-unwind" fn offer_slowly(result: Id, return_address: usize) -> Id {
     if result?.traits() & POOLED != 0 {

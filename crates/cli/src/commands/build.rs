@@ -1,0 +1,201 @@
+//! `objc-arc build`, and what `run` and `cc` share with it.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context as _, Result, bail, ensure};
+use objc_arc_project::{CompileFlags, Source};
+use objc_arc_toolchain::{Compiler, Language, Listing, Options, Outcome, Toolchain};
+
+use super::{Context, Verdict};
+use crate::render::{self, View};
+
+pub(super) const FLAGS_HELP: &str = "\
+Compile flags, in clang's spelling and in any position. None is required:
+  -O0 ... -O3, -Os, -g            Optimise, or add debugging information
+  -fno-objc-arc                   Compile every file with manual retain and release
+  -fobjc-arc-exceptions           Release strong variables when an exception passes
+  -I, -iquote, -isystem DIR       Search for headers in DIR
+  -D NAME[=VALUE], -U NAME        Define or undefine a macro
+  -include FILE                   Use this prefix header, in place of the project's .pch
+  -l NAME, -L DIR                 Link a library, or search for libraries in DIR";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(super) enum CompilerName {
+    Builtin,
+    Clang,
+}
+
+impl From<CompilerName> for Compiler {
+    fn from(name: CompilerName) -> Self {
+        match name {
+            CompilerName::Builtin => Self::Builtin,
+            CompilerName::Clang => Self::Clang,
+        }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FoundationName {
+    Embedded,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Emit {
+    /// The source's functions, with the retains and releases that ARC inserted
+    Arc,
+    /// The C that goes to GCC
+    C,
+}
+
+/// What a program is made of.
+#[derive(clap::Args)]
+pub(super) struct Inputs {
+    /// Folders, sources (.m, .mm, .c), objects and libraries
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Compile this file, or those in this folder, with manual retain and release
+    #[arg(long, value_name = "PATH")]
+    mrc: Vec<PathBuf>,
+    /// What compiles Objective-C
+    #[arg(long, value_enum, default_value = "builtin")]
+    compiler: CompilerName,
+    /// The Foundation to build on
+    #[arg(long, value_enum, default_value = "embedded")]
+    foundation: FoundationName,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT", required_unless_present = "emit")]
+    output: Option<PathBuf>,
+    /// Print this in place of building, or write it to OUT
+    #[arg(long, value_enum, conflicts_with = "compiler")]
+    emit: Option<Emit>,
+}
+
+pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
+    let (toolchain, sources) = arguments.inputs.prepare(context)?;
+    let output = arguments.output.as_deref();
+    output.map_or(Ok(()), |output| check_output(output, &sources))?;
+    let listing = match (arguments.emit, output) {
+        (None, Some(output)) => return Ok(verdict(show(toolchain.build(&sources, output)?, context))),
+        (Some(Emit::Arc), _) => Listing::Arc,
+        _ => Listing::C,
+    };
+    let texts = show(toolchain.list(&sources, listing)?, context);
+    texts.as_ref().map_or(Ok(()), |texts| deliver(texts.concat().as_bytes(), output))?;
+    Ok(verdict(texts))
+}
+
+impl Inputs {
+    pub(super) fn prepare(&self, context: &Context) -> Result<(Toolchain, Vec<Source>)> {
+        let mut options = Options::default();
+        options.compiler = self.compiler.into();
+        let is_linked = |path: &&PathBuf| {
+            path.is_file()
+                && path.extension().is_some_and(|end| ["o", "a", "so", "dylib"].iter().any(|it| end == *it))
+        };
+        let (linked, others): (Vec<&PathBuf>, Vec<&PathBuf>) = self.paths.iter().partition(is_linked);
+        options.link_flags.extend(linked.into_iter().map(Into::into));
+        let mut words = context.arguments.iter().take_while(|word| *word != "--");
+        while let Some(word) = words.next() {
+            options.take(word, &mut words);
+        }
+        let mut sources = sources(&others, context)?;
+        for path in &self.mrc {
+            let root = canonical(path)?;
+            ensure!(
+                sources.iter().any(|source| source.path.starts_with(&root)),
+                "`--mrc {}` names none of the sources",
+                path.display()
+            );
+            for source in sources.iter_mut().filter(|source| source.path.starts_with(&root)) {
+                Arc::make_mut(&mut source.flags).arc = Some(false);
+            }
+        }
+        Ok((Toolchain::new(options)?, sources))
+    }
+}
+
+fn canonical(path: &Path) -> Result<PathBuf> {
+    path.canonicalize().with_context(|| format!("cannot read `{}`", path.display()))
+}
+
+/// The project's Objective-C, and the files of other languages that are named or in its folders.
+fn sources(paths: &[&PathBuf], context: &Context) -> Result<Vec<Source>> {
+    let is_plain =
+        |path: &Path| matches!(Language::of(path), Some(Language::C | Language::Cxx | Language::Assembly));
+    let (plain, objective): (Vec<PathBuf>, Vec<PathBuf>) =
+        paths.iter().map(|&path| path.clone()).partition(|path| is_plain(path));
+    let mut sources = Vec::new();
+    let mut flags = context.flags.clone();
+    let mut others: Vec<PathBuf> = plain.iter().map(|path| canonical(path)).collect::<Result<_>>()?;
+    if !objective.is_empty() {
+        let project = context.project(&objective)?;
+        for skipped in &project.skipped {
+            match project.neighbours.iter().find(|source| source.path == skipped.path) {
+                Some(source) => sources.push(source.clone()),
+                None => bail!("cannot build `{}`: {}", skipped.path.display(), skipped.reason),
+            }
+        }
+        sources.extend(project.sources);
+        sources.first().inspect(|source| flags.header_map = Arc::clone(&source.flags.header_map));
+        // Only the folders that hold Objective-C, which leaves out what build tools generate.
+        let roots: Vec<PathBuf> = objective
+            .iter()
+            .filter(|path| path.is_dir())
+            .map(|path| canonical(path))
+            .collect::<Result<_>>()?;
+        let folders = sources.iter().filter_map(|source| source.path.parent());
+        let folders: std::collections::BTreeSet<&Path> =
+            folders.filter(|it| roots.iter().any(|root| it.starts_with(root))).collect();
+        let files = folders.into_iter().flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
+        others.extend(files.map(|entry| entry.path()).filter(|path| is_plain(path)));
+    }
+    others.sort();
+    others.dedup();
+    let flags: Arc<CompileFlags> = Arc::new(flags);
+    sources.extend(others.into_iter().map(|path| Source { path, flags: Arc::clone(&flags) }));
+    Ok(sources)
+}
+
+pub(super) fn check_output(output: &Path, sources: &[Source]) -> Result<()> {
+    let is_source = output.canonicalize().is_ok_and(|path| sources.iter().any(|source| source.path == path));
+    ensure!(!is_source, "writing `{}` would destroy a source file", output.display());
+    ensure!(!output.is_dir(), "cannot write `{}`: it is a folder", output.display());
+    let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty());
+    ensure!(
+        folder.is_none_or(Path::is_dir),
+        "cannot write `{}`: its folder does not exist",
+        output.display()
+    );
+    Ok(())
+}
+
+/// Writes to the file, or else to stdout.
+pub(super) fn deliver(content: &[u8], output: Option<&Path>) -> Result<()> {
+    match output.filter(|&path| path != Path::new("-")) {
+        Some(path) => {
+            std::fs::write(path, content).with_context(|| format!("cannot write `{}`", path.display()))
+        }
+        None => render::to_stdout(|out| out.write_all(content)),
+    }
+}
+
+/// Prints the diagnostics to stderr, since stdout may be the program's.
+pub(super) fn show<T>(outcome: Outcome<T>, context: &Context) -> Option<T> {
+    let (view, mut out) = (View::of_stderr(&context.folder), io::stderr().lock());
+    // With stderr closed, the exit status still tells.
+    outcome.reports.iter().for_each(|report| _ = render::diagnostic::print(&mut out, report, &view));
+    _ = out.write_all(outcome.messages.as_bytes());
+    outcome.product
+}
+
+pub(super) fn verdict<T>(product: Option<T>) -> Verdict {
+    if product.is_some() { Verdict::Success } else { Verdict::NeedsAttention }
+}

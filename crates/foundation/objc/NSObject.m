@@ -1,0 +1,171 @@
+/* The root class, and the small classes that need nothing else. */
+#import "Private.h"
+#include <objc/blocks_runtime.h>
+#include <objc/objc-exception.h>
+#include <pthread.h>
+
+static void raiseMutation(id collection) {
+    [NSException raise:NSGenericException format:@"*** Collection %@was mutated while being enumerated.",
+        collection ? [NSString stringWithFormat:@"<%@: %p> ", [collection class], collection] : @""];
+}
+
+static BOOL descends(Class cls, Class ancestor) {
+    while (cls && cls != ancestor) cls = class_getSuperclass(cls);
+    return cls != Nil;
+}
+
+static BOOL conforms(Class cls, Protocol *protocol) {
+    while (cls && !class_conformsToProtocol(cls, protocol)) cls = class_getSuperclass(cls);
+    return cls != Nil;
+}
+
+static IMP lookUp(id receiver, SEL selector) {
+    if (!selector) [NSException raise:NSInvalidArgumentException format:@"a null selector was sent to %@", [receiver class]];
+    return objc_msg_lookup(receiver, selector);
+}
+
+@implementation NSObject
+
++ (void)load {
+    if (self != objc_getClass("NSObject")) return;
+    objc_create_block_classes_as_subclasses_of(self);
+    objc_setEnumerationMutationHandler(raiseMutation);
+}
++ (void)initialize {}
+
+/* These two tell the runtime that it may do the work of the methods beside them itself. */
++ (void)_TrivialAllocInit {}
++ (instancetype)alloc { return [self allocWithZone:NULL]; }
++ (instancetype)allocWithZone:(NSZone *)zone { return class_createInstance(self, 0); }
+- (instancetype)init { return self; }
++ (instancetype)new { return [[self alloc] init]; }
+
+- (void)_ARCCompliantRetainRelease {}
+- (instancetype)retain { return objc_retain_fast_np(self); }
+- (oneway void)release { objc_release_fast_np(self); }
+- (instancetype)autorelease { return objc_autorelease_fast_np(self); }
+- (NSUInteger)retainCount { return object_getRetainCount_np(self); }
+- (void)dealloc { object_dispose(self); }
+- (void)finalize {}
+- (NSZone *)zone { return NSDefaultMallocZone(); }
+
+- (id)copy { return [(id)self copyWithZone:NULL]; }
+- (id)mutableCopy { return [(id)self mutableCopyWithZone:NULL]; }
++ (id)copyWithZone:(NSZone *)zone { return self; }
++ (id)mutableCopyWithZone:(NSZone *)zone { return self; }
+
+- (instancetype)self { return self; }
+- (Class)class { return object_getClass(self); }
++ (Class)class { return self; }
+- (Class)superclass { return class_getSuperclass([self class]); }
++ (Class)superclass { return class_getSuperclass(self); }
+- (BOOL)isProxy { return NO; }
+- (BOOL)isEqual:(id)object { return self == object; }
+- (NSUInteger)hash { return (NSUInteger)self; }
+- (BOOL)isKindOfClass:(Class)cls { return descends(object_getClass(self), cls); }
+- (BOOL)isMemberOfClass:(Class)cls { return [self class] == cls; }
++ (BOOL)isMemberOfClass:(Class)cls { return object_getClass(self) == cls; }
++ (BOOL)isSubclassOfClass:(Class)cls { return descends(self, cls); }
+- (BOOL)conformsToProtocol:(Protocol *)protocol { return conforms([self class], protocol); }
++ (BOOL)conformsToProtocol:(Protocol *)protocol { return conforms(self, protocol); }
+
+- (BOOL)respondsToSelector:(SEL)selector { return class_respondsToSelector(object_getClass(self), selector); }
++ (BOOL)instancesRespondToSelector:(SEL)selector { return class_respondsToSelector(self, selector); }
+- (IMP)methodForSelector:(SEL)selector { return lookUp(self, selector); }
++ (IMP)instanceMethodForSelector:(SEL)selector { return class_getMethodImplementation(self, selector); }
+- (id)performSelector:(SEL)selector { return ((id (*)(id, SEL))lookUp(self, selector))(self, selector); }
+- (id)performSelector:(SEL)selector withObject:(id)object {
+    return ((id (*)(id, SEL, id))lookUp(self, selector))(self, selector, object);
+}
+- (id)performSelector:(SEL)selector withObject:(id)first withObject:(id)second {
+    return ((id (*)(id, SEL, id, id))lookUp(self, selector))(self, selector, first, second);
+}
+
++ (BOOL)resolveClassMethod:(SEL)selector { return NO; }
++ (BOOL)resolveInstanceMethod:(SEL)selector { return NO; }
+- (id)forwardingTargetForSelector:(SEL)selector { return nil; }
+- (void)doesNotRecognizeSelector:(SEL)selector {
+    BOOL isClass = object_isClass(self);
+    [NSException raise:NSInvalidArgumentException format:@"%c[%@ %s]: unrecognized selector sent to %s %p",
+        isClass ? '+' : '-', [self class], sel_getName(selector), isClass ? "class" : "instance", self];
+}
+
+- (NSString *)className { return NSStringFromClass([self class]); }
+- (NSString *)description { return [NSString stringWithFormat:@"<%@: %p>", [self class], self]; }
++ (NSString *)description { return NSStringFromClass(self); }
+- (NSString *)debugDescription { return [self description]; }
+
+@end
+
+/* The first object in a pool. It frees the pool's own object, even if an outer pool is what drains it. */
+@interface _NSPoolOwner : NSObject {
+@package
+    id pool;
+}
+@end
+
+@implementation _NSPoolOwner
+- (void)dealloc {
+    [pool dealloc];
+    [super dealloc];
+}
+@end
+
+@implementation NSAutoreleasePool {
+    void *token;
+}
+- (instancetype)init {
+    token = objc_autoreleasePoolPush();
+    _NSPoolOwner *owner = [[_NSPoolOwner new] autorelease];
+    owner->pool = self;
+    return self;
+}
++ (void)addObject:(id)object { objc_autorelease_fast_np(object); }
+- (void)addObject:(id)object { objc_autorelease_fast_np(object); }
+- (void)drain { token ? objc_autoreleasePoolPop(token) : [self dealloc]; }
+- (oneway void)release { [self drain]; }
+- (instancetype)retain { RAISE(NSInvalidArgumentException, @"a pool cannot be retained"); }
+- (instancetype)autorelease { RAISE(NSInvalidArgumentException, @"a pool cannot be autoreleased"); }
+@end
+
+@implementation NSNull
+/* Static, so that no report of leaks counts it. */
+static struct { NSUInteger header; Class isa; } sharedNull;
++ (void)load { sharedNull.isa = self; }
++ (NSNull *)null { return (NSNull *)&sharedNull.isa; }
++ (instancetype)allocWithZone:(NSZone *)zone { return [self null]; }
+- (instancetype)retain { return self; }
+- (oneway void)release {}
+- (instancetype)autorelease { return self; }
+- (NSUInteger)retainCount { return NSUIntegerMax; }
+- (id)copyWithZone:(NSZone *)zone { return self; }
+- (NSString *)description { return @"<null>"; }
+@end
+
+#define LOCK_CLASS(Name, kind) \
+    @implementation Name { \
+        pthread_mutex_t mutex; \
+    } \
+    - (instancetype)init { \
+        pthread_mutexattr_t attributes; \
+        pthread_mutexattr_init(&attributes); \
+        pthread_mutexattr_settype(&attributes, kind); \
+        pthread_mutex_init(&mutex, &attributes); \
+        return self; \
+    } \
+    - (void)dealloc { \
+        pthread_mutex_destroy(&mutex); \
+        [_name release]; \
+        [super dealloc]; \
+    } \
+    - (BOOL)tryLock { return pthread_mutex_trylock(&mutex) == 0; } \
+    - (void)lock { \
+        if (pthread_mutex_lock(&mutex)) RAISE(NSInternalInconsistencyException, @"deadlock: this thread holds the lock already"); \
+    } \
+    - (void)unlock { \
+        if (pthread_mutex_unlock(&mutex)) NSLog(@"*** -[%@ unlock]: this thread does not hold the lock", [self class]); \
+    } \
+    @end
+
+LOCK_CLASS(NSLock, PTHREAD_MUTEX_ERRORCHECK)
+LOCK_CLASS(NSRecursiveLock, PTHREAD_MUTEX_RECURSIVE)
