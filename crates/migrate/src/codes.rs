@@ -15,6 +15,7 @@ pub(crate) const INTERNAL: &str = "internal-error";
 
 // Warnings: converted, and worth a look.
 pub(crate) const LEAK: &str = "mrc-leak";
+pub(crate) const OVER_RELEASE: &str = "mrc-over-release";
 pub(crate) const GUESS: &str = "guessed-type";
 pub(crate) const KEPT_COUNT: &str = "kept-count";
 pub(crate) const UNSAFE_REFERENCE: &str = "unsafe-reference";

@@ -18,7 +18,7 @@ pub(super) fn indent(text: &str, step: &str, edge: &str) -> String {
     for (index, line) in all.iter().enumerate() {
         let is_closing =
             index > 0 && index + 1 == all.len() && is_blank(line) && !line.ends_with(['\n', '\r']);
-        if index == 1 || is_closing {
+        if index == 1 && is_blank(line) || is_closing {
             out.push_str(edge);
         }
         // The line after a backslash may be the inside of a string.
@@ -40,7 +40,9 @@ pub(super) fn outdent(text: &str, step: &str) -> String {
     let mut out = String::new();
     for line in lines(text) {
         let blanks = leading_blanks(line);
-        match blanks.rfind(step).filter(|_| !out.is_empty() && !continues(&out)) {
+        match blanks.rfind(step).filter(|_| {
+            !out.is_empty() && !continues(&out) && !(is_blank(line) && line.ends_with(['\n', '\r']))
+        }) {
             Some(at) => out.extend([&line[..at], &line[at + step.len()..]]),
             None => out.push_str(line),
         }

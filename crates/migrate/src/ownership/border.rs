@@ -32,10 +32,19 @@ impl Routine {
             }
     }
 
+    /// The operand without its casts, and without an `NSMakeCollectable`, which does nothing.
+    pub(crate) fn bare_operand(&self, operation: &Operation) -> ExprId {
+        let operand = self.tree().without_casts(operation.operand);
+        self.operations
+            .at(operand)
+            .filter(|inner| inner.action == Action::Collectable)
+            .map_or(operand, |inner| self.bare_operand(inner))
+    }
+
     /// Whether an operation changes a count that ARC will not manage: one of a C pointer, or the
     /// count that `CFRetain` gives along with its result.
     pub(crate) fn counts_on_c_side(&self, operation: &Operation) -> bool {
-        let operand = self.types().ty(self.tree().without_casts(operation.operand));
+        let operand = self.types().ty(self.bare_operand(operation));
         match operation.action {
             Action::Retain => {
                 operation.is_cf

@@ -184,3 +184,9 @@ pub(crate) fn is_about_threads(name: &str) -> bool {
         || name.starts_with("pthread_")
         || ["Thread", "InBackground", "NSOperation"].iter().any(|word| name.contains(word))
 }
+
+/// Whether a function copies memory, or gives memory that is not zeroed, with no regard to its type.
+pub(crate) fn moves_bytes(function: &str) -> bool {
+    let name = function.trim_start_matches("__builtin_").trim_start_matches('_').trim_end_matches("_chk");
+    matches!(name, "realloc" | "reallocf" | "NSZoneRealloc" | "memcpy" | "memmove" | "bcopy" | "fread")
+}

@@ -1,6 +1,6 @@
 //! Gathers what every body of the project does with each storage.
 
-use objc_arc_frontend::sema::{ConversionSite, Resolution};
+use objc_arc_frontend::sema::{ConversionSite, RecordHome, Resolution, Ty, TyKind};
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
@@ -48,6 +48,8 @@ pub(crate) struct Ledgers {
     registering: FxHashSet<Symbol>,
     /// Bodies whose result some caller takes ownership of.
     claimed: FxHashSet<RoutineId>,
+    /// Those of them whose result a caller also releases.
+    released: FxHashSet<RoutineId>,
     /// Some code releases the result of a call that is chosen at run time.
     pub(crate) adopts_dynamically: bool,
     pub(crate) has_owning_blocks: bool,
@@ -73,14 +75,24 @@ impl Ledgers {
         {
             let mut reader = Reader { ledgers: &mut ledgers, declarations, routine, facts: &facts[id] };
             reader.mentions();
+            reader.records_as_bytes();
             if management[routine.source] == Management::Arc {
                 reader.stores_under_arc();
                 continue;
             }
             reader.stores(&graphs[id]);
             reader.operations();
-            for value in facts[id].values.iter().filter(|value| value.discharged) {
+            for (index, value) in facts[id].values.iter().enumerate().filter(|(_, value)| value.discharged) {
                 if let Source::Call(call) = value.source {
+                    let is_released = facts[id]
+                        .operations
+                        .iter()
+                        .any(|each| each.values.contains(&index) && !each.holders.is_empty())
+                        || value.autoreleased;
+                    let is_stored = facts[id].stores.values().any(|store| store.values.contains(&index));
+                    ledgers.released.extend(callees.of(id, call).iter().filter(|_| {
+                        is_released || is_stored && names_ownership(graphs[id].calls[call].callee)
+                    }));
                     ledgers.claimed.extend(callees.of(id, call));
                 }
             }
@@ -147,9 +159,23 @@ impl Ledgers {
         self.registering.contains(&class)
     }
 
+    pub(crate) fn is_result_released(&self, routine: RoutineId) -> bool {
+        self.released.contains(&routine)
+    }
+
     pub(crate) fn is_result_claimed(&self, routine: RoutineId) -> bool {
         self.claimed.contains(&routine)
     }
+}
+
+/// Whether a name tells a reader, though not ARC, that the caller owns the result.
+fn names_ownership(callee: Callee) -> bool {
+    let (Callee::Function { name, .. } | Callee::Method { selector: name, .. }) = callee else {
+        return false;
+    };
+    ["create", "copy", "make", "new", "alloc", "retain"]
+        .iter()
+        .any(|word| name.as_str().to_lowercase().contains(word))
 }
 
 fn registers_self(routine: &Routine, graph: &Graph, facts: &Facts) -> bool {
@@ -221,6 +247,35 @@ impl Reader<'_> {
             }
             if storage.elements && !is_plain_use(routine, expr) {
                 evidence.handled_raw.get_or_insert_with(|| routine.locate(expr));
+            }
+        }
+    }
+
+    /// A record that is moved or reallocated as bytes cannot have strong fields.
+    fn records_as_bytes(&mut self) {
+        let routine = self.routine;
+        for expr in routine.tree().expr_ids() {
+            let Some((_, arguments)) =
+                routine.function_call(expr).filter(|(name, _)| cocoa::moves_bytes(name))
+            else {
+                continue;
+            };
+            let mut records: Vec<Ty> = arguments
+                .iter()
+                .filter_map(|&each| routine.types().ty(routine.tree().without_casts(each)).pointee().cloned())
+                .collect();
+            let mut seen = FxHashSet::default();
+            while let Some(ty) = records.pop() {
+                let TyKind::Record(record) = &ty.element().kind else { continue };
+                let Some(RecordHome::FileScope(record)) = record.definition else { continue };
+                let fields = if seen.insert(record) { routine.env().fields(record) } else { continue };
+                for field in fields.iter() {
+                    let slot = field.declaration.and_then(|decl| Slot::field(&routine.analysis, decl));
+                    if let Some((storage, _)) = slot.and_then(|slot| Storage::declared(slot, &field.ty)) {
+                        self.entry(storage).handled_raw.get_or_insert_with(|| routine.locate(expr));
+                    }
+                    records.push(field.ty.clone());
+                }
             }
         }
     }

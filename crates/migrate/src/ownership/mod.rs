@@ -56,9 +56,11 @@ pub(crate) struct Knowledge {
 
 impl Knowledge {
     pub(crate) fn infer(db: &Database, program: &Program) -> Self {
+        let initializers =
+            program.routines.iter().filter(|routine| routine.is_init()).filter_map(Routine::name).collect();
         let first = |routine: &Routine| {
             guarded(routine.span.file, || {
-                let graph = build::build(routine);
+                let graph = build::build(routine, &initializers);
                 let facts = track::track(routine, &graph, &[]);
                 (graph, facts)
             })

@@ -149,19 +149,16 @@ impl Operations {
         self.by_node.contains_key(&node.into())
     }
 
-    /// Whether `expr` is part of the workings of a macro that counts as one operation, and no
-    /// part of the arguments that the operation uses.
+    /// Whether what is done with `expr` is part of the workings of a macro that counts as one operation.
     pub(crate) fn hides(&self, body: &Body, expr: ExprId) -> bool {
-        let range = body.tree()[expr].range;
+        let (tree, range) = (body.tree(), body.tree()[expr].range);
         self.all.iter().filter(|operation| operation.idiom.is_some() && operation.range.contains(range)).any(
             |operation| {
                 let value =
                     if let Action::Assign { value, .. } = operation.action { Some(value) } else { None };
+                let is_inside = |used: ExprId| used != expr && tree[used].range.contains(range);
                 operation.node != expr.into()
-                    && ![Some(operation.operand), value]
-                        .into_iter()
-                        .flatten()
-                        .any(|used| body.tree()[used].range.contains(range))
+                    && ![Some(operation.operand), value].into_iter().flatten().any(is_inside)
             },
         )
     }

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::facts::{Returns, Role, StoreFacts, Stored, Transfer, bit};
 use super::graph::{Callee, Handover, PlaceId, Source};
 use super::track::{Releaser, State, Tracker};
-use super::{Location, OperationId};
+use super::{Action, Location, OperationId};
 
 /// What the paths through one conversion say.
 #[derive(Default)]
@@ -32,6 +32,8 @@ pub(super) struct Ledger {
     /// For the current value: the operations that some path balances, and those that one does not.
     pub(super) balanced: Vec<Releaser>,
     unbalanced: Vec<(Releaser, Role)>,
+    /// The parameters through which some path hands it out with a count.
+    retains_out: u64,
     /// For the whole body: missing counts that another value may still explain.
     doubts: Vec<(Releaser, Role, Source)>,
     explained: Vec<Releaser>,
@@ -172,7 +174,7 @@ impl Tracker<'_> {
             }
             if let (true, Some(Location::Out(parameter))) = (owned && !self.is_c(place), self.location(place))
             {
-                self.facts.summary.retains_out |= bit(parameter);
+                self.ledger.retains_out |= bit(parameter);
             }
             let stored = if contested {
                 Stored::CONTESTED
@@ -239,12 +241,23 @@ impl Tracker<'_> {
         }
     }
 
+    fn is_autorelease(&self, releaser: Releaser) -> bool {
+        matches!(releaser, Releaser::Operation(id) if self.routine.operations[id].action == Action::Autorelease)
+    }
+
     /// All paths of the current value have been followed.
     pub(super) fn close_value(&mut self) {
         let (balanced, source) = (std::mem::take(&mut self.ledger.balanced), self.value().source);
         let storage =
             if let Source::Entry(Location::Stored(storage)) = source { Some(storage) } else { None };
-        for (releaser, role) in std::mem::take(&mut self.ledger.unbalanced) {
+        let retains_out = std::mem::take(&mut self.ledger.retains_out);
+        if !(self.value().autoreleased && balanced.iter().any(|&each| self.is_autorelease(each))) {
+            self.facts.summary.retains_out |= retains_out;
+        }
+        let unbalanced = std::mem::take(&mut self.ledger.unbalanced);
+        for &(releaser, role) in &unbalanced {
+            let is_replaced =
+                || unbalanced.iter().any(|(other, role)| *other == releaser && role.contains(Role::REPLACES));
             let is_self = source == Source::Entry(Location::Variable(Variable::SelfValue));
             let is_balanced = balanced.contains(&releaser);
             match releaser {
@@ -257,6 +270,8 @@ impl Tracker<'_> {
                     self.facts.operations[id].storage = self.facts.operations[id].storage.or(storage);
                 }
                 _ if is_balanced => {}
+                // Only an exception comes between `x = consume(x)` and its assignment.
+                Releaser::Argument(_) if role.contains(Role::ENDS) && is_replaced() => {}
                 Releaser::Operation(id)
                     if storage.is_some()
                         && self.routine.storage(self.routine.operations[id].operand) == storage =>

@@ -105,10 +105,16 @@ impl Judge<'_> {
             matches!(self.storage.slot, Slot::Field(..)) || self.storage.elements && !declared.is_array;
         let is_settled =
             declared.homes.iter().any(|&home| self.knowledge.management[home] != Management::Mrc);
-        match (
-            declared.held.written_ownership().or_else(|| self.settled_property().filter(|_| is_settled)),
-            &owned,
-        ) {
+        // To the garbage collector `__strong` meant only that the pointer is scanned.
+        let written = declared
+            .held
+            .written_ownership()
+            .filter(|&written| written != Ownership::Strong || is_settled || !is_c_memory);
+        match (written.or_else(|| self.settled_property().filter(|_| is_settled)), &owned) {
+            (Some(Ownership::Weak), Some(why)) if !is_settled => verdict(
+                Holding::Strong,
+                Some(format!("{why}, though it says `__weak`, as for the garbage collector")),
+            ),
             (Some(Ownership::Weak), _) => verdict(Holding::Weak, None),
             (Some(Ownership::UnsafeUnretained), Some(_)) => verdict(Holding::Raw, None),
             (Some(Ownership::UnsafeUnretained), None) => verdict(Holding::Unsafe, None),
@@ -166,6 +172,13 @@ impl Judge<'_> {
             .homes
             .iter()
             .any(|&home| self.knowledge.effects.of_type(&declared.held, home) > Level::Quiet);
+        if cocoa::is_collection(&declared.held)
+            && evidence.fresh.is_some()
+            && !is_noticed
+            && declared.properties.is_empty()
+        {
+            return None;
+        }
         let lent = evidence.borrowed.or(evidence.contested.first().map(|(span, ..)| *span));
         let assigned = self
             .at("assigned", lent.or(evidence.fresh.filter(|_| is_noticed && evidence.outlives_its_count)));

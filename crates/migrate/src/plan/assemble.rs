@@ -1,5 +1,7 @@
 //! Joins the plans of all sources into the new text of each file.
 
+use std::collections::BTreeMap;
+
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::source::{FileId, Span};
 use rayon::prelude::*;
@@ -35,7 +37,7 @@ pub(super) fn texts(
         .for_each(|edit| by_file.entry(edit.span.file).or_default().push(edit));
     let rendered: Vec<_> =
         by_file.into_par_iter().map(|(file, edits)| (file, render(program.text(file), edits))).collect();
-    let (mut texts, mut failures) = (Texts::default(), Vec::new());
+    let (mut texts, mut failures) = (Texts::default(), disagreements(plans));
     for (file, result) in rendered {
         match result {
             Ok(text) if text == program.text(file) => {}
@@ -49,6 +51,35 @@ pub(super) fn texts(
         }
     }
     if failures.is_empty() { Ok(texts) } else { Err(failures) }
+}
+
+/// The uses that need something else of a macro than most of its uses do.
+fn disagreements(plans: &[Option<Plan>]) -> Vec<(SourceId, Diagnostic)> {
+    let mut by_macro: BTreeMap<Span, BTreeMap<&[Edit], Vec<(SourceId, Span)>>> = BTreeMap::new();
+    for (source, plan) in plans.iter().enumerate() {
+        for demand in plan.iter().flat_map(|plan| &plan.demands) {
+            by_macro
+                .entry(demand.definition)
+                .or_default()
+                .entry(&demand.edits)
+                .or_default()
+                .push((source, demand.call));
+        }
+    }
+    let mut failures = Vec::new();
+    for (definition, variants) in by_macro {
+        let mut uses: Vec<Vec<(SourceId, Span)>> = variants.into_values().collect();
+        uses.sort_by_key(|each| std::cmp::Reverse(each.len()));
+        for &(source, call) in uses[1..].iter().flatten() {
+            let error = Diagnostic::error(
+                codes::NOT_EDITABLE,
+                call,
+                "this use of the macro needs another conversion than its other uses",
+            );
+            failures.push((source, error.label(definition, "defined here").note("write this use out")));
+        }
+    }
+    failures
 }
 
 /// Keeps the old text of a definition for the files that stay MRC.

@@ -133,10 +133,14 @@ impl Routine {
     /// Whether it is in the `init` family, or acts like it by replacing `self`.
     pub(crate) fn is_init(&self) -> bool {
         self.types().method().is_some_and(|method| {
+            let is_misspelled = method.selector.as_str().to_lowercase().starts_with("initwith");
             let replaces_self =
                 || self.uses(Variable::SelfValue).iter().any(|&name| self.assigned_value(name).is_some());
             method.family == Some(Family::Init)
-                || method.signature.result.is_retainable() && replaces_self() && self.delegates_init()
+                || !method.is_class
+                    && method.signature.result.is_retainable()
+                    && (replaces_self() || is_misspelled)
+                    && (self.delegates_init() || replaces_self() && is_misspelled)
         })
     }
 
@@ -306,6 +310,13 @@ impl Routine {
         match (&self.tree()[expr].kind, self.function_call(expr)) {
             (ExprKind::Name(name), _) => format!("`{name}`"),
             (ExprKind::Member { name, .. }, _) => format!("`{}`", name.symbol),
+            (ExprKind::Message { .. }, _)
+                if self.types().send(expr).is_some_and(|send| send.family.is_some())
+                    && let Some(class) = self.types().ty(expr).class() =>
+            {
+                format!("this new `{class}`")
+            }
+            _ if let Some(operation) = self.operations.at(expr) => self.describe(operation.operand),
             (ExprKind::Message { selector, .. }, _) => format!("the result of `{selector}`"),
             (ExprKind::Index { base, .. }, _) => format!("an element of {}", self.describe(*base)),
             (_, Some((name, _))) => format!("the result of `{name}`"),

@@ -26,20 +26,22 @@
 //! @end
 //! ```
 
-use objc_arc_frontend::Analysis;
 use objc_arc_frontend::arc::{Family, Ownership};
 use objc_arc_frontend::diagnostics::Diagnostic;
-use objc_arc_frontend::sema::{Method, MethodSource, Owner, Ref, Resolution, SegmentId, Subject, TyKind};
+use objc_arc_frontend::sema::{
+    Method, MethodSource, Owner, Ref, Resolution, SegmentId, Subject, TyKind, Variable,
+};
 use objc_arc_frontend::syntax::{
     DeclId, ExprId, ExprKind, PropertyId, StmtId, StmtKind, TokenRange, UnaryOp,
 };
+use objc_arc_frontend::{Analysis, Symbol, sym};
 
 use super::pen::Pen;
 use super::{Context, Plan, qualifier};
 use crate::codes;
 use crate::edit::{Edit, layout};
 use crate::ownership::{Returns, Summary, bit};
-use crate::program::{Routine, RoutineId};
+use crate::program::{Routine, RoutineId, SourceId};
 
 const NO_FAMILY: &str = "objc_method_family(none)";
 
@@ -87,6 +89,48 @@ pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Owner
         .filter(|_| written(own).is_none())
         .find_map(|other| written(&other))
         .filter(|&ownership| ownership != Ownership::Autoreleasing)
+}
+
+/// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
+fn is_read_only_array(routine: &Routine, index: u32) -> bool {
+    let (tree, uses) = (routine.tree(), routine.uses(Variable::Parameter(index)));
+    let is_read = |&name: &ExprId| {
+        let element = routine.user(name).filter(|&user| matches!(tree[user].kind, ExprKind::Index { .. }));
+        element.is_some_and(|element| {
+            let user = routine.user(element).map(|user| &tree[user].kind);
+            routine.assigned_value(element).is_none()
+                && !matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
+        }) || routine
+            .types()
+            .conversion_of(name)
+            .and_then(|conversion| conversion.to.pointee())
+            .is_some_and(|to| to.is_const() && to.is_retainable())
+    };
+    let pointee = routine.types().signature().parameters[index as usize].ty.pointee();
+    pointee
+        .is_some_and(|to| to.ownership == Some(Ownership::Autoreleasing) && to.written_ownership().is_none())
+        && !uses.is_empty()
+        && uses.iter().all(is_read)
+}
+
+/// What must be said of the object pointers that a parameter points to.
+fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Symbol> {
+    let routine = &cx.program.routines[id];
+    routine.types().signature().parameters[index as usize]
+        .ty
+        .pointee()
+        .filter(|to| to.is_retainable() && to.written_ownership().is_none())?;
+    let ownership = if strong_outs(cx, id) & bit(index) != 0 {
+        Some(Ownership::Strong)
+    } else {
+        inherited_ownership(routine, index)
+    };
+    let is_constant = || {
+        cx.knowledge.management[routine.source].counts_by_hand()
+            && !cx.knowledge.callees.is_bound_by_sdk(id)
+            && is_read_only_array(routine, index)
+    };
+    ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
 }
 
 fn returned(routine: &Routine) -> impl Iterator<Item = ExprId> {
@@ -223,17 +267,56 @@ fn places(routine: &Routine) -> Vec<Place> {
     }
 }
 
+/// Who can call a routine, besides code that will be ARC as it will.
+#[derive(Clone, Copy, PartialEq)]
+enum Exposure {
+    Private,
+    /// A header declares it, so there may be callers outside the project.
+    Public,
+    /// It or a caller stays MRC.
+    Mixed,
+}
+
+fn mrc_caller(cx: Context<'_>, id: RoutineId) -> Option<SourceId> {
+    cx.knowledge
+        .callees
+        .callers(id)
+        .map(|(caller, _)| cx.program.routines[caller].source)
+        .find(|&caller| !cx.arc[caller])
+}
+
+fn exposure(cx: Context<'_>, id: RoutineId) -> Exposure {
+    let routine = &cx.program.routines[id];
+    let is_in_header = |place: &Place| {
+        routine.analysis.segment(place.segment).file() != cx.program.sources[routine.source].file
+    };
+    match () {
+        () if !cx.arc[routine.source] || mrc_caller(cx, id).is_some() => Exposure::Mixed,
+        () if places(routine).iter().any(is_in_header) => Exposure::Public,
+        () => Exposure::Private,
+    }
+}
+
+/// Whether the routine goes on returning a count that ARC knows nothing of, and so never releases.
+pub(super) fn leaks_unseen(cx: Context<'_>, id: RoutineId) -> bool {
+    let routine = &cx.program.routines[id];
+    !cx.arc[routine.source]
+        && !routine.types().signature().returns_retained
+        && result_attribute(cx, id).is_none()
+}
+
 /// The attribute that the routine's result needs, and why.
-fn result_attribute(
-    cx: Context<'_>,
-    id: RoutineId,
-    is_exposed: bool,
-) -> Option<(&'static str, &'static str)> {
+fn result_attribute(cx: Context<'_>, id: RoutineId) -> Option<(&'static str, &'static str)> {
     let (routine, returns, evidence) =
         (&cx.program.routines[id], summary(cx, id).returns, &cx.knowledge.evidence);
     let (signature, family) =
         (routine.types().signature(), routine.types().method().and_then(|method| method.family));
-    let is_relied_on = evidence.is_result_claimed(id) && is_exposed || evidence.adopts_dynamically;
+    let is_relied_on = || match exposure(cx, id) {
+        _ if evidence.adopts_dynamically => true,
+        Exposure::Mixed => evidence.is_result_claimed(id),
+        Exposure::Public => evidence.is_result_released(id),
+        Exposure::Private => false,
+    };
     match () {
         () if !cx.knowledge.management[routine.source].counts_by_hand() => None,
         () if is_false_init(cx, id) => Some((NO_FAMILY, "is no initializer")),
@@ -249,7 +332,7 @@ fn result_attribute(
         () if returns.contains(Returns::RETAINED)
             && signature.result.is_retainable()
             && !signature.returns_retained
-            && is_relied_on =>
+            && is_relied_on() =>
         {
             Some(("ns_returns_retained", "gives its caller ownership"))
         }
@@ -263,35 +346,19 @@ fn result_attribute(
 fn annotate(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
     let (routine, summary) = (&cx.program.routines[id], summary(cx, id));
     let signature = routine.types().signature();
-    let inherits = |index: u32| {
-        signature.parameters[index as usize]
-            .ty
-            .pointee()
-            .filter(|to| to.is_retainable())
-            .and_then(|_| inherited_ownership(routine, index))
-    };
     let count = signature.parameters.len().min(64) as u32;
     if summary.consumes | strong_outs(cx, id) == 0
-        && result_attribute(cx, id, true).is_none()
-        && (0..count).all(|index| inherits(index).is_none())
+        && result_attribute(cx, id).is_none()
+        && (0..count).all(|index| pointee_qualifier(cx, id, index).is_none())
     {
         return;
     }
     let places = places(routine);
     let file_of = |place: &Place| routine.analysis.segment(place.segment).file();
-    let mrc_caller = cx
-        .knowledge
-        .callees
-        .callers(id)
-        .map(|(caller, _)| cx.program.routines[caller].source)
-        .find(|&caller| !cx.arc[caller]);
-    let is_exposed = !cx.arc[routine.source]
-        || mrc_caller.is_some()
-        || places.iter().any(|place| file_of(place) != cx.program.sources[routine.source].file);
-    let attribute = result_attribute(cx, id, is_exposed);
+    let (attribute, is_exposed) = (result_attribute(cx, id), exposure(cx, id) != Exposure::Private);
     let name = routine.name().map_or("", |name| name.as_str());
-    if let Some(caller) =
-        mrc_caller.filter(|_| cx.source == routine.source && summary.retains_out & !summary.releases_out != 0)
+    if let Some(caller) = mrc_caller(cx, id)
+        .filter(|_| cx.source == routine.source && summary.retains_out & !summary.releases_out != 0)
     {
         let message = format!(
             "`{name}` stores an owned object through a pointer, and {} stays MRC and may pass one to garbage",
@@ -333,15 +400,8 @@ fn annotate(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
                     "__attribute__((ns_consumed)) ",
                 ));
             }
-            let pointee =
-                if strong_outs(cx, id) & bit(index) != 0 { Some(Ownership::Strong) } else { inherits(index) };
-            if let Some(ownership) = pointee.filter(|_| {
-                parameter
-                    .ty
-                    .pointee()
-                    .is_some_and(|to| to.is_retainable() && to.written_ownership().is_none())
-            }) {
-                plan.add(qualifier::add_to_pointee(pen, tree, written.ty, ownership));
+            if let Some(keyword) = pointee_qualifier(cx, id, index) {
+                plan.add(qualifier::add_to_pointee(pen, tree, written.ty, keyword));
             }
         }
     }

@@ -34,7 +34,7 @@ use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, Node, TokenRange};
 
-use super::editor::Editor;
+use super::editor::{Editor, camel_case};
 use super::pen::Part;
 use super::qualifier;
 use crate::ownership::{Action, Level, cocoa};
@@ -129,11 +129,7 @@ fn weak_copy(editor: &mut Editor<'_>, decl: DeclId, inside: &[ExprId], keyword: 
     let (routine, tree) = (editor.routine, editor.tree);
     let Some(stmt) = routine.declaring(decl) else { return };
     let name = routine.variable_name(Variable::Local(decl)).as_str();
-    let copy = editor.fresh_name(&format!(
-        "weak{}{}",
-        name[..name.ceil_char_boundary(1)].to_uppercase(),
-        &name[name.ceil_char_boundary(1)..]
-    ));
+    let copy = editor.fresh_name(&camel_case("weak", name));
     let declared = format!("{keyword} {}", editor.declare(editor.types.decl_type(decl), &copy));
     if is_set_later || inside.iter().any(|&name| tree[stmt].range.contains(tree[name].range)) {
         let follow = tree[decl].init.map(|_| vec![Part::Text(format!("{copy} = {name};"))]);

@@ -49,12 +49,12 @@ pub(super) fn rewrite_c_releases(editor: &mut Editor<'_>) {
         {
             continue;
         }
-        let mut pointer = tree.without_casts(operation.operand);
-        if let Some(inner) =
-            routine.operations.at(pointer).filter(|inner| inner.action == Action::Collectable)
-        {
-            pointer = tree.without_casts(inner.operand);
-        }
+        let pointer = routine.bare_operand(operation);
+        routine
+            .operations
+            .id_at(tree.without_casts(operation.operand))
+            .filter(|&inner| routine.operations[inner].action == Action::Collectable)
+            .inspect(|&inner| editor.claim(inner));
         let code = Part::Code(tree[pointer].range);
         let value = operation.expr().filter(|_| operation.action == Action::Autorelease);
         let class = editor.declare(editor.types.ty(operation.operand), "");
@@ -90,11 +90,35 @@ pub(super) fn rewrite_c_releases(editor: &mut Editor<'_>) {
     }
 }
 
+/// `NSMakeCollectable` only turns its operand into an `id`.
+fn collectables(editor: &mut Editor<'_>) {
+    for (id, operation) in
+        editor.unclaimed().into_iter().filter(|(_, each)| each.action == Action::Collectable && !each.is_cf)
+    {
+        let counts =
+            operation.expr().is_some_and(|expr| editor.facts.transfers.get(&expr) == Some(&Transfer::Count));
+        let pointer = editor.routine.bare_operand(operation);
+        let (before, after, binding) = match (editor.routine.counts_on_c_side(operation), counts) {
+            (false, _) => ("", "", editor.binding(pointer)),
+            (true, true) if editor.has_bridging_functions() => ("CFBridgingRelease(", ")", Binding::Postfix),
+            (true, true) => ("(__bridge_transfer id)(", ")", Binding::Unary),
+            (true, false) => ("(__bridge id)(", ")", Binding::Unary),
+        };
+        editor.rewrite_operation(
+            id,
+            binding,
+            vec![Part::text(before), Part::Code(editor.tree[pointer].range), Part::text(after)],
+        );
+    }
+}
+
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (routine, tree) = (editor.routine, editor.tree);
+    collectables(editor);
     for conversion in editor.types.conversions() {
         let is_bridged = matches!(conversion.site, ConversionSite::Cast(cast) if matches!(tree[cast].kind, ExprKind::Cast { bridge: Some(_), .. }));
-        if is_bridged || is_superseded(editor, conversion.value) {
+        if is_bridged || editor.retyped.contains(&conversion.value) || is_superseded(editor, conversion.value)
+        {
             continue;
         }
         match (
@@ -126,8 +150,8 @@ fn is_superseded(editor: &Editor<'_>, value: ExprId) -> bool {
     let (routine, mut outer) = (editor.routine, value);
     while let Some(Node::Expr(parent)) = routine.parents.of(outer) {
         match (&editor.tree[parent].kind, routine.operations.at(parent)) {
-            (_, Some(operation)) if operation.action == Action::Collectable && operation.is_cf => {
-                outer = parent
+            (_, Some(operation)) if operation.action == Action::Collectable => {
+                return !operation.is_cf || is_superseded(editor, parent);
             }
             (_, Some(operation)) => {
                 let is_changed =
@@ -188,6 +212,13 @@ fn bridge(editor: &mut Editor<'_>, conversion: &Conversion, direction: Direction
         conversion.to.value().to_string()
     };
     match (conversion.site, function) {
+        (ConversionSite::Cast(cast), None) if !counts && serves_other_types(editor, cast) => {
+            editor.cast(
+                tree.without_parens(value),
+                TokenRange::default(),
+                &format!("__bridge {}", target.trim_end()),
+            );
+        }
         (ConversionSite::Cast(cast), None) => {
             let open = TokenRange::at(tree[cast].range.start);
             editor.push(open, editor.pen.wrap(open, "", &format!("{keyword} ")));
@@ -227,13 +258,26 @@ fn note_guess(editor: &mut Editor<'_>, conversion: &Conversion, counts: bool) {
     let (routine, value) = (editor.routine, conversion.value);
     let message = if routine.is_guessed_object(value) {
         format!("no header declares {}, which is taken to be an object", routine.describe(value))
-    } else if counts
-        && (editor.types.ty(value).is_guessed() && editor.types.ty(value).is_bridgeable()
-            || conversion.to.is_guessed() && conversion.to.is_bridgeable())
-    {
+    } else if counts && editor.types.ty(value).is_guessed() && editor.types.ty(value).is_bridgeable() {
         format!("a count is taken to pass with {}, by CoreFoundation's naming rules", routine.describe(value))
     } else {
         return;
     };
     editor.warn(codes::GUESS, value, message);
+}
+
+/// Whether a cast is a macro's, and another use of the macro gives it what needs no bridge. The
+/// argument is bridged then, and the macro stays as it is.
+fn serves_other_types(editor: &Editor<'_>, cast: ExprId) -> bool {
+    let (program, open) = (editor.cx.program, editor.pen.tokens.slice(editor.tree[cast].range)[0]);
+    let mut routines = program.routines_of(editor.routine.source).iter().map(|&id| &program.routines[id]);
+    editor.pen.tokens.trail(editor.tree[cast].range.start).next().is_some()
+        && routines.any(|routine| {
+            let is_same =
+                |other: ExprId| routine.tokens().slice(routine.tree()[other].range)[0].span == open.span;
+            routine.types().conversions().iter().any(|each| {
+                matches!(each.site, ConversionSite::Cast(other) if is_same(other))
+                    && routine.crossing_direction(each).is_none()
+            })
+        })
 }

@@ -82,12 +82,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             _ => {}
         }
     }
-    for expr in editor
-        .tree
-        .expr_ids()
-        .filter(|&expr| routine.is_discarded(expr) && !routine.operations.hides(&routine.body, expr))
-    {
+    for expr in editor.tree.expr_ids().filter(|&expr| routine.is_discarded(expr)) {
         if let Some((storage, target)) = cleared_ivar(editor, expr).zip(cleared_operand(editor, expr))
+            && editor.pen.spot(editor.tree[expr].range).is_some_and(|spot| !spot.is_in_macro())
             && !is_read_later(editor, expr.into(), storage, root)
             && !order_shows(editor, expr.into(), target, root)
         {

@@ -19,8 +19,11 @@
 //! }
 //! ```
 
+use std::sync::Arc;
+
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::syntax::{ExprId, ExprKind};
+use objc_arc_frontend::sema::{Method, Ty};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
 use super::editor::Editor;
 use super::pen::Part;
@@ -80,14 +83,51 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                 call,
                 "the code releases this result, so every method that it can call must return an owned object",
             );
-        } else if let ExprKind::Call { callee, ref arguments } = editor.tree[call].kind
-            && editor.routine.is_discarded(call)
-            && editor.types.ty(callee).alias.is_some_and(|alias| alias.as_str() == "IMP")
-            && editor.types.ty(call).is_retainable()
-        {
-            let rest = if arguments.len() > 2 { ", ..." } else { "" };
-            editor.wrap(callee, range, &format!("((void (*)(id, SEL{rest}))"), ")");
+        } else {
+            guard_non_object(editor, call);
         }
+    }
+}
+
+/// ARC retains whatever a call of type `id` returns, and that crashes if it is no object.
+fn guard_non_object(editor: &mut Editor<'_>, call: ExprId) {
+    let (routine, tree) = (editor.routine, editor.tree);
+    let is_plain =
+        |to: &&Ty| !to.is_retainable() && !to.is_unknown() && (to.alias.is_none() || !to.is_bridgeable());
+    let wanted = editor
+        .types
+        .conversion_of(routine.with_parens(call))
+        .map(|conversion| &conversion.to)
+        .filter(is_plain);
+    match (&tree[call].kind, wanted) {
+        _ if !editor.types.ty(call).is_retainable() => {}
+        (&ExprKind::Call { callee, ref arguments }, _) if wanted.is_some() || routine.is_discarded(call) => {
+            let function = editor.types.ty(tree.without_parens(callee));
+            let target =
+                if let ExprKind::Unary(UnaryOp::Deref, inner) = tree[tree.without_parens(callee)].kind {
+                    editor.types.ty(inner)
+                } else {
+                    function
+                };
+            if target.alias.is_some_and(|alias| alias.as_str() == "IMP")
+                || routine.callee_name(call) == Some("objc_msgSend")
+            {
+                let result = wanted.map_or("void".to_owned(), |to| to.value().to_string());
+                let rest = if arguments.len() > 2 { ", ..." } else { "" };
+                editor.wrap(callee, tree[call].range, &format!("(({result} (*)(id, SEL{rest}))"), ")");
+                editor.retyped.push(routine.with_parens(call));
+            }
+        }
+        (ExprKind::Message { .. }, Some(to)) if !to.is_void() => {
+            let message = format!("this result is used as `{to}`, and ARC would retain it as an object");
+            editor.block(
+                codes::RAW_COPY,
+                call,
+                message,
+                "call the method directly, or through its `IMP` cast to the right type",
+            );
+        }
+        _ => {}
     }
 }
 
@@ -117,7 +157,10 @@ fn send_directly(editor: &mut Editor<'_>, call: ExprId) -> bool {
     let tree = editor.tree;
     let ExprKind::Message { receiver, ref arguments, .. } = tree[call].kind else { return false };
     let ExprKind::Selector(selector) = tree[tree.without_parens(arguments[0])].kind else { return false };
-    if Family::of_selector(selector).is_none()
+    let gives_no_object =
+        |method: Arc<Method>| !method.signature.result.is_retainable() && !editor.routine.is_discarded(call);
+    let is_misread = editor.routine.env().methods_named(selector, false).next().is_some_and(gives_no_object);
+    if Family::of_selector(selector).is_none() && !is_misread
         || selector.as_str().matches(':').count() + 1 != arguments.len()
     {
         return false;
@@ -128,5 +171,6 @@ fn send_directly(editor: &mut Editor<'_>, call: ExprId) -> bool {
     }
     parts.push(Part::Text(if arguments.len() == 1 { format!(" {selector}]") } else { "]".to_owned() }));
     editor.replace(tree[call].range, &parts);
+    editor.retyped.extend(is_misread.then_some(editor.routine.with_parens(call)));
     true
 }

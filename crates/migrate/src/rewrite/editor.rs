@@ -10,7 +10,7 @@ use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pen::{Outcome, Part, Pen};
-use super::{Context, Plan};
+use super::{Context, Plan, Planned};
 use crate::edit::{Edit, Layer, Piece, layout};
 use crate::ownership::{Facts, Graph, Level, Operation, OperationId};
 use crate::program::{Routine, RoutineId};
@@ -46,6 +46,8 @@ pub(super) struct Editor<'a> {
     pub(super) consumed: FxHashSet<StmtId>,
     /// Statements at which a rewrite has declared a strong local.
     pub(super) declaring: Vec<StmtId>,
+    /// Calls that no longer give an object.
+    pub(super) retyped: Vec<ExprId>,
     names: Vec<String>,
 }
 
@@ -89,6 +91,7 @@ impl<'a> Editor<'a> {
             emptied: FxHashSet::default(),
             consumed: FxHashSet::default(),
             declaring: Vec::new(),
+            retyped: Vec::new(),
             names: Vec::new(),
         }
     }
@@ -349,13 +352,28 @@ impl<'a> Editor<'a> {
         self.plan.add(self.pen.edit(range, range, Layer::Beside, &parts));
         if block.is_none() {
             self.pinned.insert(stmt.into());
-            self.plan.add(self.pen.edit(
-                range,
-                range,
-                Layer::Braces,
-                &[Part::text("{ "), Part::Itself, Part::text(" }")],
-            ));
+            self.brace(stmt);
         }
+    }
+
+    /// Puts braces around `stmt`, on lines of their own if it starts a line in a block.
+    pub(super) fn brace(&mut self, stmt: StmtId) {
+        let range = self.extent(stmt);
+        let mut outcome =
+            self.pen.edit(range, range, Layer::Braces, &[Part::text("{ "), Part::Itself, Part::text(" }")]);
+        if let Ok(Some(Planned { edit, definition: None, .. })) = &mut outcome {
+            let (text, start) = (self.cx.program.text(edit.span.file), edit.span.start as usize);
+            if layout::starts_line(text, start) && self.routine.block_of(stmt).is_some() {
+                let (indentation, step) =
+                    (layout::indentation(text, start), layout::indent_step(text, start));
+                edit.pieces = vec![
+                    Piece::Text(format!("{{\n{indentation}{step}")),
+                    Piece::Indented(edit.span, step),
+                    Piece::Text(format!("\n{indentation}}}")),
+                ];
+            }
+        }
+        self.plan.add(outcome);
     }
 
     /// The statement before which `expr` can be evaluated instead, with the same result.
@@ -406,6 +424,7 @@ impl<'a> Editor<'a> {
         wanted: &str,
     ) -> String {
         let (name, range) = (self.fresh_name(wanted), self.tree[expr].range);
+        self.pinned.insert(expr.into());
         let declaration = format!("{prefix}{} = ", self.declare(self.types.ty(expr), &name));
         self.surround(
             stmt,
@@ -458,4 +477,10 @@ impl<'a> Editor<'a> {
         env.declares(Symbol::new("CFBridgingRelease"))
             && (env.is_complete() || !self.cx.program.is_for_gnustep(self.routine.source))
     }
+}
+
+/// `weak` and `name` make `weakName`.
+pub(super) fn camel_case(prefix: &str, name: &str) -> String {
+    let (first, rest) = name.split_at(name.ceil_char_boundary(1));
+    format!("{prefix}{}{rest}", first.to_uppercase())
 }

@@ -41,7 +41,7 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
         lines.extend([""].into_iter().chain(POOL_FUNCTIONS).map(str::to_owned));
     }
     if !lines.is_empty() {
-        plan.edits.extend(insertion(cx, &lines.join("\n")).map(|edit| Planned { edit, definition: None }));
+        plan.edits.extend(insertion(cx, &lines.join("\n")).map(Planned::from));
     }
 }
 

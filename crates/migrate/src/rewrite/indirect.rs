@@ -52,7 +52,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         }
         editor.push(
             tree[decl].declarator,
-            qualifier::add_to_pointee(editor.pen, tree, tree[decl].ty, ownership),
+            qualifier::add_to_pointee(editor.pen, tree, tree[decl].ty, ownership.keyword()),
         );
     }
     for conversion in editor.types.conversions() {
@@ -75,7 +75,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                             editor.pen,
                             tree,
                             ty,
-                            ownership.unwrap_or_else(|| to(editor)),
+                            ownership.unwrap_or_else(|| to(editor)).keyword(),
                         ),
                     );
                 }

@@ -78,13 +78,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             hoist::hoist(editor, jump.statement, anchor);
         }
         if matches!(jump.past, Protection::Block(_)) && braced.insert(jump.statement) {
-            let range = tree[jump.statement].range;
-            editor.plan.add(editor.pen.edit(
-                range,
-                range,
-                Layer::Braces,
-                &[Part::text("{ "), Part::Itself, Part::text(" }")],
-            ));
+            editor.brace(jump.statement);
         }
     }
     for stmt in std::mem::take(&mut editor.declaring) {

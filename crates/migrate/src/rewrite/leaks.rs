@@ -25,7 +25,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::editor::{Binding, Editor};
-use super::{lifetime, retain};
+use super::{annotations, lifetime, retain};
 use crate::codes;
 use crate::ownership::{Location, Slot, Source, Stored, ValueFacts, cocoa};
 
@@ -33,6 +33,16 @@ pub(super) fn check(editor: &mut Editor<'_>) {
     let routine = editor.routine;
     for (index, value) in editor.facts.values.iter().enumerate().filter(|(_, value)| value.owned) {
         let (Source::Call(call), Some(made)) = (value.source, value.expr) else { continue };
+        if editor
+            .cx
+            .knowledge
+            .callees
+            .of(editor.id, call)
+            .iter()
+            .any(|&callee| annotations::leaks_unseen(editor.cx, callee))
+        {
+            continue;
+        }
         let made = initialized(editor, made);
         // A property of the SDK that does not retain holds the count as little as a local does.
         let is_parked = editor.facts.stores.values().any(|store| {
@@ -48,19 +58,7 @@ pub(super) fn check(editor: &mut Editor<'_>) {
         let (what, is_always) = (routine.describe(made), !value.discharged || is_parked);
         match purpose(editor, value, made, is_always) {
             Some(why) if is_always => {
-                let (before, after) = retain::retaining(editor, made, routine.is_discarded(made));
-                let (open, close) =
-                    if before.starts_with('(') && editor.required_binding(made) == Binding::Postfix {
-                        ("(", ")")
-                    } else {
-                        ("", "")
-                    };
-                editor.wrap(
-                    made,
-                    editor.tree[made].range,
-                    &format!("{open}{before}"),
-                    &format!("{after}{close}"),
-                );
+                keep_count(editor, made);
                 editor.warn(
                     codes::KEPT_COUNT,
                     made,
@@ -82,6 +80,18 @@ pub(super) fn check(editor: &mut Editor<'_>) {
             None => {}
         }
     }
+}
+
+/// Takes the count that comes with a new object out of ARC's hands.
+pub(super) fn keep_count(editor: &mut Editor<'_>, made: ExprId) {
+    let made = initialized(editor, made);
+    let (before, after) = retain::retaining(editor, made, editor.routine.is_discarded(made));
+    let (open, close) = if before.starts_with('(') && editor.required_binding(made) == Binding::Postfix {
+        ("(", ")")
+    } else {
+        ("", "")
+    };
+    editor.wrap(made, editor.tree[made].range, &format!("{open}{before}"), &format!("{after}{close}"));
 }
 
 /// The `init` message around an `alloc`.

@@ -47,6 +47,7 @@ use crate::edit::Layer;
 use crate::ownership::{
     Action, Holding, Level, Location, OperationId, Slot, Source, Transfer, ValueFacts, cocoa,
 };
+use crate::program::Routine;
 
 pub(super) const PRECISE: &str = "__attribute__((objc_precise_lifetime)) ";
 const POOLED: &str = "__autoreleasing ";
@@ -158,8 +159,9 @@ fn is_dead_after(editor: &Editor<'_>, variable: Variable, node: Node) -> bool {
             .is_some_and(|value| !editor.any_expr(value, |inner| uses.contains(&inner)))
     };
     let mut later = uses.iter().filter(|&&name| editor.tree[name].range.start >= range.end);
-    let is_released =
-        |name: &&ExprId| routine.user(**name).is_some_and(|user| routine.operations.covers(user));
+    let is_released = |name: &&ExprId| {
+        routine.user(**name).is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
+    };
     let loops = routine.parents.ancestors(node).filter(|&outer| {
         matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::While { .. } | StmtKind::DoWhile { .. } | StmtKind::For { .. } | StmtKind::ForIn { .. }))
     });
@@ -350,8 +352,21 @@ fn has_owner(editor: &Editor<'_>, value: &ValueFacts) -> bool {
 
 /// Looks after new objects that only the pool, or a count on its way to a release, kept alive.
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
-    let (routine, knowledge) = (editor.routine, editor.cx.knowledge);
+    let (routine, knowledge, editor_id) = (editor.routine, editor.cx.knowledge, editor.id);
     let is_crossed = knowledge.effects.is_anything_caught && knowledge.effects.may_throw(editor.id);
+    let program = editor.cx.program;
+    let is_caught_here = || {
+        let catches = |other: &Routine| {
+            other.tree().stmt_ids().any(
+                |id| matches!(&other.tree()[id].kind, StmtKind::Try { catches, .. } if !catches.is_empty()),
+            )
+        };
+        knowledge.callees.callers(editor_id).next().is_some()
+            && program
+                .routines_of(routine.source)
+                .iter()
+                .any(|&id| id != editor_id && catches(&program.routines[id]))
+    };
     for value in editor.facts.values.iter().filter(|value| value.fresh && !value.leaks) {
         let Some(made) = value.expr.filter(|&made| {
             !editor.types.ty(made).is_bridgeable() && !matches!(value.source, Source::Out(..))
@@ -373,7 +388,8 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         match local {
             Some(decl)
                 if value.autoreleased
-                    && (is_exposed && !value.shared || is_crossed && is_noticed && !value.shared) =>
+                    && (is_exposed && !value.shared
+                        || is_crossed && is_noticed && !value.shared && is_caught_here()) =>
             {
                 pool_local(editor, decl, made, is_exposed)
             }

@@ -27,13 +27,13 @@
 
 use objc_arc_frontend::Segment;
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::syntax::ExprId;
+use objc_arc_frontend::syntax::{ExprId, TokenRange};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Planned;
 use super::editor::{Binding, Editor};
 use super::pen::Part;
-use crate::edit::{Edit, layout};
+use super::{Demand, Plan, Planned};
+use crate::edit::{Edit, Piece, layout};
 use crate::ownership::{Action, Operation, OperationId};
 use crate::program::{Program, SourceId};
 
@@ -109,10 +109,7 @@ fn redefinition(editor: &Editor<'_>, operation: &Operation) -> Option<Edit> {
 
 pub(super) fn rewrite_definitions(editor: &mut Editor<'_>) {
     for (_, operation) in editor.routine.operations.iter() {
-        editor
-            .plan
-            .edits
-            .extend(redefinition(editor, operation).map(|edit| Planned { edit, definition: None }));
+        editor.plan.edits.extend(redefinition(editor, operation).map(Planned::from));
     }
 }
 
@@ -139,4 +136,45 @@ pub(super) fn rewrite_use(editor: &mut Editor<'_>, id: OperationId) {
         Binding::Loose,
         vec![target, Part::Text(open), Part::Code(editor.tree[value].range), Part::Text(close)],
     );
+}
+
+/// What each use of a project's macro that stays in the body asks of its definition.
+pub(super) fn demands(editor: &Editor<'_>, plan: &Plan) -> Vec<Demand> {
+    let (tokens, mut seen) = (editor.pen.tokens, FxHashSet::default());
+    let is_rewritten = |token: u32| {
+        let operations = editor
+            .routine
+            .operations
+            .iter()
+            .filter(|(_, each)| each.idiom.is_some())
+            .map(|(_, each)| each.range);
+        editor.removed.iter().copied().chain(operations).any(|range| range.contains(TokenRange::at(token)))
+    };
+    // A plain bridge that does not suit a use is an error there, which the check of the result finds.
+    let is_checked = |edit: &Edit| {
+        edit.pieces.iter().any(|piece| matches!(piece, Piece::Text(text) if text.trim_start_matches('(').starts_with("__bridge ")))
+    };
+    let mut demands = Vec::new();
+    for token in 0..tokens.all().len() as u32 {
+        for expansion in tokens
+            .trail(token)
+            .take_while(|each| seen.insert(each.id))
+            .filter(|each| editor.cx.program.is_editable(each.definition.file))
+        {
+            let own =
+                plan.edits.iter().filter(|each| each.within == expansion.id).map(|each| each.edit.clone());
+            let mut edits: Vec<Edit> = own.collect();
+            if !edits.is_empty() || !is_rewritten(token) {
+                edits.retain(|edit| !is_checked(edit));
+                edits.sort();
+                edits.dedup();
+                demands.push(Demand {
+                    definition: expansion.definition,
+                    call: tokens.span(TokenRange::at(token)),
+                    edits,
+                });
+            }
+        }
+    }
+    demands
 }

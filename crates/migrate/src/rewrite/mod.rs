@@ -33,6 +33,7 @@ mod ties;
 mod zone;
 
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
+use objc_arc_frontend::lex::OriginId;
 use objc_arc_frontend::source::Span;
 
 pub(crate) use macros::MacroUsers;
@@ -70,12 +71,29 @@ pub(crate) struct Planned {
     pub(crate) edit: Edit,
     /// The macro or inline function that it changes. Files that stay MRC may need the old one.
     pub(crate) definition: Option<Span>,
+    /// The use of that macro which asks for it.
+    within: OriginId,
+}
+
+impl From<Edit> for Planned {
+    fn from(edit: Edit) -> Self {
+        Self { edit, definition: None, within: OriginId::FILE }
+    }
+}
+
+/// What one use of a macro needs its definition to become. All uses must need the same.
+#[derive(Debug)]
+pub(crate) struct Demand {
+    pub(crate) definition: Span,
+    pub(crate) call: Span,
+    pub(crate) edits: Vec<Edit>,
 }
 
 /// The conversion of one source, with the edits that it needs in headers.
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
     pub(crate) edits: Vec<Planned>,
+    pub(crate) demands: Vec<Demand>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) needs_arc_exceptions: bool,
     /// It calls the runtime's pool functions, which no header declares.
@@ -125,6 +143,7 @@ pub(crate) fn plan(cx: Context<'_>, routines: &[RoutineId]) -> Plan {
         }
         own.diagnostics.retain(|diagnostic| !cx.program.is_mrc_only(diagnostic.at));
         plan.edits.append(&mut own.edits);
+        plan.demands.append(&mut own.demands);
         plan.diagnostics.append(&mut own.diagnostics);
         plan.needs_arc_exceptions |= own.needs_arc_exceptions;
         plan.needs_pool_functions |= own.needs_pool_functions;
@@ -173,5 +192,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         jumps::rewrite,
     ];
     rewrites.iter().for_each(|rewrite| rewrite(editor));
-    editor.finish()
+    let mut plan = editor.finish();
+    plan.demands = macros::demands(editor, &plan);
+    plan
 }

@@ -27,14 +27,15 @@
 //! ```
 
 use objc_arc_frontend::arc::{self, Indirection};
-use objc_arc_frontend::sema::ConversionSite;
+use objc_arc_frontend::sema::{Conversion, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
+use rustc_hash::FxHashSet;
 
 use super::annotations;
-use super::editor::{Binding, Editor};
+use super::editor::{Binding, Editor, camel_case};
 use super::pen::Part;
 use crate::edit::Layer;
-use crate::ownership::{Action, Location, bit, is_pool};
+use crate::ownership::{Action, CallId, Location, bit, is_pool};
 
 /// `[*error retain]; [pool drain]; [*error autorelease];`
 pub(super) fn across_pools(editor: &mut Editor<'_>) {
@@ -88,63 +89,95 @@ pub(super) fn across_pools(editor: &mut Editor<'_>) {
     }
 }
 
+/// The object variable in `(CFTypeRef *)&data`, which a call fills with a C pointer.
+pub(super) fn c_pointer_target(editor: &Editor<'_>, conversion: &Conversion) -> Option<ExprId> {
+    let (tree, argument) = (editor.tree, editor.tree.without_parens(conversion.value));
+    let ExprKind::Unary(UnaryOp::Address, target) = tree[tree.without_casts(argument)].kind else {
+        return None;
+    };
+    let wanted = if conversion.to.is_unknown() { editor.types.ty(argument) } else { &conversion.to };
+    let is_scalar = !matches!(tree[target].kind, ExprKind::Index { .. });
+    (wanted.pointee().is_some_and(Ty::is_bridgeable) && editor.types.ty(target).is_retainable() && is_scalar)
+        .then_some(target)
+}
+
+/// The arguments of `call` that need a local: each with its conversion and the place that it names.
+fn indirect_arguments(editor: &Editor<'_>, call: CallId) -> Vec<(Conversion, ExprId)> {
+    let (routine, tree, expr) = (editor.routine, editor.tree, editor.graph.calls[call].expr);
+    let (ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. }) = &tree[expr].kind else {
+        return Vec::new();
+    };
+    let needs_local = |(&argument, index): (&ExprId, u32)| {
+        let ExprKind::Unary(UnaryOp::Address, target) = tree[tree.without_casts(argument)].kind else {
+            return None;
+        };
+        let cast = if let ExprKind::Cast { operand, .. } = tree[argument].kind {
+            editor.types.conversion_of(operand)
+        } else {
+            None
+        };
+        let conversion = editor.types.conversion_of(argument).or(cast)?;
+        let takes_strong = editor
+            .cx
+            .knowledge
+            .callees
+            .of(editor.id, call)
+            .iter()
+            .any(|&callee| annotations::strong_outs(editor.cx, callee) & bit(index) != 0);
+        let is_non_local = !takes_strong
+            && arc::indirection(tree, editor.types, conversion) == Some(Indirection::NonLocalWriteback);
+        let is_stable = !editor
+            .any_expr(target, |inner| routine.may_observe(inner) && editor.types.global(inner).is_none());
+        let mut whole = conversion.clone();
+        whole.value = argument;
+        (is_stable && (is_non_local || c_pointer_target(editor, &whole).is_some())).then_some((whole, target))
+    };
+    arguments.iter().zip(0..).filter_map(needs_local).collect()
+}
+
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (routine, tree) = (editor.routine, editor.tree);
-    let mut by_call: Vec<(ExprId, Vec<ExprId>)> = Vec::new();
-    for conversion in editor.types.conversions() {
-        let (ConversionSite::Argument { call, index }, ExprKind::Unary(UnaryOp::Address, target)) =
-            (conversion.site, &tree[tree.without_casts(conversion.value)].kind)
-        else {
-            continue;
-        };
-        let callees = editor
-            .graph
-            .calls
-            .iter()
-            .position(|each| each.expr == call)
-            .map_or(&[][..], |call| editor.cx.knowledge.callees.of(editor.id, call));
-        let takes_strong =
-            callees.iter().any(|&callee| annotations::strong_outs(editor.cx, callee) & bit(index) != 0);
-        if !takes_strong
-            && arc::indirection(tree, editor.types, conversion) == Some(Indirection::NonLocalWriteback)
-        {
-            match by_call.iter_mut().find(|(known, _)| *known == call) {
-                Some((_, targets)) => targets.push(*target),
-                None => by_call.push((call, vec![*target])),
-            }
-        }
-    }
-    for (call, targets) in by_call {
-        let (mut before, mut after) = (Vec::new(), Vec::new());
-        for &target in targets
-            .iter()
-            .filter(|&&target| {
-                !editor.any_expr(target, |inner| {
-                    routine.may_observe(inner) && editor.types.global(inner).is_none()
-                })
-            })
-            .collect::<Vec<_>>()
-        {
+    let mut seen = FxHashSet::default();
+    for (id, call) in editor.graph.calls.iter().enumerate().filter(|(_, call)| seen.insert(call.expr)) {
+        let (mut before, mut after, mut targets) = (Vec::new(), Vec::new(), Vec::new());
+        for (conversion, target) in indirect_arguments(editor, id) {
             let stem = routine
-                .storage(target)
-                .map_or("value", |storage| storage.slot.name().as_str())
+                .slot(target)
+                .map_or("value", |slot| slot.name().as_str())
                 .trim_start_matches("m_")
                 .trim_matches('_');
-            let name = editor.fresh_name(&format!(
-                "new{}{}",
-                stem[..stem.ceil_char_boundary(1)].to_uppercase(),
-                &stem[stem.ceil_char_boundary(1)..]
-            ));
-            let range = tree[target].range;
-            before.push(vec![
-                Part::Text(format!("{} = ", editor.declare(editor.types.ty(target), &name))),
-                Part::Moved(range),
-                Part::text(";"),
-            ]);
-            after.push(vec![Part::Moved(range), Part::Text(format!(" = {name};"))]);
-            editor.push(range, editor.pen.edit(range, range, Layer::Take, &[Part::Text(name)]));
+            let (range, ty) = (tree[target].range, editor.types.ty(target));
+            match conversion.to.pointee().filter(|_| c_pointer_target(editor, &conversion).is_some()) {
+                Some(pointer) => {
+                    let name = editor.fresh_name(&format!("{stem}Ref"));
+                    let keyword = if call.gives_ownership { "__bridge_transfer" } else { "__bridge" };
+                    before.push(vec![Part::Text(format!("{} = NULL;", pointer.value().declare(&name)))]);
+                    after.push(vec![
+                        Part::Moved(range),
+                        Part::Text(format!(" = ({keyword} {}){name};", editor.declare(ty, "").trim_end())),
+                    ]);
+                    let argument = tree[conversion.value].range;
+                    editor.push(
+                        argument,
+                        editor.pen.edit(argument, argument, Layer::Take, &[Part::Text(format!("&{name}"))]),
+                    );
+                }
+                None => {
+                    let name = editor.fresh_name(&camel_case("new", stem));
+                    before.push(vec![
+                        Part::Text(format!("{} = ", editor.declare(ty, &name))),
+                        Part::Moved(range),
+                        Part::text(";"),
+                    ]);
+                    after.push(vec![Part::Moved(range), Part::Text(format!(" = {name};"))]);
+                    editor.push(range, editor.pen.edit(range, range, Layer::Take, &[Part::Text(name)]));
+                }
+            }
+            targets.push(target);
         }
-        place(editor, call, &targets, before, after);
+        if !targets.is_empty() {
+            place(editor, call.expr, &targets, before, after);
+        }
     }
 }
 
@@ -175,8 +208,11 @@ fn place(
     } else {
         "outcome"
     });
-    let declared =
-        if ty.is_unknown() { format!("__auto_type {name} = ") } else { format!("{} = ", ty.declare(&name)) };
+    let declared = if ty.is_unknown() || ty.is_guessed() {
+        format!("__auto_type {name} = ")
+    } else {
+        format!("{} = ", ty.declare(&name))
+    };
     before.push(vec![
         Part::Text(if ty.is_void() { String::new() } else { declared }),
         Part::Moved(range),

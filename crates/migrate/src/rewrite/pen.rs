@@ -93,7 +93,7 @@ impl Pen<'_> {
             );
             return Err(Box::new(Diagnostic::error(codes::NOT_EDITABLE, spot.span, message)));
         }
-        Ok(Some(Planned { edit, definition: spot.definition }))
+        Ok(Some(Planned { edit, definition: spot.definition, within: spot.within }))
     }
 
     /// Replaces `range` with `parts`. The edit goes into the text that spells `cause`: a macro's

@@ -30,7 +30,7 @@ use objc_arc_frontend::syntax::{Container, ContainerId, ContainerKind, PropertyI
 use objc_arc_frontend::{Analysis, sym};
 
 use super::pen::Pen;
-use super::{Context, Plan, annotations};
+use super::{Context, Plan, annotations, qualifier};
 use crate::ownership::{Backed, Holding};
 
 fn pen<'a>(cx: Context<'a>, analysis: &'a Analysis, property: Ref<PropertyId>) -> Pen<'a> {
@@ -51,9 +51,14 @@ pub(super) fn rewrite(cx: Context<'_>, backed: &Backed, holding: Holding, plan: 
             .modifiers
             .iter()
             .find_map(|modifier| Some((modifier.name, Ownership::from_modifier(modifier.name.symbol)?)));
+        if wanted == Ownership::Strong {
+            qualifier::remove_other(pen, env.tree(at.segment), property.decl, wanted)
+                .for_each(|outcome| plan.add(outcome));
+        }
         let is_shared = env[at.with(property.container)].kind == ContainerKind::Protocol;
         match (written, property.modifier_list) {
-            _ if is_shared || backed.property.ty.written_ownership().is_some() => {}
+            _ if is_shared => {}
+            (None, _) if backed.property.ty.written_ownership() == Some(wanted) => {}
             // A hand-written accessor keeps its promise of `retain` or `copy` in its own way.
             (Some((_, Ownership::Strong)), _) if backed.by_hand || wanted == Ownership::Strong => {}
             (Some((name, _)), _) if name.symbol != word => plan.add(pen.replace(name.range(), word.as_str())),

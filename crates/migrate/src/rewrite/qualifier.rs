@@ -2,11 +2,11 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::lex::Token;
-use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{DeclId, TokenRange, Tree, TypeId, TypeKind};
+use objc_arc_frontend::{Symbol, sym};
 
 use super::pen::{Outcome, Part, Pen};
-use crate::edit::Layer;
+use crate::edit::{Edit, Layer};
 
 /// The declarators that share the specifiers of `decl`, itself included.
 pub(super) fn siblings(tree: &Tree, decl: DeclId) -> Vec<DeclId> {
@@ -61,9 +61,9 @@ fn split(pen: Pen<'_>, tree: &Tree, decl: DeclId, siblings: &[DeclId], words: &s
 }
 
 /// Qualifies the object pointer that the type `ty` points to: `NSError *__strong *`, `__strong id *`.
-pub(super) fn add_to_pointee(pen: Pen<'_>, tree: &Tree, ty: TypeId, ownership: Ownership) -> Outcome {
+pub(super) fn add_to_pointee(pen: Pen<'_>, tree: &Tree, ty: TypeId, keyword: Symbol) -> Outcome {
     let levels: Vec<TypeId> = std::iter::successors(Some(ty), |&ty| tree.derived_from(ty)).collect();
-    let keyword = ownership.keyword();
+
     let is_star = |ty: TypeId| matches!(tree[ty].kind, TypeKind::Pointer(_) | TypeKind::Block(_));
     match levels[..] {
         [_, .., star, base]
@@ -80,4 +80,19 @@ pub(super) fn add_to_pointee(pen: Pen<'_>, tree: &Tree, ty: TypeId, ownership: O
         }
         _ => pen.wrap(TokenRange::at(tree[levels[levels.len() - 1]].token), &format!("{keyword} "), ""),
     }
+}
+
+/// Takes out a qualifier other than `wanted`, which meant something only to the garbage collector.
+pub(super) fn remove_other(
+    pen: Pen<'_>,
+    tree: &Tree,
+    decl: DeclId,
+    wanted: Ownership,
+) -> impl Iterator<Item = Outcome> {
+    let written = std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty))
+        .flat_map(|ty| &tree[ty].ownership);
+    let spots = written
+        .filter(move |written| written.ownership != wanted)
+        .filter_map(move |written| pen.spot(written.range));
+    spots.map(move |spot| pen.commit(spot, Edit::remove(spot.span)))
 }

@@ -38,7 +38,7 @@ use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, UnaryOp};
 
 use super::editor::Editor;
 use super::pen::Part;
-use super::{indirect, qualifier, release, retain};
+use super::{indirect, leaks, out_parameter, qualifier, release, retain};
 use crate::codes;
 use crate::ownership::{Action, Holding, Location, Role, Slot, Source, Storage, Stored, ValueFacts, cocoa};
 
@@ -56,7 +56,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             arc::indirection(editor.tree, editor.types, conversion),
             Some(Indirection::Mismatch { to: Ownership::UnsafeUnretained, .. })
         );
-        if is_raw || is_unretained {
+        if (is_raw || is_unretained) && out_parameter::c_pointer_target(editor, conversion).is_none() {
             filled_without_count(editor, call, editor.tree.without_casts(conversion.value));
         }
     }
@@ -79,30 +79,35 @@ fn keep_counts(editor: &mut Editor<'_>) {
         )
         .collect();
     stores.sort_by_key(|(value, _)| **value);
-    for (&value, store) in stores {
-        if store.stored.intersects(Stored::OWNED | Stored::CONTESTED)
-            && !(store.stored - Stored::CONSTANT - Stored::OWNED).is_empty()
-        {
-            let message = format!(
-                "{} goes into plain memory with a count on some paths and without one on others",
-                editor.routine.describe(value)
-            );
-            editor.block(
-                codes::AMBIGUOUS_OWNERSHIP,
-                value,
-                message,
-                "retain it on every path, right where it is stored",
-            );
-        } else if store.stored.contains(Stored::OWNED) {
+    let mut counted: Vec<usize> = Vec::new();
+    for (&value, store) in
+        stores.into_iter().filter(|(_, store)| store.stored.intersects(Stored::OWNED | Stored::CONTESTED))
+    {
+        if store.stored - Stored::CONSTANT == Stored::OWNED {
             let (before, after) = retain::retaining(editor, value, false);
             editor.wrap(value, editor.tree[value].range, &before, after);
+        } else {
+            counted.extend(store.values.iter().filter(|value| !counted.contains(value)).collect::<Vec<_>>());
         }
+    }
+    // Where it is not plain which store takes the count, the value keeps all its counting.
+    for made in counted
+        .iter()
+        .map(|&value| &editor.facts.values[value])
+        .filter(|value| value.owned)
+        .filter_map(|value| value.expr)
+    {
+        leaks::keep_count(editor, made);
     }
     for (id, operation) in editor.unclaimed() {
         let facts = &editor.facts.operations[id];
-        // A slot that this body has filled itself still holds the count that the store took.
-        let is_slot = facts.role.intersects(Role::ENDS | Role::REPLACES) && is_raw(editor, facts.storage);
+
+        let is_counted = facts.values.iter().any(|value| counted.contains(value))
+            && !editor.routine.counts_on_c_side(operation);
+        let is_slot =
+            is_counted || facts.role.intersects(Role::ENDS | Role::REPLACES) && is_raw(editor, facts.storage);
         match operation.action {
+            Action::Retain if is_counted => retain::keep(editor, id, Some(Holding::Raw)),
             Action::Assign { .. } if is_slot => {
                 editor.claim(id);
                 editor.block(
@@ -171,10 +176,8 @@ fn filled_without_count(editor: &mut Editor<'_>, call: ExprId, address: ExprId) 
     {
         return;
     }
-    let storage = routine
-        .slot(target)
-        .and_then(|slot| Storage::declared(slot, editor.types.ty(target)))
-        .map(|(storage, _)| storage);
+    let declared = routine.slot(target).and_then(|slot| Storage::declared(slot, editor.types.ty(target)));
+    let storage = declared.map(|(storage, _)| storage).or(routine.storage(target));
     let verdict = storage.and_then(|storage| editor.cx.verdict(storage));
     let local = routine.local(target).filter(|&decl| {
         let holds_count = |value: &ValueFacts| {

@@ -99,6 +99,19 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     {
         return editor.claim(id);
     }
+    let is_new = |&value: &usize| editor.facts.values[value].fresh;
+    let is_excess = role.contains(Role::UNEXPLAINED)
+        && facts.storage.is_none()
+        && !operation.is_cf
+        && facts.values.iter().all(is_new);
+    let role = if is_excess { role | Role::BALANCED } else { role };
+    if is_excess {
+        editor.warn(
+            codes::OVER_RELEASE,
+            operation.node,
+            format!("{what} was released once too often here; ARC releases it once"),
+        );
+    }
     let is_unowned = role.intersects(Role::ENDS | Role::REPLACES)
         && facts.storage.is_some_and(|storage| editor.cx.verdict(storage).is_none());
     let is_own_result = role.contains(Role::CONSUMES_PARAMETER) && !has_known_callers(editor);

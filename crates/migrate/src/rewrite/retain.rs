@@ -31,7 +31,7 @@
 //! @end
 //! ```
 
-use objc_arc_frontend::sema::{ConversionSite, Variable};
+use objc_arc_frontend::sema::{ConversionSite, ObjectBase, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
 
 use super::editor::{Binding, Editor};
@@ -52,7 +52,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                     vec![Part::text("["), block, Part::text(" copy]")],
                 );
             }
-            Action::Collectable if !operation.is_cf => editor.drop_operation(id),
+
             _ => {}
         }
     }
@@ -84,7 +84,14 @@ fn retain(editor: &mut Editor<'_>, id: OperationId) {
 /// Whether the object has an owner anyway, or is of a kind that nothing keeps alive on purpose.
 fn is_plain_leak(editor: &Editor<'_>, id: OperationId) -> bool {
     let operation = &editor.routine.operations[id];
-    let ty = editor.types.ty(editor.tree.without_casts(operation.operand));
+    let operand = editor.tree.without_casts(operation.operand);
+    let factory = editor
+        .types
+        .send(operand)
+        .filter(|send| send.is_class && editor.types.ty(operand).is_unknown())
+        .and_then(|send| send.class);
+    let ty =
+        &factory.map_or_else(|| editor.types.ty(operand).clone(), |class| ObjectBase::Instance(class).into());
     let values = || editor.facts.operations[id].values.iter().map(|&value| &editor.facts.values[value]);
     let stays_here = values().all(|value| value.calls.is_empty() && value.c_pointers.is_empty());
     let goes_to_setter = operation.expr().and_then(|expr| editor.routine.user(expr)).is_some_and(|user| {

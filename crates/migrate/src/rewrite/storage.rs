@@ -40,7 +40,9 @@ use rustc_hash::FxHashSet;
 use super::pen::Pen;
 use super::{Context, Plan, property, qualifier};
 use crate::codes;
-use crate::ownership::{Backed, Declared, Holding, Location, Slot, Source, Storage, ValueFacts, Verdict};
+use crate::ownership::{
+    Backed, Declared, Holding, Location, Slot, Source, Storage, ValueFacts, Verdict, cocoa,
+};
 use crate::program::RoutineId;
 
 pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
@@ -74,6 +76,17 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
                 .iter()
                 .for_each(|backed| property::rewrite(cx, backed, verdict.holding, plan));
         }
+        let is_misstated = declared.held.written_ownership() != Some(verdict.holding.ownership());
+        for site in declared.sites.iter().filter(|_| is_misstated && (is_home || storage.elements)) {
+            let (tree, tokens) = site.syntax(cx.program);
+            qualifier::remove_other(
+                Pen { program: cx.program, tokens, shared: None },
+                tree,
+                site.decl,
+                verdict.holding.ownership(),
+            )
+            .for_each(|outcome| plan.add(outcome));
+        }
         if is_home || declared.homes.is_empty() {
             report(cx, storage, declared, &verdict, plan);
         }
@@ -84,9 +97,14 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
                 .sites
                 .iter()
                 .all(|site| site.syntax(cx.program).0[site.decl].storage != syntax::Storage::Static);
-        let is_marked = needs_mark && is_home && verdict.is_owned && declared.properties.is_empty();
+        let is_marked = needs_mark
+            && is_home
+            && verdict.is_owned
+            && declared.properties.is_empty()
+            && !cocoa::is_value(&declared.held)
+            && !declared.held.is_block();
         if !is_local_pointer
-            && declared.held.written_ownership().is_none()
+            && is_misstated
             && (verdict.holding != Holding::Strong || is_marked || storage.elements && !declared.is_array)
         {
             qualify(cx, storage, declared, verdict.holding, plan);
@@ -136,7 +154,7 @@ fn qualify(cx: Context<'_>, storage: Storage, declared: &Declared, holding: Hold
                 .is_some_and(|verdict| verdict.holding == holding)
         };
         if storage.elements && !declared.is_array {
-            plan.add(qualifier::add_to_pointee(pen, tree, tree[site.decl].ty, holding.ownership()));
+            plan.add(qualifier::add_to_pointee(pen, tree, tree[site.decl].ty, holding.ownership().keyword()));
         } else if siblings.len() > 1 && siblings.iter().all(agrees) {
             plan.add(qualifier::add_to_all(pen, tree, site.decl, &words));
         } else {

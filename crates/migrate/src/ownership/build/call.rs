@@ -144,7 +144,9 @@ impl Builder<'_> {
         if never_returns {
             self.abandon();
         }
-        let is_initializer = send.is_some_and(|send| send.family == Some(Family::Init));
+        let is_initializer = send.is_some_and(|send| {
+            send.family == Some(Family::Init) || self.initializers.contains(&send.selector)
+        });
         let initializes = is_initializer && (routine.is_init() || !routine.is_self(head));
         match receiver {
             Some(_) if initializes => receiver,

@@ -41,6 +41,7 @@ impl Builder<'_> {
         let place = self.unconverted(expr)?;
         if let Some(conversion) = routine.types().conversion_of(expr)
             && let Some(direction) = routine.crossing_direction(conversion)
+            && !routine.operations.hides(&routine.body, expr)
         {
             self.emit(Event::Cross {
                 place,
@@ -296,10 +297,21 @@ impl Builder<'_> {
         let on_c_side = routine.counts_on_c_side(operation);
         let release =
             |this: &mut Self, place: PlaceId| this.emit(Event::Release { place, operation: id, on_c_side });
-        let target = routine.tree().without_casts(operation.operand);
+        let target = routine.bare_operand(operation);
         match operation.action {
             Action::Dealloc if !routine.is_init() => self.value(operation.operand).and(None),
-            Action::Collectable => self.value(operation.operand),
+            Action::Collectable => {
+                let (place, value) = (self.unconverted(target)?, operation.expr()?);
+                if on_c_side && !operation.is_cf {
+                    self.emit(Event::Cross {
+                        place,
+                        value,
+                        direction: Direction::ToObject,
+                        handover: Handover::Certain,
+                    });
+                }
+                Some(place)
+            }
             Action::CopyBlock => {
                 self.value(operation.operand).and_then(|_| self.fresh(Source::Copied, operation.operand))
             }

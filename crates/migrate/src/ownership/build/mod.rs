@@ -11,7 +11,7 @@ use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::{
     self, BinaryOp, Catch, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, UnaryOp,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::graph::{Event, Graph, Place, PlaceId, Source, Step, StepId, Store};
@@ -34,6 +34,8 @@ enum Enclosing {
 
 struct Builder<'a> {
     routine: &'a Routine,
+    /// The selectors of initializers whose names are in no family, such as `initwithName:`.
+    initializers: &'a FxHashSet<Symbol>,
     graph: Graph,
     frontier: Frontier,
     enclosing: Vec<Enclosing>,
@@ -42,9 +44,10 @@ struct Builder<'a> {
     finally_copies: u32,
 }
 
-pub(super) fn build(routine: &Routine) -> Graph {
+pub(super) fn build(routine: &Routine, initializers: &FxHashSet<Symbol>) -> Graph {
     let mut builder = Builder {
         routine,
+        initializers,
         graph: Graph::default(),
         frontier: Frontier::new(),
         enclosing: Vec::new(),
