@@ -1,0 +1,8 @@
+//! The migrator on small projects, with no SDK unless a test brings one.
+
+mod bodies;
+mod configurations;
+mod examples;
+mod layout;
+mod projects;
+mod support;
