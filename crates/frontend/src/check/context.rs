@@ -10,7 +10,7 @@ use crate::sema::{
     Send, Subject, Ty, Variable,
 };
 use crate::syntax::{
-    Container, ContainerId, DeclId, ExprId, ExprKind, MethodId, Node, Parents, PropertyId, StmtId,
+    Container, ContainerId, DeclId, ExprId, ExprKind, MethodId, Node, Parents, PropertyId, StmtId, StmtKind,
     TokenRange, Tree, TypeId, UnaryOp,
 };
 use crate::unit::MAIN_LAYER;
@@ -143,6 +143,19 @@ impl<'a> Cx<'a> {
     pub(super) fn holder(&self, expr: ExprId) -> Option<Node> {
         let is_paren = |node: &Node| matches!(*node, Node::Expr(outer) if matches!(self.tree[outer].kind, ExprKind::Paren(_)));
         self.parents().ancestors(expr).find(|node| !is_paren(node))
+    }
+
+    pub(super) fn expr_kind(&self, node: Node) -> Option<&'a ExprKind> {
+        if let Node::Expr(expr) = node { Some(&self.tree[expr].kind) } else { None }
+    }
+
+    pub(super) fn stmt_kind(&self, node: Node) -> Option<&'a StmtKind> {
+        if let Node::Stmt(stmt) = node { Some(&self.tree[stmt].kind) } else { None }
+    }
+
+    /// Whether `expr` is a whole statement, so that its value is not used.
+    pub(super) fn is_dropped(&self, expr: ExprId) -> bool {
+        matches!(self.holder(expr).and_then(|node| self.stmt_kind(node)), Some(StmtKind::Expr(_)))
     }
 
     /// Whether `expr` is the target of a plain assignment, and so is not read.

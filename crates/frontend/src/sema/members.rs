@@ -218,7 +218,8 @@ impl Env {
                 .find(|getter| *getter != name)
                 .unwrap_or(name),
             setter: all().find_map(|each| accessors(&self[each], name).1),
-            ownership: all().find_map(|each| arc::property_ownership(&self[each], &ty(each))),
+            // An extension cannot change what the interface says.
+            ownership: all().rev().find_map(|each| arc::property_ownership(&self[each], &ty(each))),
             copies: all().any(|each| self[each].modifier(sym::COPY).is_some()),
             declarations,
         }))

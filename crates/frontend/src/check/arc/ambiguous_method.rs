@@ -8,12 +8,24 @@ pub(super) const AMBIGUOUS_METHOD: Rule = Rule {
     code: "ambiguous-method",
     kind: RuleKind::Arc,
     summary: "A message to `id` may mean several methods whose signatures differ.",
-    explanation: "ARC has to know whether the result and each argument is an object, and who owns it. \
-        Give the receiver a class or protocol, so that only one method is meant.",
-    wrong: "@interface Page : NSObject\n- (int)heading;\n@end\n@interface Ship : NSObject\n- (double)heading;\n@end\n\
-        int of(id thing) { return [thing heading]; }",
-    right: "@interface Page : NSObject\n- (int)heading;\n@end\n@interface Ship : NSObject\n- (double)heading;\n@end\n\
-        int of(id thing) { return [(Page *)thing heading]; }",
+    explanation: "ARC has to know whether the result and each argument is an object, and who owns it. Give \
+        the receiver a class or protocol, so that only one method is meant.",
+    wrong: "\
+@interface Page : NSObject
+- (int)heading;
+@end
+@interface Ship : NSObject
+- (double)heading;
+@end
+int of(id thing) { return [thing heading]; }",
+    right: "\
+@interface Page : NSObject
+- (int)heading;
+@end
+@interface Ship : NSObject
+- (double)heading;
+@end
+int of(id thing) { return [(Page *)thing heading]; }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -14,8 +14,16 @@ pub(super) const BANNED_SELECTOR: Rule = Rule {
     explanation: "ARC sends these itself, so code may not send them or name them in `@selector`, and may \
         implement only `dealloc`. Deleting one is right only if a strong reference takes over its job, \
         which `objc-arc migrate` works out.",
-    wrong: "void use(void) {\n    id thing = [NSObject new];\n    [thing release];\n}",
-    right: "void use(void) {\n    id thing = [NSObject new];\n    thing = nil;\n}",
+    wrong: "\
+void use(void) {
+    id thing = [NSObject new];
+    [thing release];
+}",
+    right: "\
+void use(void) {
+    id thing = [NSObject new];
+    thing = nil;
+}",
 };
 
 pub(super) const PERFORM_RETAINED: Rule = Rule {
@@ -77,7 +85,7 @@ fn removal(cx: &Cx<'_>, expr: ExprId, receiver: ExprId) -> Option<Fix<Place>> {
     let is_name = matches!(cx.tree[receiver].kind, ExprKind::Name(_));
     match cx.parents().of(expr)? {
         Node::Stmt(stmt) if is_name && matches!(cx.tree[stmt].kind, StmtKind::Expr(_)) => {
-            let in_block = matches!(cx.parents().of(stmt)?, Node::Stmt(outer) if matches!(cx.tree[outer].kind, StmtKind::Compound(_)));
+            let in_block = matches!(cx.stmt_kind(cx.parents().of(stmt)?), Some(StmtKind::Compound(_)));
             let fix = fix.edit(Placement::Instead, cx.tree[stmt].range, if in_block { "" } else { "{}" });
             Some(if matches!(cx.tree[receiver].kind, ExprKind::Name(sym::SUPER)) { fix.safe() } else { fix })
         }

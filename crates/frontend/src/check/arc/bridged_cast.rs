@@ -10,7 +10,8 @@ pub(super) const BRIDGED_CAST: Rule = Rule {
     kind: RuleKind::Arc,
     summary: "A bridged cast has the wrong kind of operand or type.",
     explanation: "A bridged cast goes between an object and a pointer to `void` or to a struct. \
-        `__bridge_transfer` only gives an object, `__bridge_retained` only takes one, and `__bridge` does either.",
+        `__bridge_transfer` only gives an object, `__bridge_retained` only takes one, and `__bridge` does \
+        either.",
     wrong: "void *keep(id thing) { return (__bridge_transfer void *)thing; }",
     right: "void *keep(id thing) { return (__bridge_retained void *)thing; }",
 };

@@ -10,9 +10,12 @@ pub(super) const CONVENTION_MISMATCH: Rule = Rule {
     summary: "Caller and callee would disagree on who owns a parameter or the result.",
     explanation: "`ns_consumed` and `ns_returns_retained` are part of a block's type, and a method must \
         agree on them with the methods that it overrides.",
-    wrong: "typedef void (^Taker)(__attribute__((ns_consumed)) id);\nTaker taker = ^(id thing) {};",
-    right: "typedef void (^Taker)(__attribute__((ns_consumed)) id);\n\
-        Taker taker = ^(__attribute__((ns_consumed)) id thing) {};",
+    wrong: "\
+typedef void (^Taker)(__attribute__((ns_consumed)) id);
+Taker taker = ^(id thing) {};",
+    right: "\
+typedef void (^Taker)(__attribute__((ns_consumed)) id);
+Taker taker = ^(__attribute__((ns_consumed)) id thing) {};",
 };
 
 fn difference(a: &Signature, b: &Signature) -> Option<&'static str> {

@@ -11,8 +11,14 @@ pub(super) const FORWARD_CLASS: Rule = Rule {
     summary: "A receiver or an enumerated collection has a class that only `@class` declares.",
     explanation: "Without the `@interface`, ARC cannot know how the method treats ownership. Import the \
         class's header.",
-    wrong: "@class Engine;\nvoid run(Engine *engine) { [engine start]; }",
-    right: "@interface Engine : NSObject\n- (void)start;\n@end\nvoid run(Engine *engine) { [engine start]; }",
+    wrong: "\
+@class Engine;
+void run(Engine *engine) { [engine start]; }",
+    right: "\
+@interface Engine : NSObject
+- (void)start;
+@end
+void run(Engine *engine) { [engine start]; }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

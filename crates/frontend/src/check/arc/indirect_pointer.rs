@@ -11,19 +11,37 @@ pub(super) const INDIRECT_CONVERSION: Rule = Rule {
     explanation: "Strong, weak and unretained storage are each read and written in their own way, so a \
         pointer has to keep the qualifier of what it points to. Only `const __unsafe_unretained` may view \
         other storage that is not weak. A `void *` becomes such a pointer only by a cast.",
-    wrong: "void clear(__strong id *slot) {\n    __weak id *same = slot;\n    *same = nil;\n}",
-    right: "void clear(__strong id *slot) {\n    __strong id *same = slot;\n    *same = nil;\n}",
+    wrong: "\
+void clear(__strong id *slot) {
+    __weak id *same = slot;
+    *same = nil;
+}",
+    right: "\
+void clear(__strong id *slot) {
+    __strong id *same = slot;
+    *same = nil;
+}",
 };
 
 pub(super) const WRITEBACK: Rule = Rule {
     code: "writeback",
     kind: RuleKind::Arc,
     summary: "Something other than the address of a local variable is passed for an out-parameter.",
-    explanation: "An out-parameter such as `NSError **` points to `__autoreleasing` storage. ARC passes \
-        a temporary and copies it back after the call, which is safe only if nothing else can see the \
+    explanation: "An out-parameter such as `NSError **` points to `__autoreleasing` storage. ARC passes a \
+        temporary and copies it back after the call, which is safe only if nothing else can see the \
         variable meanwhile. Pass a local, and assign it afterwards.",
-    wrong: "void load(NSError **error);\nNSError *last;\nvoid run(void) { load(&last); }",
-    right: "void load(NSError **error);\nNSError *last;\nvoid run(void) {\n    NSError *error;\n    load(&error);\n    last = error;\n}",
+    wrong: "\
+void load(NSError **error);
+NSError *last;
+void run(void) { load(&last); }",
+    right: "\
+void load(NSError **error);
+NSError *last;
+void run(void) {
+    NSError *error;
+    load(&error);
+    last = error;
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
@@ -48,9 +66,9 @@ pub(super) fn check(cx: &Cx<'_>) {
             }
         };
         // Only a guess says that a function of a missing header does not take a `void *` here.
-        if !(conversion.to.is_guessed()
-            && matches!(conversion.site, ConversionSite::Argument { call, .. } if cx.types.send(call).is_none()))
-        {
+        let is_for_function =
+            matches!(conversion.site, ConversionSite::Argument { call, .. } if cx.types.send(call).is_none());
+        if !(is_for_function && conversion.to.is_guessed()) {
             cx.report(finding);
         }
     }

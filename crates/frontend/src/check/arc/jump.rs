@@ -10,10 +10,29 @@ pub(super) const PROTECTED_JUMP: Rule = Rule {
     summary: "A `goto` or a `case` jumps past something that has to be set up.",
     explanation: "A strong or weak variable is set to `nil` where it is declared and released at the end \
         of its scope, so no jump may enter that scope. The same holds for a block literal that captures \
-        one, and for `@autoreleasepool`, `@try` and `@synchronized`. Put braces around the statements \
-        that use the variable, or declare it before the jump.",
-    wrong: "void pick(int n) {\n    switch (n) {\n    case 0:;\n        id thing = [NSObject new];\n        break;\n    default:\n        break;\n    }\n}",
-    right: "void pick(int n) {\n    switch (n) {\n    case 0: {\n        id thing = [NSObject new];\n        break;\n    }\n    default:\n        break;\n    }\n}",
+        one, and for `@autoreleasepool`, `@try` and `@synchronized`. Put braces around the statements that \
+        use the variable, or declare it before the jump.",
+    wrong: "\
+void pick(int n) {
+    switch (n) {
+    case 0:;
+        id thing = [NSObject new];
+        break;
+    default:
+        break;
+    }
+}",
+    right: "\
+void pick(int n) {
+    switch (n) {
+    case 0: {
+        id thing = [NSObject new];
+        break;
+    }
+    default:
+        break;
+    }
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

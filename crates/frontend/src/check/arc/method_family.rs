@@ -12,8 +12,14 @@ pub(super) const METHOD_FAMILY: Rule = Rule {
     explanation: "An `init` method returns `id`, `instancetype`, or a superclass or subclass of its own \
         class, and a definition is in the same family as its declaration. Rename a method that is no \
         initializer, or mark it `__attribute__((objc_method_family(none)))`.",
-    wrong: "@interface Form : NSObject\n- (NSString *)initText;\n@end",
-    right: "@interface Form : NSObject\n- (NSString *)initialText;\n@end",
+    wrong: "\
+@interface Form : NSObject
+- (NSString *)initText;
+@end",
+    right: "\
+@interface Form : NSObject
+- (NSString *)initialText;
+@end",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
@@ -49,6 +55,20 @@ pub(super) fn check(cx: &Cx<'_>) {
     }
 }
 
+/// An `init` method of a protocol is held to the class of each receiver.
+pub(super) fn calls(cx: &Cx<'_>) {
+    for message in cx.messages() {
+        if let Some(method @ Method { family: Some(Family::Init), owner: Owner::Protocol(_), .. }) =
+            message.send.method.as_deref()
+            && let (Some(own), Some(returned)) = (message.send.class, method.signature.result.class())
+            && !may_be_related(cx, own, returned)
+        {
+            let text = format!("this `init` method returns `{returned} *`, which is unrelated to `{own}`");
+            cx.report(METHOD_FAMILY.at(message.name, text).label(cx.method_place(method), "declared here"));
+        }
+    }
+}
+
 /// Reports an `init` method whose result is unrelated to its class.
 fn suits_family(cx: &Cx<'_>, method: &Method, defines: bool) -> bool {
     let result = &method.signature.result;
@@ -70,6 +90,10 @@ fn has_related_result(cx: &Cx<'_>, method: &Method, defines: bool) -> bool {
     if cx.env.class(returned).interface.is_none() {
         return !defines || !cx.env.is_complete();
     }
+    may_be_related(cx, own, returned)
+}
+
+fn may_be_related(cx: &Cx<'_>, own: Symbol, returned: Symbol) -> bool {
     // A class of a missing header may stand anywhere in a lineage.
     let has_gap = |class: Symbol| {
         cx.env.class(class).lineage.iter().any(|&each| cx.env.class(each).interface.is_none())

@@ -10,12 +10,12 @@ mod indirect_pointer;
 mod jump;
 mod method_family;
 mod missing_ownership;
+mod owning_field;
 mod property;
 mod qualifier;
 mod read_only;
 mod storage;
 mod unbridged;
-mod union;
 pub(super) mod unknown_selector;
 mod weak_unavailable;
 
@@ -41,7 +41,7 @@ pub(super) const RULES: &[Rule] = &[
     read_only::SELF_ASSIGNMENT,
     storage::OWNERSHIP_STORAGE,
     unbridged::UNBRIDGED_CONVERSION,
-    union::OWNING_UNION,
+    owning_field::OWNING_FIELD,
     unknown_selector::UNKNOWN_SELECTOR,
     weak_unavailable::WEAK_UNAVAILABLE,
 ];
@@ -54,7 +54,7 @@ pub(super) const DECLARATIONS: &[Check] = &[
     property::check,
     qualifier::declarations,
     storage::declarations,
-    union::declarations,
+    owning_field::declarations,
     weak_unavailable::declarations,
 ];
 
@@ -67,12 +67,13 @@ pub(super) const EXPRESSIONS: &[Check] = &[
     forward_class::check,
     indirect_pointer::check,
     jump::check,
+    method_family::calls,
     missing_ownership::expressions,
     qualifier::casts,
     read_only::check,
     storage::captures,
     unbridged::check,
-    union::copies,
+    owning_field::copies,
     unknown_selector::check,
     weak_unavailable::conversions,
 ];

@@ -14,19 +14,43 @@ pub(super) const PROPERTY_IVAR: Rule = Rule {
     explanation: "An ivar without a qualifier is strong. That of a `weak` property must be `__weak`, and \
         that of an `assign` property `__unsafe_unretained`. Deleting the ivar's declaration lets \
         `@synthesize` create the right one.",
-    wrong: "@interface View : NSObject {\n    id _owner;\n}\n@property (weak) id owner;\n@end\n@implementation View\n@end",
-    right: "@interface View : NSObject {\n    __weak id _owner;\n}\n@property (weak) id owner;\n@end\n@implementation View\n@end",
+    wrong: "\
+@interface View : NSObject {
+    id _owner;
+}
+@property (weak) id owner;
+@end
+@implementation View
+@end",
+    right: "\
+@interface View : NSObject {
+    __weak id _owner;
+}
+@property (weak) id owner;
+@end
+@implementation View
+@end",
 };
 
 pub(super) const GETTER_FAMILY: Rule = Rule {
     code: "getter-family",
     kind: RuleKind::Arc,
     summary: "A synthesized getter has the name of a method that returns a retained object.",
-    explanation: "Callers would release what a getter named `new…`, `copy…`, `mutableCopy…` or \
-        `alloc…` returns. Rename the property or its getter, or declare the getter with \
+    explanation: "Callers would release what a getter named `new…`, `copy…`, `mutableCopy…` or `alloc…` \
+        returns. Rename the property or its getter, or declare the getter with \
         `__attribute__((objc_method_family(none)))`.",
-    wrong: "@interface Edit : NSObject\n@property (copy) NSString *newText;\n@end\n@implementation Edit\n@end",
-    right: "@interface Edit : NSObject\n@property (copy, getter=theNewText) NSString *newText;\n@end\n@implementation Edit\n@end",
+    wrong: "\
+@interface Edit : NSObject
+@property (copy) NSString *newText;
+@end
+@implementation Edit
+@end",
+    right: "\
+@interface Edit : NSObject
+@property (copy, getter=theNewText) NSString *newText;
+@end
+@implementation Edit
+@end",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -9,10 +9,26 @@ pub(super) const SELF_ASSIGNMENT: Rule = Rule {
     code: "self-assignment",
     kind: RuleKind::Arc,
     summary: "`self` is assigned outside an initializer.",
-    explanation: "Only a method of the `init` family owns `self`. Such a method is an instance method \
-        that returns an object, and whose name starts with `init` and then anything but a lowercase letter.",
-    wrong: "@interface Cell : NSObject\n@end\n@implementation Cell\n- (id)initwithNothing {\n    self = [super init];\n    return self;\n}\n@end",
-    right: "@interface Cell : NSObject\n@end\n@implementation Cell\n- (id)initWithNothing {\n    self = [super init];\n    return self;\n}\n@end",
+    explanation: "Only a method of the `init` family owns `self`. Such a method is an instance method that \
+        returns an object, and whose name starts with `init` and then anything but a lowercase letter.",
+    wrong: "\
+@interface Cell : NSObject
+@end
+@implementation Cell
+- (id)initwithNothing {
+    self = [super init];
+    return self;
+}
+@end",
+    right: "\
+@interface Cell : NSObject
+@end
+@implementation Cell
+- (id)initWithNothing {
+    self = [super init];
+    return self;
+}
+@end",
 };
 
 pub(super) const LOOP_VARIABLE: Rule = Rule {
@@ -21,8 +37,14 @@ pub(super) const LOOP_VARIABLE: Rule = Rule {
     summary: "The variable of a fast enumeration is assigned.",
     explanation: "The collection keeps its elements alive, so ARC does not retain them and makes the \
         variable constant. Declare it `__strong` to assign to it.",
-    wrong: "void each(NSArray *list) {\n    for (id item in list) item = [item description];\n}",
-    right: "void each(NSArray *list) {\n    for (__strong id item in list) item = [item description];\n}",
+    wrong: "\
+void each(NSArray *list) {
+    for (id item in list) item = [item description];
+}",
+    right: "\
+void each(NSArray *list) {
+    for (__strong id item in list) item = [item description];
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -11,7 +11,8 @@ pub(super) const OWNERSHIP_STORAGE: Rule = Rule {
     kind: RuleKind::Arc,
     summary: "`__autoreleasing` storage could outlive its pool, or a thread-local variable owns an object.",
     explanation: "Only a local variable or a parameter may be `__autoreleasing`, and no block may capture \
-        it. A thread-local variable must be `__unsafe_unretained`, as nothing releases it when the thread ends.",
+        it. A thread-local variable must be `__unsafe_unretained`, as nothing releases it when the thread \
+        ends.",
     wrong: "static __autoreleasing NSError *last;",
     right: "static NSError *last;",
 };

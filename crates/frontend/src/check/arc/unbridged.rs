@@ -16,7 +16,8 @@ pub(super) const UNBRIDGED_CONVERSION: Rule = Rule {
         hand. No bridge is needed for null, for constants, for what a method or an audited Get function \
         returns, or for a cast that is passed straight to one.",
     wrong: "NSString *text(CFTypeRef value) { return (NSString *)CFCopyDescription(value); }",
-    right: "NSString *text(CFTypeRef value) { return (__bridge_transfer NSString *)CFCopyDescription(value); }",
+    right: "\
+NSString *text(CFTypeRef value) { return (__bridge_transfer NSString *)CFCopyDescription(value); }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

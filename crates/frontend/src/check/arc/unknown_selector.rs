@@ -12,8 +12,15 @@ pub(super) const UNKNOWN_SELECTOR: Rule = Rule {
     explanation: "ARC needs the declaration to know who owns the result. The receiver's class or protocols \
         must declare the method; for a receiver of type `id`, any class may. Import the header, or declare \
         the method in a category.",
-    wrong: "@interface Door : NSObject\n@end\nvoid visit(Door *door) { [door knock]; }",
-    right: "@interface Door : NSObject\n- (void)knock;\n@end\nvoid visit(Door *door) { [door knock]; }",
+    wrong: "\
+@interface Door : NSObject
+@end
+void visit(Door *door) { [door knock]; }",
+    right: "\
+@interface Door : NSObject
+- (void)knock;
+@end
+void visit(Door *door) { [door knock]; }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

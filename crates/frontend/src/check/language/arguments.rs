@@ -7,9 +7,14 @@ pub(super) const ARGUMENT_COUNT: Rule = Rule {
     code: "argument-count",
     kind: RuleKind::Language,
     summary: "A function, block or method is given too many or too few arguments.",
-    explanation: "There is one argument for each parameter, and more only if the declaration ends in `...`.",
-    wrong: "int sum(int a, int b);\nint three(void) { return sum(3); }",
-    right: "int sum(int a, int b);\nint three(void) { return sum(1, 2); }",
+    explanation: "There is one argument for each parameter, and more only if the declaration ends in \
+        `...`.",
+    wrong: "\
+int sum(int a, int b);
+int three(void) { return sum(3); }",
+    right: "\
+int sum(int a, int b);
+int three(void) { return sum(1, 2); }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -2,7 +2,7 @@
 
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
-use crate::sema::{Lookup, Resolution, TyKind, Variable};
+use crate::sema::{Lookup, PropertyAccess, Resolution, TyKind, Variable};
 use crate::syntax::{DeclFlags, DeclRole, ExprId, ExprKind};
 
 pub(super) const NOT_ASSIGNABLE: Rule = Rule {
@@ -11,8 +11,16 @@ pub(super) const NOT_ASSIGNABLE: Rule = Rule {
     summary: "Something constant is assigned.",
     explanation: "That is a `const` variable, a `readonly` property, a value that is stored nowhere, or a \
         variable that a block has captured by value. `__block` lets a block change a variable.",
-    wrong: "void tally(void) {\n    int count = 0;\n    ^{ count++; }();\n}",
-    right: "void tally(void) {\n    __block int count = 0;\n    ^{ count++; }();\n}",
+    wrong: "\
+void tally(void) {
+    int count = 0;
+    ^{ count++; }();
+}",
+    right: "\
+void tally(void) {
+    __block int count = 0;
+    ^{ count++; }();
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
@@ -37,13 +45,10 @@ pub(super) fn check(cx: &Cx<'_>) {
                 continue;
             }
             (Resolution::Property(access), ExprKind::Member { .. }) => {
-                if !cx.env.is_complete()
-                    || access.setter.lookup == Lookup::Declared
-                    || access.getter.lookup != Lookup::Declared
-                {
-                    continue;
+                if cx.env.is_complete() {
+                    read_only(cx, target, access);
                 }
-                format!("this property is read-only: there is no `{}`", access.setter.selector)
+                continue;
             }
             (Resolution::Field(_), ExprKind::Member { base, arrow: false, .. })
                 if is_temporary(cx, *base) =>
@@ -65,6 +70,14 @@ pub(super) fn check(cx: &Cx<'_>) {
             _ => continue,
         };
         cx.report(NOT_ASSIGNABLE.at(at, text));
+    }
+}
+
+/// Reports a property for which the headers that were read declare a getter and no setter.
+pub(in crate::check) fn read_only(cx: &Cx<'_>, target: ExprId, access: &PropertyAccess) {
+    if access.getter.lookup == Lookup::Declared && access.setter.lookup != Lookup::Declared {
+        let text = format!("this property is read-only: there is no `{}`", access.setter.selector);
+        cx.report(NOT_ASSIGNABLE.at(cx.tree[target].range, text));
     }
 }
 

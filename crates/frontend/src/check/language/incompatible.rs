@@ -87,7 +87,7 @@ fn converts(cx: &Cx<'_>, conversion: &Conversion) -> bool {
             target != Pointer && cx.env.mode() == Mode::Arc || may_be_zero(cx, conversion.value)
         }
         (Pointer | Object | Block, Integer) => false,
-        (Block, Block) => from.signature().zip(to.signature()).is_none_or(|(a, b)| have_one_shape(a, b)),
+        (Block, Block) => from.signature().zip(to.signature()).is_none_or(|(a, b)| have_one_shape(cx, a, b)),
         (Block, Object) => !to.is_class_object() && to.class().is_none_or(|class| class == sym::NS_OBJECT),
         (Object, Block) => {
             from.object().is_some_and(|from| from.base == ObjectBase::Id && from.protocols.is_empty())
@@ -118,10 +118,14 @@ fn is_same_record(a: &Ty, b: &Ty) -> bool {
     }
 }
 
-fn have_one_shape(a: &Signature, b: &Signature) -> bool {
+fn have_one_shape(cx: &Cx<'_>, a: &Signature, b: &Signature) -> bool {
+    let storage = |ty: &Ty| {
+        ty.pointee().map(|to| (to.is_retainable(), to.ownership.filter(|_| cx.env.mode() == Mode::Arc)))
+    };
     let alike = |a: &Ty, b: &Ty| match (category(a), category(b)) {
         (Some(Category::Object | Category::Block), Some(Category::Object | Category::Block))
         | (Some(Category::Bool | Category::Integer), Some(Category::Bool | Category::Integer)) => true,
+        (Some(Category::Pointer), Some(Category::Pointer)) => storage(a) == storage(b),
         (Some(a), Some(b)) => a == b,
         _ => true,
     };

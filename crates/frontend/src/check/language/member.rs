@@ -9,10 +9,19 @@ pub(super) const UNKNOWN_MEMBER: Rule = Rule {
     code: "unknown-member",
     kind: RuleKind::Language,
     summary: "A type has no field, ivar or property of this name.",
-    explanation: "`.` reaches the fields of a struct, and the properties and accessors that an object's own \
-        type declares. `->` reaches fields through a pointer, and ivars. An `id` has neither until it is cast.",
-    wrong: "@interface Door : NSObject\n@property int width;\n@end\nint of(Door *door) { return door.widht; }",
-    right: "@interface Door : NSObject\n@property int width;\n@end\nint of(Door *door) { return door.width; }",
+    explanation: "`.` reaches the fields of a struct, and the properties and accessors that an object's \
+        own type declares. `->` reaches fields through a pointer, and ivars. An `id` has neither until it \
+        is cast.",
+    wrong: "\
+@interface Door : NSObject
+@property int width;
+@end
+int of(Door *door) { return door.widht; }",
+    right: "\
+@interface Door : NSObject
+@property int width;
+@end
+int of(Door *door) { return door.width; }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -1,7 +1,7 @@
 //! The errors that hold with ARC and without.
 
 mod arguments;
-mod assignment;
+pub(super) mod assignment;
 mod incompatible;
 pub(super) mod member;
 mod property_attributes;

@@ -12,8 +12,14 @@ pub(super) const PROPERTY_ATTRIBUTES: Rule = Rule {
     explanation: "A property has one kind of ownership, which a qualifier on its type must agree with. \
         `strong`, `retain`, `copy` and `weak` need an object, a block, or a typedef marked \
         `__attribute__((NSObject))`.",
-    wrong: "@interface View : NSObject\n@property (strong, weak) id owner;\n@end",
-    right: "@interface View : NSObject\n@property (weak) id owner;\n@end",
+    wrong: "\
+@interface View : NSObject
+@property (strong, weak) id owner;
+@end",
+    right: "\
+@interface View : NSObject
+@property (weak) id owner;
+@end",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -19,30 +19,44 @@ pub(in crate::check) const RULES: &[Rule] = &[
         summary: "A name stands where a type must, and nothing declares it.",
         explanation: "Import the header that declares it. For a pointer to an object, `@class` is enough.",
         wrong: "Engine *engine;",
-        right: "@class Engine;\nEngine *engine;",
+        right: "\
+@class Engine;
+Engine *engine;",
     },
     Rule {
         code: codes::PREPROCESSOR,
         kind: RuleKind::Language,
         summary: "A directive, or the use of a macro, is malformed.",
-        explanation: "Each `#if` needs a valid condition and an `#endif`, and a function-like macro needs as \
-            many arguments as it has parameters.",
-        wrong: "#if 1\nint level;",
-        right: "#if 1\nint level;\n#endif",
+        explanation: "Each `#if` needs a valid condition and an `#endif`, and a function-like macro needs \
+            as many arguments as it has parameters.",
+        wrong: "\
+#if 1
+int level;",
+        right: "\
+#if 1
+int level;
+#endif",
     },
     Rule {
         code: codes::ERROR_DIRECTIVE,
         kind: RuleKind::Language,
         summary: "An `#error` or `#warning` directive was reached.",
         explanation: "The message is the code's own. It usually asks for another flag or target.",
-        wrong: "#if __has_feature(objc_arc)\n#error Compile this without ARC\n#endif",
-        right: "#if !__has_feature(objc_arc)\n#error Compile this with ARC\n#endif",
+        wrong: "\
+#if __has_feature(objc_arc)
+#error Compile this without ARC
+#endif",
+        right: "\
+#if !__has_feature(objc_arc)
+#error Compile this with ARC
+#endif",
     },
     Rule {
         code: codes::LIMIT,
         kind: RuleKind::Language,
         summary: "Includes or macros are nested too deeply, or expand to too much.",
-        explanation: "The usual cause is a header that includes itself. Use `#import`, or an include guard.",
+        explanation: "The usual cause is a header that includes itself. Use `#import`, or an include \
+            guard.",
         wrong: "",
         right: "",
     },
@@ -66,8 +80,8 @@ pub(in crate::check) const RULES: &[Rule] = &[
         code: codes::MISSING_HEADER,
         kind: RuleKind::Warning,
         summary: "An included header was not found.",
-        explanation: "Checking goes on, and leaves out what the header could explain, so `check` gives this \
-            as a note. Pass `-isysroot`, `-I` or `-F` to have everything checked.",
+        explanation: "Checking goes on, and leaves out what the header could explain, so `check` gives \
+            this as a note. Pass `-isysroot`, `-I` or `-F` to have everything checked.",
         wrong: "#import <Absent/Absent.h>",
         right: "#import <stddef.h>",
     },

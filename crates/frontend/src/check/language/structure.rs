@@ -12,8 +12,16 @@ pub(super) const REDEFINITION: Rule = Rule {
     kind: RuleKind::Language,
     summary: "A variable, function or method is defined twice in one scope.",
     explanation: "Rename or remove one of the two.",
-    wrong: "void count(void) {\n    int total = 0;\n    int total = 1;\n}",
-    right: "void count(void) {\n    int total = 0;\n    total = 1;\n}",
+    wrong: "\
+void count(void) {
+    int total = 0;
+    int total = 1;
+}",
+    right: "\
+void count(void) {
+    int total = 0;
+    total = 1;
+}",
 };
 
 pub(super) const MISPLACED_STATEMENT: Rule = Rule {
@@ -21,8 +29,14 @@ pub(super) const MISPLACED_STATEMENT: Rule = Rule {
     kind: RuleKind::Language,
     summary: "A `break`, `continue`, `case` or `default` has no loop or `switch` around it.",
     explanation: "A block literal is a function of its own, so a loop outside it does not count.",
-    wrong: "void each(NSArray *list) {\n    [list enumerateObjectsUsingBlock:^(id item, NSUInteger index, BOOL *stop) { break; }];\n}",
-    right: "void each(NSArray *list) {\n    [list enumerateObjectsUsingBlock:^(id item, NSUInteger index, BOOL *stop) { *stop = YES; }];\n}",
+    wrong: "\
+void each(NSArray *list) {
+    [list enumerateObjectsUsingBlock:^(id item, NSUInteger index, BOOL *stop) { break; }];
+}",
+    right: "\
+void each(NSArray *list) {
+    [list enumerateObjectsUsingBlock:^(id item, NSUInteger index, BOOL *stop) { *stop = YES; }];
+}",
 };
 
 fn distinct(cx: &Cx<'_>, definitions: impl Iterator<Item = (Symbol, TokenRange)>) {

@@ -22,8 +22,18 @@ pub(super) const AUTORELEASE_POOL: Rule = Rule {
     kind: RuleKind::Arc,
     summary: "`NSAutoreleasePool` is used.",
     explanation: "ARC has to know where each pool starts and ends, so a pool is a statement and no object.",
-    wrong: "void work(void) {\n    NSAutoreleasePool *pool = [NSAutoreleasePool new];\n    NSLog(@\"working\");\n    [pool drain];\n}",
-    right: "void work(void) {\n    @autoreleasepool {\n        NSLog(@\"working\");\n    }\n}",
+    wrong: "\
+void work(void) {
+    NSAutoreleasePool *pool = [NSAutoreleasePool new];
+    NSLog(@\"working\");
+    [pool drain];
+}",
+    right: "\
+void work(void) {
+    @autoreleasepool {
+        NSLog(@\"working\");
+    }
+}",
 };
 
 /// What is unavailable itself may use other such things.

@@ -12,10 +12,14 @@ pub(super) const WEAK_IN_MRC: Rule = Rule {
     kind: RuleKind::Language,
     summary: "A file that is compiled without ARC creates or uses `__weak` storage.",
     explanation: "Such a file may see a weak ivar or property in a header, and may call the property's \
-        accessors. It cannot use the ivar, implement its class, synthesize the property or declare a \
-        weak variable. Convert the file to ARC.",
-    wrong: "// flags: -fno-objc-arc\n__weak id owner;",
-    right: "// flags: -fobjc-arc\n__weak id owner;",
+        accessors. It cannot use the ivar, implement its class, synthesize the property or declare a weak \
+        variable. Convert the file to ARC.",
+    wrong: "\
+// flags: -fno-objc-arc
+__weak id owner;",
+    right: "\
+// flags: -fobjc-arc
+__weak id owner;",
 };
 
 fn is_weak(ty: &Ty) -> bool {

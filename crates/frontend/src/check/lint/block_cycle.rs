@@ -11,12 +11,23 @@ pub(super) const BLOCK_CYCLE: Rule = Rule {
     kind: RuleKind::Warning,
     summary: "A block captures the object that owns it.",
     explanation: "Each keeps the other alive, so neither is ever released. Naming an ivar captures `self`. \
-        Capture a `__weak` copy of the variable instead. A block that sets the reference to `nil` itself is \
-        not reported.",
-    wrong: "@interface Task : NSObject\n@property (copy) void (^done)(void);\n@end\n\
-        void prepare(Task *task) {\n    task.done = ^{ NSLog(@\"%@\", task); };\n}",
-    right: "@interface Task : NSObject\n@property (copy) void (^done)(void);\n@end\n\
-        void prepare(Task *task) {\n    __weak Task *weakTask = task;\n    task.done = ^{ NSLog(@\"%@\", weakTask); };\n}",
+        Capture a `__weak` copy of the variable instead. A block that sets the reference to `nil` itself \
+        is not reported.",
+    wrong: "\
+@interface Task : NSObject
+@property (copy) void (^done)(void);
+@end
+void prepare(Task *task) {
+    task.done = ^{ NSLog(@\"%@\", task); };
+}",
+    right: "\
+@interface Task : NSObject
+@property (copy) void (^done)(void);
+@end
+void prepare(Task *task) {
+    __weak Task *weakTask = task;
+    task.done = ^{ NSLog(@\"%@\", weakTask); };
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -13,7 +13,8 @@ pub(super) const BRIDGED_LEAK: Rule = Rule {
     explanation: "`__bridge` leaves the caller owning the pointer. Use `__bridge_transfer` or \
         `CFBridgingRelease` to hand it to ARC, or call `CFRelease`.",
     wrong: "NSString *text(CFTypeRef value) { return (__bridge NSString *)CFCopyDescription(value); }",
-    right: "NSString *text(CFTypeRef value) { return (__bridge_transfer NSString *)CFCopyDescription(value); }",
+    right: "\
+NSString *text(CFTypeRef value) { return (__bridge_transfer NSString *)CFCopyDescription(value); }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
@@ -75,9 +76,9 @@ fn is_only_borrowed(cx: &Cx<'_>, variable: Variable, bridged: ExprId) -> bool {
 
 /// Whether the body bridges some object back in order to release it.
 fn releases_an_object(cx: &Cx<'_>) -> bool {
+    let is_object = |&argument: &ExprId| cx.types.ty(cx.tree.without_casts(argument)).is_retainable();
     cx.exprs().any(|(expr, kind)| {
-        matches!(kind, ExprKind::Call { arguments, .. }
-            if called(cx, expr).is_some_and(|(_, name)| name.ends_with("Release"))
-                && arguments.iter().any(|&argument| cx.types.ty(cx.tree.without_casts(argument)).is_retainable()))
+        matches!(kind, ExprKind::Call { arguments, .. } if arguments.iter().any(is_object))
+            && called(cx, expr).is_some_and(|(_, name)| name.ends_with("Release"))
     })
 }

@@ -13,8 +13,19 @@ pub(super) const MISSING_METHOD: Rule = Rule {
     summary: "An `@implementation` lacks a method that its interface or a protocol requires.",
     explanation: "Sending the message raises an exception, unless a category or forwarding supplies the \
         method. Without ARC, a message that no visible method matches gets this warning too.",
-    wrong: "@interface Door : NSObject\n- (void)knock;\n@end\n@implementation Door\n@end",
-    right: "@interface Door : NSObject\n- (void)knock;\n@end\n@implementation Door\n- (void)knock {}\n@end",
+    wrong: "\
+@interface Door : NSObject
+- (void)knock;
+@end
+@implementation Door
+@end",
+    right: "\
+@interface Door : NSObject
+- (void)knock;
+@end
+@implementation Door
+- (void)knock {}
+@end",
 };
 
 pub(super) fn messages(cx: &Cx<'_>) {

@@ -2,27 +2,30 @@
 
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::Variable;
-use crate::syntax::{ExprId, ExprKind, Node, StmtKind};
+use crate::syntax::{ExprId, ExprKind};
 
 pub(super) const PERFORM_UNKNOWN: Rule = Rule {
     code: "perform-unknown",
     kind: RuleKind::Warning,
     summary: "`performSelector:` is given a selector whose family is unknown.",
     explanation: "ARC takes the result to be an object that nobody owns. A retained result leaks, and one \
-        that is no object may crash. Use a block or a protocol instead. A stored action, or a selector that \
-        was checked with `respondsToSelector:`, is not reported if the result is dropped.",
+        that is no object may crash. Use a block or a protocol instead. An action, a stored selector, or \
+        one that was checked with `respondsToSelector:`, is not reported if the result is dropped.",
     wrong: "id ask(NSObject *thing, SEL question) { return [thing performSelector:question]; }",
     right: "id ask(NSObject *thing, id (^question)(id)) { return question(thing); }",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {
+    // A proxy that overrides it only passes on what its caller was warned about.
+    if cx.types.method().is_some_and(|method| method.selector.as_str().starts_with("performSelector:")) {
+        return;
+    }
     for message in cx.messages() {
         let Some(selector) = message.performed_selector().map(|argument| cx.tree.without_parens(argument))
         else {
             continue;
         };
-        let is_dropped = matches!(cx.holder(message.expr), Some(Node::Stmt(stmt)) if matches!(cx.tree[stmt].kind, StmtKind::Expr(_)));
-        if is_literal(cx, selector) || is_dropped && is_callback(cx, selector) {
+        if is_literal(cx, selector) || cx.is_dropped(message.expr) && is_callback(cx, selector) {
             continue;
         }
         let finding =
@@ -49,8 +52,13 @@ fn is_callback(cx: &Cx<'_>, selector: ExprId) -> bool {
     let Some(variable) = cx.types.variable(selector) else {
         return !matches!(cx.tree[selector].kind, ExprKind::Call { .. });
     };
-    cx.messages().any(|message| {
-        message.send.selector.as_str() == "respondsToSelector:"
-            && message.arguments.iter().any(|&argument| cx.types.variable(argument) == Some(variable))
-    })
+    let is_action = match cx.tree[selector].kind {
+        ExprKind::Name(name) => name.as_str().to_ascii_lowercase().ends_with("action"),
+        _ => false,
+    };
+    is_action
+        || cx.messages().any(|message| {
+            message.send.selector.as_str() == "respondsToSelector:"
+                && message.arguments.iter().any(|&argument| cx.types.variable(argument) == Some(variable))
+        })
 }

@@ -2,7 +2,7 @@
 
 use crate::arc::Ownership;
 use crate::check::{Cx, Rule, RuleKind};
-use crate::sema::{ConversionSite, Ty, Variable};
+use crate::sema::{ConversionSite, Method, Send, Ty, Variable};
 use crate::syntax::{DeclRole, ExprId, ExprKind, Node, StmtKind, TokenRange, UnaryOp};
 
 pub(super) const POOL_ESCAPE: Rule = Rule {
@@ -12,8 +12,20 @@ pub(super) const POOL_ESCAPE: Rule = Rule {
     explanation: "An out-parameter such as `NSError **` is `__autoreleasing`, so the object dies when the \
         pool ends, before the caller reads it. The `enumerate…` methods put a pool around their block too. \
         Write to a strong local inside, and to the parameter afterwards.",
-    wrong: "void load(NSError **error) {\n    @autoreleasepool {\n        *error = [NSError new];\n    }\n}",
-    right: "void load(NSError **error) {\n    NSError *failure;\n    @autoreleasepool {\n        failure = [NSError new];\n    }\n    *error = failure;\n}",
+    wrong: "\
+void load(NSError **error) {
+    @autoreleasepool {
+        *error = [NSError new];
+    }
+}",
+    right: "\
+void load(NSError **error) {
+    NSError *failure;
+    @autoreleasepool {
+        failure = [NSError new];
+    }
+    *error = failure;
+}",
 };
 
 fn is_out_pointer(ty: &Ty) -> bool {
@@ -61,15 +73,15 @@ pub(super) fn check(cx: &Cx<'_>) {
 }
 
 fn pool_around(cx: &Cx<'_>, expr: ExprId) -> Option<TokenRange> {
-    let is_pool = |node: &Node| match *node {
-        Node::Stmt(stmt) => matches!(cx.tree[stmt].kind, StmtKind::AutoreleasePool(_)),
-        Node::Expr(block) => {
-            matches!(cx.tree[block].kind, ExprKind::Block { .. })
-                && matches!(cx.holder(block), Some(Node::Expr(call)) if cx.types.send(call).is_some_and(|send| {
-                    send.selector.as_str().starts_with("enumerate")
-                        && send.method.as_ref().is_none_or(|method| cx.method_place(method).segment.is_some_and(|at| cx.env.is_system(at)))
-                }))
+    let is_sdks = |method: &Method| cx.method_place(method).segment.is_some_and(|at| cx.env.is_system(at));
+    let enumerates = |send: &Send| {
+        send.selector.as_str().starts_with("enumerate") && send.method.as_deref().is_none_or(is_sdks)
+    };
+    let is_pool = |&node: &Node| match (node, cx.expr_kind(node)) {
+        (Node::Expr(block), Some(ExprKind::Block { .. })) => {
+            matches!(cx.holder(block), Some(Node::Expr(call)) if cx.types.send(call).is_some_and(enumerates))
         }
+        _ => matches!(cx.stmt_kind(node), Some(StmtKind::AutoreleasePool(_))),
     };
     cx.parents().ancestors(expr).find(is_pool).map(|node| cx.tree.range(node))
 }

@@ -18,10 +18,22 @@ pub(super) const PROPERTY_CYCLE: Rule = Rule {
     explanation: "Neither is ever released. The reference that points back, to a delegate, data source, \
         parent or owner, should be `weak`. It is reported where the types of strong properties close a \
         cycle, and where a method stores `self` in such a property of an object that `self` owns.",
-    wrong: "@class Folder;\n@interface Note : NSObject\n@property (strong) Folder *parent;\n@end\n\
-        @interface Folder : NSObject\n@property (strong) Note *note;\n@end",
-    right: "@class Folder;\n@interface Note : NSObject\n@property (weak) Folder *parent;\n@end\n\
-        @interface Folder : NSObject\n@property (strong) Note *note;\n@end",
+    wrong: "\
+@class Folder;
+@interface Note : NSObject
+@property (strong) Folder *parent;
+@end
+@interface Folder : NSObject
+@property (strong) Note *note;
+@end",
+    right: "\
+@class Folder;
+@interface Note : NSObject
+@property (weak) Folder *parent;
+@end
+@interface Folder : NSObject
+@property (strong) Note *note;
+@end",
 };
 
 fn points_back(property: &Property) -> bool {
@@ -58,6 +70,10 @@ fn holds(ty: &Ty, class: Symbol) -> bool {
 /// The strong property through which something that `back` can point to owns the object.
 fn closing(cx: &Cx<'_>, back: &Property) -> Option<Arc<Property>> {
     let (Owner::Class(class), object) = (back.owner, back.ty.object()?) else { return None };
+    // Core Data breaks the cycles among its objects itself.
+    if cx.env.is_subclass(class, Symbol::new("NSManagedObject")) {
+        return None;
+    }
     let holders = match back.ty.class() {
         Some(holder) => vec![holder],
         None => cx.env.project_adopters(&object.protocols),

@@ -11,8 +11,16 @@ pub(super) const RELEASED_AT_ONCE: Rule = Rule {
     summary: "A new object is stored in weak or unretained storage only.",
     explanation: "Nothing owns it after the statement, so a weak reference becomes `nil` and an unretained \
         one dangles. Keep it in a strong variable, ivar or property as well.",
-    wrong: "void make(void) {\n    __weak id thing = [NSObject new];\n    NSLog(@\"%@\", thing);\n}",
-    right: "void make(void) {\n    id thing = [NSObject new];\n    NSLog(@\"%@\", thing);\n}",
+    wrong: "\
+void make(void) {
+    __weak id thing = [NSObject new];
+    NSLog(@\"%@\", thing);
+}",
+    right: "\
+void make(void) {
+    id thing = [NSObject new];
+    NSLog(@\"%@\", thing);
+}",
 };
 
 pub(super) fn check(cx: &Cx<'_>) {

@@ -5,7 +5,7 @@ use crate::Symbol;
 use crate::arc::Ownership;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::Variable;
-use crate::syntax::{BinaryOp, ExprId, ExprKind, Node, StmtKind, UnaryOp};
+use crate::syntax::{BinaryOp, ExprId, ExprKind, Node, StmtKind, TokenRange, UnaryOp};
 
 pub(super) const REPEATED_WEAK_READ: Rule = Rule {
     code: "repeated-weak-read",
@@ -14,8 +14,21 @@ pub(super) const REPEATED_WEAK_READ: Rule = Rule {
     explanation: "Read it once into a strong local. It is reported for a weak variable that a block \
         captures and reads twice on one path, and for any weak reference that is tested against `nil` and \
         then passed on or dereferenced. Merely sending it a message after the test is harmless.",
-    wrong: "id later(__weak NSObject *thing) {\n    return ^{\n        NSLog(@\"%@\", thing);\n        NSLog(@\"%@\", [thing class]);\n    };\n}",
-    right: "id later(__weak NSObject *thing) {\n    return ^{\n        NSObject *held = thing;\n        NSLog(@\"%@\", held);\n        NSLog(@\"%@\", [held class]);\n    };\n}",
+    wrong: "\
+id later(__weak NSObject *thing) {
+    return ^{
+        NSLog(@\"%@\", thing);
+        NSLog(@\"%@\", [thing class]);
+    };
+}",
+    right: "\
+id later(__weak NSObject *thing) {
+    return ^{
+        NSObject *held = thing;
+        NSLog(@\"%@\", held);
+        NSLog(@\"%@\", [held class]);
+    };
+}",
 };
 
 /// Each read is compared with at most this many earlier ones.
@@ -84,37 +97,33 @@ fn are_alternatives(cx: &Cx<'_>, first: ExprId, second: ExprId) -> bool {
     let Some(common) = cx.parents().ancestors(second).find(|&node| cx.tree.range(node).contains(a)) else {
         return true;
     };
-    match common {
-        Node::Expr(expr) => {
-            matches!(cx.tree[expr].kind, ExprKind::Conditional { then: Some(then), .. } if cx.tree[then].range.contains(a))
+    let is_between = |at: TokenRange| a.end <= at.start && at.end <= b.start;
+    match (cx.expr_kind(common), cx.stmt_kind(common)) {
+        (Some(ExprKind::Conditional { then: Some(then), .. }), _) => cx.tree[*then].range.contains(a),
+        (_, Some(StmtKind::If { then, .. })) => cx.tree[*then].range.contains(a),
+        (_, Some(StmtKind::Compound(list))) => {
+            list.iter().any(|&id| cx.tree[id].kind.is_label() && is_between(cx.tree[id].range))
         }
-        Node::Stmt(stmt) => match &cx.tree[stmt].kind {
-            StmtKind::If { then, .. } => cx.tree[*then].range.contains(a),
-            StmtKind::Compound(list) => list
-                .iter()
-                .map(|&id| &cx.tree[id])
-                .any(|each| each.kind.is_label() && a.end <= each.range.start && each.range.end <= b.start),
-            _ => false,
-        },
+        _ => false,
     }
 }
 
 /// Whether `test` is what an `if` checks for `nil`, and `used` relies on the answer.
 fn guards(cx: &Cx<'_>, test: ExprId, used: ExprId) -> bool {
-    let relies = matches!(cx.holder(used), Some(Node::Expr(outer)) if match &cx.tree[outer].kind {
-        ExprKind::Message { receiver, .. } => cx.tree.without_parens(*receiver) != used,
-        ExprKind::Member { arrow, .. } => *arrow,
-        ExprKind::Unary(op, _) => *op == UnaryOp::Deref,
-        kind => matches!(kind, ExprKind::Call { .. } | ExprKind::Array(_) | ExprKind::Dictionary(_)),
-    });
-    let is_transparent = |node: &Node| {
-        matches!(*node, Node::Expr(outer) if match cx.tree[outer].kind {
-            ExprKind::Paren(_) | ExprKind::Binary(BinaryOp::And, ..) => true,
-            ExprKind::Binary(BinaryOp::NotEqual, left, right) => cx.tree.is_null(left) || cx.tree.is_null(right),
-            _ => false,
-        })
+    let relies = match cx.holder(used).and_then(|node| cx.expr_kind(node)) {
+        Some(ExprKind::Message { receiver, .. }) => cx.tree.without_parens(*receiver) != used,
+        Some(ExprKind::Member { arrow, .. }) => *arrow,
+        Some(ExprKind::Unary(op, _)) => *op == UnaryOp::Deref,
+        kind => matches!(kind, Some(ExprKind::Call { .. } | ExprKind::Array(_) | ExprKind::Dictionary(_))),
     };
-    relies
-        && matches!(cx.parents().ancestors(test).find(|node| !is_transparent(node)), Some(Node::Stmt(stmt))
-        if matches!(cx.tree[stmt].kind, StmtKind::If { then, .. } if cx.tree[then].range.contains(cx.tree[used].range)))
+    let is_transparent = |node: Node| match cx.expr_kind(node) {
+        Some(ExprKind::Paren(_) | ExprKind::Binary(BinaryOp::And, ..)) => true,
+        Some(&ExprKind::Binary(BinaryOp::NotEqual, a, b)) => cx.tree.is_null(a) || cx.tree.is_null(b),
+        _ => false,
+    };
+    match cx.parents().ancestors(test).find(|&node| !is_transparent(node)).and_then(|node| cx.stmt_kind(node))
+    {
+        Some(StmtKind::If { then, .. }) => relies && cx.tree[*then].range.contains(cx.tree[used].range),
+        _ => false,
+    }
 }

@@ -8,10 +8,10 @@ mod opening;
 mod openings;
 
 use super::arc::{forward_class, unknown_selector};
-use super::language::{member, undeclared};
+use super::language::{assignment, member, undeclared};
 use super::{Cx, spelling};
-use crate::sema::{Lookup, Send};
-use crate::syntax::{ExprId, ExprKind, NameUse};
+use crate::sema::{Lookup, Resolution, Send};
+use crate::syntax::{ExprId, ExprKind, NameUse, Node};
 use crate::{Analysis, Mode, Symbol, sym};
 
 /// Folders whose headers declare no Objective-C beyond Foundation's.
@@ -81,20 +81,40 @@ pub(super) fn check(cx: &Cx<'_>) {
             cx.report(finding);
         }
     }
-    // Foundation brings in too many names to list, so only the slip of a variable's name counts.
-    for (expr, name) in undeclared::undeclared(cx).filter(|&(expr, _)| !cx.is_callee(expr)) {
-        let is_constant = name.as_str().trim_start_matches('k').starts_with(char::is_uppercase);
-        if !is_constant
-            && !C_VARIABLES.contains(&name.as_str())
-            && spelling::nearest(name, spelling::variables(cx)).is_some()
+    for target in cx.modified() {
+        if let (ExprKind::Member { base, .. }, Resolution::Property(access)) =
+            (&cx.tree[target].kind, cx.types.resolution(target))
+            && is_foreign_to_foundation(cx, *base, &access.setter)
         {
-            cx.report(undeclared::finding(cx, expr, name));
+            assignment::read_only(cx, target, access);
         }
+    }
+    for (expr, name) in
+        undeclared::undeclared(cx).filter(|&(expr, name)| is_meant_as_variable(cx, expr, name))
+    {
+        cx.report(undeclared::finding(cx, expr, name));
     }
 }
 
-const C_VARIABLES: &[&str] =
-    &["errno", "environ", "stdin", "stdout", "stderr", "optarg", "optind", "timezone", "noErr"];
+/// Foundation brings in too many constants and functions to list, and hardly any variables. So a name
+/// counts if it is used as only a variable can be, or is a slip of one's name.
+fn is_meant_as_variable(cx: &Cx<'_>, expr: ExprId, name: Symbol) -> bool {
+    let bare = name.as_str().strip_prefix(['k', '_']).unwrap_or(name.as_str());
+    if !bare.starts_with(char::is_lowercase) || C_VARIABLES.contains(&name.as_str()) || cx.is_callee(expr) {
+        return false;
+    }
+    let is_object = matches!(cx.holder(expr), Some(Node::Expr(outer)) if match cx.tree[outer].kind {
+        ExprKind::Message { receiver: first, .. } | ExprKind::Member { base: first, .. } => first == expr,
+        _ => false,
+    });
+    !bare.contains('_') && (is_object || cx.modified().any(|target| target == expr))
+        || spelling::nearest(name, spelling::variables(cx)).is_some()
+}
+
+const C_VARIABLES: &[&str] = &[
+    "errno", "environ", "stdin", "stdout", "stderr", "optarg", "optind", "timezone", "noErr", "opterr",
+    "optopt", "optreset",
+];
 
 /// Whether Foundation could not give the receiver this method.
 fn is_foreign_to_foundation(cx: &Cx<'_>, receiver: ExprId, send: &Send) -> bool {

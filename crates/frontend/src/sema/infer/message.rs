@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{ConversionSite, Lookup, PropertyAccess, Resolution, Send, Typer, Variable};
 use crate::arc::{self, Family};
 use crate::sema::entities::default_setter;
-use crate::sema::{ObjectBase, ObjectTy, Owner, Ty, TyKind, conventions};
+use crate::sema::{Method, ObjectBase, ObjectTy, Owner, Ty, TyKind, conventions};
 use crate::syntax::{ExprId, ExprKind, Qualifiers};
 use crate::{Symbol, sym};
 
@@ -91,7 +91,23 @@ impl Typer<'_> {
         };
         // With a header missing, a known class's own method is more likely there than in another class.
         let may_borrow = env.is_complete() || class.is_none();
-        let anywhere = |is_class: bool| env.methods_named(selector, is_class).next().filter(|_| may_borrow);
+        let anywhere = |is_class: bool| {
+            // Of several methods without parameters, clang takes the one with the most general result.
+            let is_general =
+                |method: &Arc<Method>| {
+                    method.signature.parameters.is_empty()
+                        && method.signature.result.object().is_some_and(|object| {
+                            object.base == ObjectBase::Id && object.protocols.is_empty()
+                        })
+                };
+            let named = || env.methods_named(selector, is_class).take_while(|_| may_borrow);
+            named().next().map(|first| match first.signature.result.object() {
+                Some(_) if first.signature.parameters.is_empty() && !first.related_result => {
+                    named().find(is_general).unwrap_or(first)
+                }
+                _ => first,
+            })
+        };
         let method = declared.or_else(|| anywhere(is_class)).or_else(|| anywhere(!is_class));
         let id = Ty::from(ObjectBase::Id);
         let family = method

@@ -1,18 +1,23 @@
-//! Unions with a field that ARC would have to retain.
+//! Unions and structs whose owning fields ARC could not keep track of.
 
 use crate::arc::Ownership;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{ConversionSite, RecordHome, Ty, TyKind};
-use crate::syntax::{DeclFlags, DeclRole, Storage, TokenRange};
+use crate::syntax::{DeclFlags, DeclRole, ExprKind, Storage, TokenRange, TypeKind};
 
-pub(super) const OWNING_UNION: Rule = Rule {
-    code: "owning-union",
+pub(super) const OWNING_FIELD: Rule = Rule {
+    code: "owning-field",
     kind: RuleKind::Arc,
-    summary: "A union with a strong or weak field is created or copied.",
-    explanation: "ARC manages the fields of a struct, but cannot tell which field of a union is in use. \
-        Make the field `__unsafe_unretained`, and keep the object alive elsewhere.",
-    wrong: "union Value { id object; long number; };\nvoid use(void) { union Value value; }",
-    right: "union Value { __unsafe_unretained id object; long number; };\nvoid use(void) { union Value value; }",
+    summary: "A union with a strong or weak field is created or copied, or ARC loses track of a struct's.",
+    explanation: "ARC manages the fields of a struct, but cannot tell which field of a union is in use, \
+        how long a flexible array is, or what becomes of a struct that is passed for `...`. Make the field \
+        `__unsafe_unretained`, and keep the object alive elsewhere.",
+    wrong: "\
+union Value { id object; long number; };
+void use(void) { union Value value; }",
+    right: "\
+union Value { __unsafe_unretained id object; long number; };
+void use(void) { union Value value; }",
 };
 
 /// Records that contain themselves are errors, but must not be followed for ever.
@@ -41,6 +46,11 @@ fn owns_in_union(cx: &Cx<'_>, ty: &Ty, in_union: bool, budget: &mut u32) -> bool
     }
 }
 
+fn owns(cx: &Cx<'_>, ty: &Ty) -> bool {
+    let mut budget = MAX_RECORDS;
+    owns_in_union(cx, ty, true, &mut budget)
+}
+
 fn check(cx: &Cx<'_>, ty: &Ty, at: TokenRange, action: &str) {
     let mut budget = MAX_RECORDS;
     if owns_in_union(cx, ty, false, &mut budget) {
@@ -48,14 +58,20 @@ fn check(cx: &Cx<'_>, ty: &Ty, at: TokenRange, action: &str) {
             "ARC cannot {action} `{}`, as a field of a union in it owns an object",
             ty.element().value()
         );
-        cx.report(OWNING_UNION.at(at, text));
+        cx.report(OWNING_FIELD.at(at, text));
     }
 }
 
 pub(super) fn declarations(cx: &Cx<'_>) {
     for id in cx.tree.decl_ids() {
         let decl = &cx.tree[id];
-        if decl.flags.contains(DeclFlags::DEFINED) {
+        if decl.role == DeclRole::Field
+            && matches!(cx.tree[decl.ty].kind, TypeKind::Array { length: None, .. })
+        {
+            if owns(cx, &cx.decl_type(id)) {
+                cx.report(OWNING_FIELD.at(decl.focus(), "a flexible array cannot own its elements"));
+            }
+        } else if decl.flags.contains(DeclFlags::DEFINED) {
             cx.tree
                 .parameters(decl.ty)
                 .iter()
@@ -81,6 +97,24 @@ pub(super) fn declarations(cx: &Cx<'_>) {
 }
 
 pub(super) fn copies(cx: &Cx<'_>) {
+    for (expr, kind) in cx.exprs() {
+        let (arguments, signature) = match kind {
+            ExprKind::Call { callee, arguments } => (arguments, cx.types.ty(*callee).signature()),
+            ExprKind::Message { arguments, .. } => {
+                (arguments, cx.declared_method(expr).map(|method| &method.signature))
+            }
+            _ => continue,
+        };
+        let Some(signature) = signature.filter(|signature| signature.variadic) else { continue };
+        for &extra in arguments.iter().skip(signature.parameters.len()) {
+            if matches!(cx.types.ty(extra).kind, TyKind::Record(_)) && owns(cx, cx.types.ty(extra)) {
+                cx.report(
+                    OWNING_FIELD
+                        .at(cx.tree[extra].range, "a struct that owns an object cannot be passed for `...`"),
+                );
+            }
+        }
+    }
     for conversion in cx.conversions() {
         if matches!(
             conversion.site,
