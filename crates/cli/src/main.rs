@@ -1,5 +1,6 @@
 //! The `objc-arc` command: arguments, rendering, progress and writing files.
 
+mod checker;
 mod commands;
 #[cfg(test)]
 mod fixtures;

@@ -22,15 +22,23 @@ impl Bar {
         Self { bar, stage: Mutex::new(None) }
     }
 
+    pub(crate) fn show_checking(&self, done: usize, total: usize) {
+        self.show_stage(Stage::Checking, done, total);
+    }
+
     pub(crate) fn show(&self, progress: Progress) {
+        self.show_stage(progress.stage, progress.done, progress.total);
+    }
+
+    fn show_stage(&self, current: Stage, done: usize, total: usize) {
         // Held throughout, so that two threads cannot mix the name of one stage with the count of another.
         let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
         self.bar.update(|state| {
-            state.set_len(progress.total as u64);
-            state.set_pos(progress.done as u64);
+            state.set_len(total as u64);
+            state.set_pos(done as u64);
         });
-        if stage.replace(progress.stage) != Some(progress.stage) {
-            self.bar.set_message(match progress.stage {
+        if stage.replace(current) != Some(current) {
+            self.bar.set_message(match current {
                 Stage::Reading => "Reading",
                 Stage::Planning => "Planning",
                 Stage::Checking => "Checking",

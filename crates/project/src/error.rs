@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-/// A mistake on the command line. Paths are as the user typed them.
+/// A mistake on the command line or in the settings. Paths are as the user typed them.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -17,6 +17,8 @@ pub enum Error {
     MissingPrefixHeader(PathBuf),
     #[error("cannot read `{}`: {cause}", path.display())]
     Unreadable { path: PathBuf, cause: io::Error },
+    #[error("cannot use `{}`: {reason}", path.display())]
+    BadConfig { path: PathBuf, reason: String },
     #[error("`{}` is neither a folder nor an Objective-C file (.m, .mm, .h or .pch)", .0.display())]
     NotObjectiveC(PathBuf),
     #[error("`{}` is an Xcode project, which cannot be read: name the folder of its sources", .0.display())]

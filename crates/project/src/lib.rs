@@ -1,6 +1,7 @@
 //! The files of a project and the compile flags of each, as plain data.
 
 mod arguments;
+mod config;
 mod discover;
 mod error;
 mod flags;
@@ -12,6 +13,7 @@ mod triple;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use config::{CodeLists, Config};
 pub use error::Error;
 pub use flags::{CompileFlags, MacroFlag};
 pub use header_map::HeaderMap;

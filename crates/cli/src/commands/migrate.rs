@@ -49,6 +49,8 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     render::to_stdout(|out| match arguments.format {
         Format::Text => print_text(out, &outcome, &view),
         Format::Json => render::json::migration(out, &outcome, &view),
+        Format::Sarif => render::sarif::print(out, &migration.diagnostics, &view),
+        Format::Github => render::github::print(out, &migration.diagnostics, &view),
     })?;
     Ok(verdict(&migration, arguments.check))
 }

@@ -1,8 +1,10 @@
 //! The subcommands, one to a file.
 
+mod check;
 mod build;
 pub(crate) mod cc;
 mod config;
+mod explain;
 mod migrate;
 mod run;
 
@@ -27,6 +29,11 @@ pub(crate) enum Command {
     /// Convert manual retain and release to ARC; shows the diff unless told to write
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Migrate(migrate::Arguments),
+    /// Report ARC errors and warnings; with -fno-objc-arc, read the code as MRC
+    #[command(after_help = COMPILE_FLAGS_HELP)]
+    Check(check::Arguments),
+    /// Explain a diagnostic's code, with a wrong example and a right one
+    Explain(explain::Arguments),
     /// Compile and link a program
     #[command(after_help = build::FLAGS_HELP)]
     Build(build::Arguments),
@@ -43,6 +50,8 @@ impl Command {
     pub(crate) fn run(self, context: &Context) -> Result<Verdict> {
         match self {
             Self::Migrate(arguments) => migrate::run(&arguments, context),
+            Self::Check(arguments) => check::run(&arguments, context),
+            Self::Explain(arguments) => explain::run(&arguments, context),
             Self::Build(arguments) => build::run(&arguments, context),
             Self::Run(arguments) => run::run(&arguments, context),
             Self::Cc => anyhow::bail!("`cc` must come before its flags"),

@@ -1,11 +1,12 @@
 //! Diagnostics with their source, in the manner of rustc.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
-use objc_arc_frontend::diagnostics::{Excerpt, Report, Severity};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Patch, Renderer, Snippet};
+use objc_arc_frontend::diagnostics::{Excerpt, Fix, Report, Severity};
 
-use super::{View, style};
+use super::{View, severity_name, style};
 
 /// Codes that concern the whole project. The line that happens to carry one would teach nothing.
 const WITHOUT_EXCERPT: &[&str] = &["missing-header"];
@@ -15,9 +16,10 @@ const LINE_ENDS: [char; 2] = ['\n', '\r'];
 pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io::Result<()> {
     let level = match report.severity {
         Severity::Error => Level::ERROR,
-        Severity::Warning if WITHOUT_EXCERPT.contains(&report.code) => {
-            let style = view.style(style::WARNING);
-            return writeln!(out, "{style}warning[{}]{style:#}: {}\n", report.code, report.message);
+        severity if WITHOUT_EXCERPT.contains(&report.code) => {
+            let style = view.style(if severity == Severity::Note { style::HEADING } else { style::WARNING });
+            let name = severity_name(severity);
+            return writeln!(out, "{style}{name}[{}]{style:#}: {}\n", report.code, report.message);
         }
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
@@ -28,24 +30,45 @@ pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io
     for label in &report.labels {
         groups.push(Level::NOTE.secondary_title(&label.message).element(snippet(&label.at, view)));
     }
+    for fix in &report.fixes {
+        groups.push(Level::HELP.secondary_title(&fix.title).elements(patched(fix, view)));
+    }
     let renderer = if view.has_colour { Renderer::styled() } else { Renderer::plain() };
     writeln!(out, "{}\n", renderer.render(&groups))
 }
 
-/// Only the lines that the range touches, since the renderer reads all that it is given.
 fn snippet<'a>(at: &'a Excerpt, view: &View<'_>) -> Snippet<'a, Annotation<'a>> {
+    let (snippet, range) = lines(at, at.range.end, view);
+    snippet.annotation(AnnotationKind::Primary.span(range))
+}
+
+/// The edits that a fix makes in the file of its first.
+fn patched<'a>(fix: &'a Fix<Excerpt>, view: &View<'_>) -> Option<Snippet<'a, Patch<'a>>> {
+    let path = &fix.edits.first()?.at.path;
+    let edits = || fix.edits.iter().filter(|edit| edit.at.path == *path);
+    let first = &edits().min_by_key(|edit| edit.at.range.start)?.at;
+    let (snippet, range) = lines(first, edits().map(|edit| edit.at.range.end).max()?, view);
+    let shift = |offset: usize| offset - first.range.start + range.start;
+    Some(snippet.patches(
+        edits().map(|edit| Patch::new(shift(edit.at.range.start)..shift(edit.at.range.end), &edit.text)),
+    ))
+}
+
+/// The lines from the start of `at` up to `end`, and where that range lies in them. The renderer reads
+/// all that it is given.
+fn lines<'a, T: Clone>(at: &'a Excerpt, end: usize, view: &View<'_>) -> (Snippet<'a, T>, Range<usize>) {
     let text = &*at.text;
     let start = text.floor_char_boundary(at.range.start);
-    let end = text.ceil_char_boundary(at.range.end).max(start);
+    let end = text.ceil_char_boundary(end).max(start);
     let first = text[..start].rfind(LINE_ENDS).map_or(0, |line_end| line_end + 1);
     let last = text[end..].find(LINE_ENDS).map_or(text.len(), |length| end + length);
     let lines = &text[first..last];
     // The renderer knows LF and CRLF. A lone CR has the length of an LF, so the range still holds.
     let lines = if lines.contains('\n') { lines.to_owned() } else { lines.replace('\r', "\n") };
-    Snippet::source(lines)
-        .line_start(at.line as usize)
-        .path(view.path(&at.path))
-        .annotation(AnnotationKind::Primary.span(start - first..end - first))
+    (
+        Snippet::source(lines).line_start(at.line as usize).path(view.path(&at.path)),
+        start - first..end - first,
+    )
 }
 
 #[cfg(test)]

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 
-use objc_arc_frontend::diagnostics::{Excerpt, Report, Severity};
+use objc_arc_frontend::diagnostics::{Excerpt, Report};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
+use objc_arc_project::Project;
 use serde::Serialize;
 
-use super::{Outcome, View};
+use super::{Outcome, View, end_position, severity_name};
 
 const VERSION: u32 = 1;
 
@@ -39,6 +41,21 @@ struct Diagnostic<'a> {
     message: &'a str,
     notes: &'a [String],
     labels: Vec<Label<'a>>,
+    fixes: Vec<Fix<'a>>,
+}
+
+#[derive(Serialize)]
+struct Fix<'a> {
+    title: &'a str,
+    safe: bool,
+    edits: Vec<Edit<'a>>,
+}
+
+#[derive(Serialize)]
+struct Edit<'a> {
+    #[serde(flatten)]
+    at: Place<'a>,
+    text: &'a str,
 }
 
 #[derive(Serialize)]
@@ -53,6 +70,8 @@ struct Place<'a> {
     path: Cow<'a, str>,
     line: u32,
     column: u32,
+    end_line: u32,
+    end_column: u32,
 }
 
 pub(crate) fn migration(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
@@ -62,7 +81,35 @@ pub(crate) fn migration(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<
         files: outcome.migration.files.iter().map(|each| file(each, outcome, view)).collect(),
         diagnostics: outcome.migration.diagnostics.iter().map(|report| diagnostic(report, view)).collect(),
     };
-    serde_json::to_writer_pretty(&mut *out, &document)?;
+    print(out, &document)
+}
+
+/// A check changes nothing, so each file is `unchanged` or `skipped`.
+pub(crate) fn check<'a>(
+    out: &mut dyn Write,
+    project: &'a Project,
+    reports: &[Report],
+    view: &View<'_>,
+) -> io::Result<()> {
+    let file = |path: &'a Path, reason: Option<&'a str>| File {
+        path: view.path(path),
+        status: if reason.is_some() { "skipped" } else { "unchanged" },
+        kind: "source",
+        changed: false,
+        needs_arc_exceptions: false,
+        reason,
+    };
+    let checked = project.sources.iter().map(|source| file(&source.path, None));
+    let skipped = project.skipped.iter().map(|skipped| file(&skipped.path, Some(&skipped.reason)));
+    let diagnostics = reports.iter().map(|report| diagnostic(report, view)).collect();
+    print(
+        out,
+        &Document { version: VERSION, written: false, files: checked.chain(skipped).collect(), diagnostics },
+    )
+}
+
+fn print(out: &mut dyn Write, document: &Document<'_>) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, document)?;
     writeln!(out)
 }
 
@@ -86,23 +133,29 @@ fn file<'a>(file: &'a FileOutcome, outcome: &'a Outcome<'_>, view: &View<'_>) ->
 }
 
 fn diagnostic<'a>(report: &'a Report, view: &View<'_>) -> Diagnostic<'a> {
-    let place = |at: &'a Excerpt| Place { path: view.path(&at.path), line: at.line, column: at.column };
+    let place = |at: &'a Excerpt| {
+        let (end_line, end_column) = end_position(at);
+        Place { path: view.path(&at.path), line: at.line, column: at.column, end_line, end_column }
+    };
+    let fixes = report.fixes.iter().map(|fix| Fix {
+        title: &fix.title,
+        safe: fix.is_safe,
+        edits: fix.edits.iter().map(|edit| Edit { at: place(&edit.at), text: &edit.text }).collect(),
+    });
     Diagnostic {
         at: place(&report.at),
-        severity: match report.severity {
-            Severity::Error => "error",
-            Severity::Warning => "warning",
-            Severity::Note => "note",
-        },
+        severity: severity_name(report.severity),
         code: report.code,
         message: &report.message,
         notes: &report.notes,
         labels: report.labels.iter().map(|l| Label { at: place(&l.at), message: &l.message }).collect(),
+        fixes: fixes.collect(),
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use objc_arc_frontend::diagnostics::Severity;
     use objc_arc_project::Skipped;
     use serde_json::{Value, json};
 
@@ -128,7 +181,8 @@ mod tests {
             ],
             "diagnostics": [
                 { "path": "A.m", "line": 2, "column": 2, "severity": "error", "code": "retain-count",
-                  "message": "something is wrong", "notes": [], "labels": [] },
+                  "message": "something is wrong", "notes": [], "labels": [], "fixes": [],
+                  "end_line": 2, "end_column": 3 },
             ],
         });
         assert_eq!(serde_json::from_str::<Value>(&text).unwrap(), expected);

@@ -2,8 +2,12 @@
 
 pub(crate) mod diagnostic;
 pub(crate) mod diff;
+pub(crate) mod github;
 pub(crate) mod json;
+pub(crate) mod rules;
+pub(crate) mod sarif;
 pub(crate) mod summary;
+pub(crate) mod tally;
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -11,6 +15,8 @@ use std::path::Path;
 
 use anstyle::Style;
 use anyhow::{Context, Result};
+use objc_arc_frontend::diagnostics::{Excerpt, Severity};
+use objc_arc_frontend::source::{Encoding, Text};
 use objc_arc_migrate::Migration;
 use objc_arc_project::Skipped;
 
@@ -29,6 +35,26 @@ pub(crate) mod style {
 pub(crate) enum Format {
     Text,
     Json,
+    Sarif,
+    Github,
+}
+
+fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note => "note",
+    }
+}
+
+/// The line and column just past an excerpt.
+fn end_position(at: &Excerpt) -> (u32, u32) {
+    let text = at.text.get(at.range.clone()).unwrap_or_default();
+    let end = text.len() as u32;
+    match Text::new(text, Encoding::default()).position(end) {
+        (1, column) => (at.line, at.column + column - 1),
+        (line, column) => (at.line + line - 1, column),
+    }
 }
 
 /// A migration, and what became of it.

@@ -1,0 +1,40 @@
+//! The last lines of a check.
+
+use std::io::{self, Write};
+
+use objc_arc_frontend::diagnostics::{Report, Severity};
+use objc_arc_project::Project;
+
+use super::{View, style};
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(crate) fn print(
+    out: &mut dyn Write,
+    project: &Project,
+    reports: &[Report],
+    view: &View<'_>,
+) -> io::Result<()> {
+    for file in &project.skipped {
+        writeln!(out, "Skipped {}: {}", view.path(&file.path), file.reason)?;
+    }
+    let count = |severity: Severity| reports.iter().filter(|report| report.severity == severity).count();
+    let (errors, warnings) =
+        (counted(count(Severity::Error), "error"), counted(count(Severity::Warning), "warning"));
+    let heading = view.style(style::HEADING);
+    writeln!(
+        out,
+        "{heading}Checked {}: {errors}, {warnings}.{heading:#}",
+        counted(project.sources.len(), "file")
+    )?;
+    match reports
+        .iter()
+        .filter(|report| report.severity != Severity::Note)
+        .min_by_key(|report| report.severity)
+    {
+        Some(report) => writeln!(out, "To learn about a code, run `objc-arc explain {}`.", report.code),
+        None => Ok(()),
+    }
+}
