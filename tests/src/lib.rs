@@ -2,6 +2,7 @@
 
 mod binary;
 mod clang;
+mod lines;
 mod project;
 mod skip;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 pub use binary::{Run, objc_arc};
 pub use clang::{Mode, clang, clang_accepts, clang_accepts_with, has_clang};
+pub use lines::{Finding, check_findings, clang_error_lines, error_lines, sdk_flags};
 pub use project::TempProject;
 pub use skip::{has_tool, skip};
 
