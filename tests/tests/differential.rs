@@ -128,6 +128,11 @@ const CHOICES: &[(char, &[&str])] = &[
         ],
     ),
     ('F', &["none", "init", "new", "copy"]),
+    ('R', &["id", "NSString *", "id<NSCopying>", "Maker *"]),
+    ('N', &["init", "new"]),
+    ('x', &["x", "y"]),
+    ('P', &["", "strong", "weak", "assign"]),
+    ('A', &["id", "int", "id $w *", "id *", "__attribute__((ns_consumed)) id", "void *", "void"]),
     ('k', &["-", "-", "+"]),
     (
         'a',
@@ -193,6 +198,23 @@ const TEMPLATES: &[&str] = &[
     "@interface B# : NSObject - (id)m# $f; @end @interface C# : B# - (id)m# $f; @end",
     "@interface B# : NSObject - ($t)m#; @end @interface C# : NSObject - ($t)m#; @end void f#(id x) { [x m#]; }",
     "@interface B# : NSObject - (void)m#; @end void f#($o x) { [x m#]; }",
+    "@interface B# : NSObject - ($R)m#; @end @interface C# : NSObject - ($R)m#; @end void f#(id x) { [[x m#] slot]; }",
+    "@interface B# : NSObject + ($t)m#; @end @interface C# : NSObject + ($t)m#; @end void f#($o x) { [x m#]; }",
+    "@interface B# : NSObject - (void)m#:($t)a; @end @interface C# : NSObject - (void)m#:($t)a; @end void f#(id x) { [x m#:0]; }",
+    "@interface B# : NSObject - ($r)$N#; @end @interface C# : B# - ($r)$N#; @end",
+    "@protocol P# - ($R)init#; @end void f#(Maker<P#> *x, id<P#> y) { (void)[$x init#]; }",
+    "@interface C# : NSObject { $q id _p; } @property (readonly, $P) id p; @end @interface C# () @property ($P) id p; @end @implementation C# @end",
+    "@protocol P# @property ($P) id p; @end @interface C# : NSObject <P#> { $q id p; } @end @implementation C# @synthesize p; @end",
+    "@interface C# : NSObject { $q id _p; } @property ($P) id p; @end @implementation C# - (id)p { return 0; } @end",
+    "@interface C# : NSObject @property ($P) id p; @end @implementation C# - (void)m { id $q *a = &_p; } @end",
+    "@interface C# : NSObject @end @implementation C# - (void)m { id $q *a = &self; } @end",
+    "struct S# { int n; $o $q f[]; };",
+    "struct S# { $o $q f; }; void f#(struct S# s) { NSLog(@\"\", s); }",
+    "void f#(void) { $o $q a[2]; $c p = a; }",
+    "void f#(id $q a) { $c p = ($c)&a; }",
+    "void f#(void (^a)($A)) { void (^b)($A) = a; }",
+    "void f#($c a) { (void)@[a]; }",
+    "void f#($c a) { for (id x in (id)a); }",
     "void f#(int n, id o) { if (n) goto end; $j end:; }",
     "void f#(int n, id o) { switch (n) { case 0:; $j default:; } }",
 ];
@@ -227,7 +249,7 @@ fn check_and_clang_reject_the_same_lines() {
     let mut source = PRELUDE.to_owned();
     for (number, template) in TEMPLATES.iter().cycle().take(count).enumerate() {
         let line = random.fill(template).replace('#', &number.to_string());
-        source += &line.replace("(, ", "(").replace(", )", ")");
+        source += &line.replace("(, ", "(").replace(", )", ")").replace("property ()", "property");
         source.push('\n');
     }
     let project = TempProject::new(&[("generated.m", &source)]);

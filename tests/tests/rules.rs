@@ -20,6 +20,15 @@ fn with_mode(mut flags: Vec<String>, mode: Mode) -> Vec<String> {
     flags
 }
 
+/// Inside this repository an import would find the test SDK, as one of the project's own headers.
+fn isolated(files: &[PathBuf]) -> (TempProject, Vec<PathBuf>) {
+    let project = TempProject::new(&[]);
+    let copies: Vec<PathBuf> =
+        files.iter().map(|file| project.root().join(file.file_name().unwrap())).collect();
+    files.iter().zip(&copies).for_each(|(file, copy)| _ = fs::copy(file, copy).unwrap());
+    (project, copies)
+}
+
 fn marked_errors(file: &Path) -> BTreeSet<usize> {
     let text = fs::read_to_string(file).unwrap();
     text.lines().zip(1..).filter(|(line, _)| line.contains("// error")).map(|(_, number)| number).collect()
@@ -27,7 +36,7 @@ fn marked_errors(file: &Path) -> BTreeSet<usize> {
 
 #[test]
 fn exactly_the_marked_lines_are_rejected_with_an_sdk_and_without() {
-    let files = cases("reject");
+    let (_copy, files) = isolated(&cases("reject"));
     for flags in [Vec::new(), sdk_flags()] {
         let findings = check_findings(&files, &flags);
         for file in &files {
@@ -57,6 +66,7 @@ fn each_mark_has_its_code_and_clang_agrees_on_the_errors() {
 fn valid_programs_have_no_error() {
     let converted = files_ending(&repository("tests/cases/migration"), ".arc.m");
     for (files, mode) in [(converted, Mode::Arc), (cases("migration"), Mode::Mrc)] {
+        let (_copy, files) = isolated(&files);
         for flags in [Vec::new(), sdk_flags()] {
             let mut findings = check_findings(&files, &with_mode(flags, mode));
             findings.retain(|each| each.severity == "error");
@@ -67,9 +77,10 @@ fn valid_programs_have_no_error() {
 
 #[test]
 fn nothing_is_reported_that_a_missing_header_could_explain() {
-    let uses = "@class Remote;\n@interface Own : NSObject\n@end\n\
+    let uses = "@class Remote;\n@interface Own : NSObject\n@property (readonly) int fixed;\n@end\n\
         void use(Own *own, id any, Remote *remote, int count) {\n\
-            [own wobble]; [any wobble]; [remote wobble]; (void)own.wobble; (void)cuont;\n}\n";
+            [own wobble]; [any wobble]; [remote wobble]; (void)own.wobble;\n\
+            (void)cuont; total = 1; own.fixed = 1;\n}\n";
     let foundations = "void use(NSObject *own, id any, NSString *text, NSThread *thread) {\n\
             [own valueForKeyPath:text]; [any stringByDeletingLastPathComponent]; (void)text.pathExtension;\n\
             [thread start]; (void)NSHomeDirectory(); (void)NSDefaultRunLoopMode; (void)errno;\n}\n";
@@ -81,8 +92,15 @@ fn nothing_is_reported_that_a_missing_header_could_explain() {
     ]);
     let findings = check_findings(&[project.root()], &["-target".into(), "x86_64-apple-macos11".into()]);
     let found: Vec<String> = findings.iter().map(|each| format!("{} {}", each.file, each.code)).collect();
-    let codes =
-        ["unknown-selector", "unknown-selector", "forward-class", "unknown-member", "undeclared-name"];
+    let codes = [
+        "unknown-selector",
+        "unknown-selector",
+        "forward-class",
+        "unknown-member",
+        "undeclared-name",
+        "undeclared-name",
+        "not-assignable",
+    ];
     assert_eq!(found, codes.map(|code| format!("Plain.m {code}")));
 }
 

@@ -3,13 +3,16 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Patch, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
 use objc_arc_frontend::diagnostics::{Excerpt, Fix, Report, Severity};
 
 use super::{View, severity_name, style};
 
 /// Codes that concern the whole project. The line that happens to carry one would teach nothing.
 const WITHOUT_EXCERPT: &[&str] = &["missing-header"];
+
+/// A place further into its line is named and not shown, as every report would repeat the whole line.
+const MAX_COLUMN: u32 = 1000;
 
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
@@ -26,6 +29,13 @@ pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io
     };
     let notes = report.notes.iter().map(|note| Level::NOTE.message(note));
     let title = level.primary_title(&report.message).id(report.code);
+    let renderer = if view.has_colour { Renderer::styled() } else { Renderer::plain() };
+    if report.at.column > MAX_COLUMN {
+        let origin = Origin::path(view.path(&report.at.path))
+            .line(report.at.line as usize)
+            .char_column(report.at.column as usize);
+        return writeln!(out, "{}\n", renderer.render(&[title.element(origin).elements(notes)]));
+    }
     let mut groups: Vec<Group<'_>> = vec![title.element(snippet(&report.at, view)).elements(notes)];
     for label in &report.labels {
         groups.push(Level::NOTE.secondary_title(&label.message).element(snippet(&label.at, view)));
@@ -33,7 +43,6 @@ pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io
     for fix in &report.fixes {
         groups.push(Level::HELP.secondary_title(&fix.title).elements(patched(fix, view)));
     }
-    let renderer = if view.has_colour { Renderer::styled() } else { Renderer::plain() };
     writeln!(out, "{}\n", renderer.render(&groups))
 }
 
@@ -107,6 +116,13 @@ note: declared here
         let report = report("missing-header", Severity::Warning, "#import <A/A.h>\n", 0..7);
         let text = printed(|out, view| print(out, &report, view));
         assert_eq!(text, "warning[missing-header]: something is wrong\n\n");
+    }
+
+    #[test]
+    fn a_place_far_into_its_line_is_only_named() {
+        let report = report("syntax", Severity::Error, &"x".repeat(2000), 1500..1501);
+        let text = printed(|out, view| print(out, &report, view));
+        assert!(text.contains("A.m:1:1501") && !text.contains("xx"), "{text}");
     }
 
     #[test]

@@ -69,7 +69,8 @@ pub(crate) fn page(out: &mut dyn Write) -> io::Result<()> {
     )?;
     paragraph(
         out,
-        "The codes of `objc-arc check`. `objc-arc explain CODE` prints one of them. The examples import Foundation.",
+        "The codes of `objc-arc check`. `objc-arc explain CODE` prints one of them. \
+            The examples import Foundation.",
     )?;
     for (kind, title) in SECTIONS {
         writeln!(out, "\n## {title}")?;

@@ -74,7 +74,8 @@ fn fix(fix: &Fix<Excerpt>, view: &View<'_>) -> Value {
 fn artifact(path: &Path, view: &View<'_>) -> Value {
     let path = path.strip_prefix(view.folder).unwrap_or(path);
     let scheme = if path.is_absolute() { "file://" } else { "" };
-    json!({ "uri": format!("{scheme}{}", percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED_IN_PATHS)) })
+    let escaped = percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED_IN_PATHS);
+    json!({ "uri": format!("{scheme}{escaped}") })
 }
 
 fn region(at: &Excerpt) -> Value {
