@@ -1,8 +1,8 @@
 //! The subcommands, one to a file.
 
-mod check;
 mod build;
 pub(crate) mod cc;
+mod check;
 mod config;
 mod explain;
 mod migrate;
