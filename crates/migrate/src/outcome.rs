@@ -31,11 +31,13 @@ pub struct FileOutcome {
     pub change: Option<Change>,
     /// The file releases objects while an exception passes, so it needs `-fobjc-arc-exceptions`.
     pub needs_arc_exceptions: bool,
+    /// The file is, or is taken to be, compiled with `-fobjc-arc` already.
+    pub was_arc: bool,
 }
 
 impl FileOutcome {
     pub fn new(path: PathBuf, kind: FileKind, status: Status) -> Self {
-        Self { path, kind, status, change: None, needs_arc_exceptions: false }
+        Self { path, kind, status, change: None, needs_arc_exceptions: false, was_arc: false }
     }
 }
 

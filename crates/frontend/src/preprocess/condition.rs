@@ -40,8 +40,16 @@ pub struct Branch {
     pub dead: bool,
 }
 
+/// Whether every compiler that has ARC gives the condition the same value.
 fn is_constant(directive: &Directive, operands: &[Token]) -> bool {
-    directive.name != sym::ELSE && operands.iter().all(|token| !token.is_identifier())
+    let is_given = |index: usize| {
+        let (name, next) = (operands[index].symbol.as_str(), operands.get(index + 1));
+        let is_query = super::features::QUERIES.contains(&name) || name == "__has_include";
+        matches!(name, "defined" | "__clang__")
+            || is_query && next.is_none_or(|next| next.symbol != sym::L_PAREN)
+    };
+    directive.name != sym::ELSE
+        && (0..operands.len()).all(|index| !operands[index].is_identifier() || is_given(index))
 }
 
 /// The assumption that selects a branch. `#ifndef X` and `#if !defined(X)` give the same one.

@@ -89,12 +89,14 @@ pub(crate) fn tokens(text: &str) -> Vec<Token> {
 pub(crate) fn comments(text: &str) -> Vec<&str> {
     let mut comments = Vec::new();
     let mut from = 0;
-    for token in tokens(text).iter().map(|token| token.span.range()).chain([text.len()..text.len()]) {
+    for token in
+        tokens(text).iter().map(|token| token.span.range()).chain(std::iter::once(text.len()..text.len()))
+    {
         let mut gap = &text[from..token.start];
         while let Some(start) = gap.find('/') {
             let rest = &gap[start..];
-            let end = if rest.starts_with("/*") {
-                rest[2..].find("*/").map_or(rest.len(), |at| at + 4)
+            let end = if let Some(inside) = rest.strip_prefix("/*") {
+                inside.find("*/").map_or(rest.len(), |at| at + 4)
             } else {
                 line_end(rest, 0)
             };

@@ -41,7 +41,7 @@ pub(super) fn outdent(text: &str, step: &str) -> String {
     for line in lines(text) {
         let blanks = leading_blanks(line);
         match blanks.rfind(step).filter(|_| {
-            !out.is_empty() && !continues(&out) && !(is_blank(line) && line.ends_with(['\n', '\r']))
+            !(out.is_empty() || continues(&out) || is_blank(line) && line.ends_with(['\n', '\r']))
         }) {
             Some(at) => out.extend([&line[..at], &line[at + step.len()..]]),
             None => out.push_str(line),

@@ -1,6 +1,7 @@
 //! Which of the project's bodies each call can reach.
 
 use objc_arc_frontend::sema::{MethodSource, Owner};
+use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -124,6 +125,15 @@ impl Callees {
     /// Every body that `caller` may call.
     pub(crate) fn called_by(&self, caller: RoutineId) -> impl Iterator<Item = RoutineId> {
         self.of_call[caller].iter().flatten().flat_map(|&target| self.targets[target].iter().copied())
+    }
+
+    /// The methods that a `@selector` in `routine` names, which it may have called.
+    pub(crate) fn named_by(&self, routine: &Routine) -> impl Iterator<Item = RoutineId> {
+        let named = |expr: ExprId| match routine.tree()[expr].kind {
+            ExprKind::Selector(selector) => self.methods(selector, None, false),
+            _ => &[],
+        };
+        routine.tree().expr_ids().flat_map(named).copied()
     }
 
     pub(crate) fn callers(&self, routine: RoutineId) -> impl Iterator<Item = (RoutineId, CallId)> {

@@ -13,7 +13,7 @@ use super::{
 use crate::program::{Program, Routine, RoutineId, SourceId};
 
 /// How many calls away from a `dealloc` a read still counts as happening during it.
-const DEALLOC_REACH: usize = 3;
+const DEALLOC_REACH: usize = 5;
 
 /// Each span is the first example that was found.
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub(crate) struct Evidence {
     pub(crate) fresh: Option<Span>,
     /// A new object that is stored here lives on because the pool or another object has it.
     pub(crate) outlives_its_count: bool,
+    /// It is given, with no retain, the result of a call that is chosen at run time.
+    is_filled_dynamically: bool,
     /// Stores of an object whose one count may belong to these other places.
     pub(crate) contested: Vec<(Span, Vec<Storage>, bool)>,
     /// Releases after which it still holds the pointer, outside its own class's `dealloc`.
@@ -36,6 +38,13 @@ pub(crate) struct Evidence {
     /// The sources that name it, and those of them that store in it.
     pub(crate) users: Vec<SourceId>,
     pub(crate) writers: Vec<SourceId>,
+}
+
+impl Evidence {
+    /// Whether its releases can only answer counts that came with dynamic results.
+    pub(crate) fn adopts_dynamically(&self) -> bool {
+        self.is_filled_dynamically && self.released.is_some() && self.retained_in_place.is_none()
+    }
 }
 
 #[derive(Default)]
@@ -101,6 +110,7 @@ impl Ledgers {
                 .registering
                 .extend(routine.class().filter(|_| registers_self(routine, &graphs[id], &facts[id])));
         }
+        ledgers.adopts_dynamically |= ledgers.storages.values().any(Evidence::adopts_dynamically);
         ledgers.reads_during_dealloc(program, callees, declarations);
         ledgers
     }
@@ -114,7 +124,7 @@ impl Ledgers {
             for _ in 0..DEALLOC_REACH {
                 let next: Vec<RoutineId> = reached[start..]
                     .iter()
-                    .flat_map(|&id| callees.called_by(id))
+                    .flat_map(|&id| callees.called_by(id).chain(callees.named_by(&program.routines[id])))
                     .filter(|&id| seen.insert(id))
                     .collect();
                 start = reached.len();
@@ -304,7 +314,9 @@ impl Reader<'_> {
             let is_derived = cocoa::is_collection(routine.types().ty(value))
                 && values()
                     .all(|value| matches!(value.source, Source::Call(call) if graph.calls[call].is_foreign));
+            let is_dynamic = values().any(|value| matches!(value.source, Source::Call(call) if graph.calls[call].callee == Callee::Dynamic));
             let evidence = self.entry(storage);
+            evidence.is_filled_dynamically |= is_dynamic && store.stored == Stored::BORROWED;
             if store.stored.contains(Stored::OWNED) {
                 evidence.owned.get_or_insert(span);
             } else if store.stored.contains(Stored::CONTESTED) {

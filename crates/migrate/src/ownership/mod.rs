@@ -58,6 +58,7 @@ impl Knowledge {
     pub(crate) fn infer(db: &Database, program: &Program) -> Self {
         let initializers =
             program.routines.iter().filter(|routine| routine.is_init()).filter_map(Routine::name).collect();
+        #[expect(clippy::result_large_err, reason = "it passes on the result of `guarded`")]
         let first = |routine: &Routine| {
             guarded(routine.span.file, || {
                 let graph = build::build(routine, &initializers);

@@ -55,7 +55,8 @@ pub(super) fn texts(
 
 /// The uses that need something else of a macro than most of its uses do.
 fn disagreements(plans: &[Option<Plan>]) -> Vec<(SourceId, Diagnostic)> {
-    let mut by_macro: BTreeMap<Span, BTreeMap<&[Edit], Vec<(SourceId, Span)>>> = BTreeMap::new();
+    type Uses = Vec<(SourceId, Span)>;
+    let mut by_macro: BTreeMap<Span, BTreeMap<&[Edit], Uses>> = BTreeMap::new();
     for (source, plan) in plans.iter().enumerate() {
         for demand in plan.iter().flat_map(|plan| &plan.demands) {
             by_macro

@@ -47,11 +47,20 @@ pub(crate) fn migration(
             }
             _ => Status::Unchanged,
         };
+        let was_arc = match knowledge.management[id] {
+            Management::Unclear => knowledge.management.contains(&Management::Arc),
+            management => management == Management::Arc,
+        };
         let needs_arc_exceptions = plan.as_ref().is_some_and(|plan| plan.needs_arc_exceptions);
         let path = db.path(source.file).to_owned();
         files.insert(
             path.clone(),
-            FileOutcome { change, needs_arc_exceptions, ..FileOutcome::new(path, FileKind::Source, status) },
+            FileOutcome {
+                change,
+                needs_arc_exceptions,
+                was_arc,
+                ..FileOutcome::new(path, FileKind::Source, status)
+            },
         );
         diagnostics.append(&mut settled.blockers[id]);
         if let Some(plan) = plan {

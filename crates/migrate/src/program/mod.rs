@@ -68,6 +68,7 @@ pub(crate) struct Program {
 }
 
 /// Runs one file's share of the work. A panic becomes a diagnostic for that file.
+#[expect(clippy::result_large_err, reason = "called once for each file, and its error is kept as it is")]
 pub(crate) fn guarded<T>(file: FileId, work: impl FnOnce() -> T) -> Result<T, Diagnostic> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let reason =

@@ -45,20 +45,27 @@ fn extent(analysis: &Analysis, body: &Body) -> Span {
     head.to(body.tokens().span(body.tree()[root].range))
 }
 
+/// Two branches of an `#if` may give equal trees from different text.
+fn is_same(first: &Body, second: &Body) -> bool {
+    let spans = |body: &Body| body.tokens().all().iter().map(|token| token.span).collect::<Vec<Span>>();
+    first.tree() == second.tree() && spans(first) == spans(second)
+}
+
 /// Every distinct body: one that several views or sources show alike counts once.
 pub(super) fn collect(sources: &[SourceFile]) -> Vec<Routine> {
-    let mut known: FxHashMap<Span, Vec<&Tree>> = FxHashMap::default();
+    let mut known: FxHashMap<Span, Vec<&Body>> = FxHashMap::default();
     let mut shared: FxHashSet<*const Tree> = FxHashSet::default();
     let mut found = Vec::new();
     for (id, source) in sources.iter().enumerate() {
         for view in &source.views {
             for body in view.analysis.bodies().iter().filter(|body| shared.insert(body.tree())) {
                 let span = extent(&view.analysis, body);
-                let trees = known.entry(span).or_default();
+                let bodies = known.entry(span).or_default();
                 // Bodies that one macro generates share a span, and may well look alike.
-                if !trees.contains(&body.tree()) || view.assumptions.is_empty() && body.file() == source.file
+                if !bodies.iter().any(|other| is_same(other, body))
+                    || view.assumptions.is_empty() && body.file() == source.file
                 {
-                    trees.push(body.tree());
+                    bodies.push(body);
                     found.push((id, view, body, span));
                 }
             }

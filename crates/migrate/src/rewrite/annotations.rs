@@ -26,16 +26,15 @@
 //! @end
 //! ```
 
-use objc_arc_frontend::arc::{Family, Ownership};
+use objc_arc_frontend::Analysis;
+use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::diagnostics::Diagnostic;
-use objc_arc_frontend::sema::{
-    Method, MethodSource, Owner, Ref, Resolution, SegmentId, Subject, TyKind, Variable,
-};
+use objc_arc_frontend::sema::{MethodSource, Owner, Ref, Resolution, SegmentId, Subject, TyKind};
 use objc_arc_frontend::syntax::{
     DeclId, ExprId, ExprKind, PropertyId, StmtId, StmtKind, TokenRange, UnaryOp,
 };
-use objc_arc_frontend::{Analysis, Symbol, sym};
 
+use super::parameters::{leaks_on_unwinding, pointee_qualifier, strong_outs};
 use super::pen::Pen;
 use super::{Context, Plan, qualifier};
 use crate::codes;
@@ -66,71 +65,10 @@ pub(super) fn rewrite(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
     }
 }
 
-fn summary(cx: Context<'_>, id: RoutineId) -> Summary {
+pub(super) fn summary(cx: Context<'_>, id: RoutineId) -> Summary {
     let speaks = cx.knowledge.management[cx.program.routines[id].source].counts_by_hand()
         && !cx.knowledge.callees.is_bound_by_sdk(id);
     if speaks { cx.knowledge.facts[id].summary } else { Summary::default() }
-}
-
-/// The parameters through which a routine manages its caller's variable, as ARC does a strong one.
-pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
-    summary(cx, id).releases_out | summary(cx, id).retains_out
-}
-
-/// What the SDK's declaration of a method says that a parameter points to.
-pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
-    let (own, env) = (routine.types().method()?, routine.env());
-    let written =
-        |method: &Method| method.signature.parameters.get(index as usize)?.ty.pointee()?.written_ownership();
-    let from_sdk = env
-        .methods_named(own.selector, own.is_class)
-        .filter(|other| matches!(other.source, MethodSource::Declared(at) if env.is_system(at.segment)));
-    from_sdk
-        .filter(|_| written(own).is_none())
-        .find_map(|other| written(&other))
-        .filter(|&ownership| ownership != Ownership::Autoreleasing)
-}
-
-/// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
-fn is_read_only_array(routine: &Routine, index: u32) -> bool {
-    let (tree, uses) = (routine.tree(), routine.uses(Variable::Parameter(index)));
-    let is_read = |&name: &ExprId| {
-        let element = routine.user(name).filter(|&user| matches!(tree[user].kind, ExprKind::Index { .. }));
-        element.is_some_and(|element| {
-            let user = routine.user(element).map(|user| &tree[user].kind);
-            routine.assigned_value(element).is_none()
-                && !matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
-        }) || routine
-            .types()
-            .conversion_of(name)
-            .and_then(|conversion| conversion.to.pointee())
-            .is_some_and(|to| to.is_const() && to.is_retainable())
-    };
-    let pointee = routine.types().signature().parameters[index as usize].ty.pointee();
-    pointee
-        .is_some_and(|to| to.ownership == Some(Ownership::Autoreleasing) && to.written_ownership().is_none())
-        && !uses.is_empty()
-        && uses.iter().all(is_read)
-}
-
-/// What must be said of the object pointers that a parameter points to.
-fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Symbol> {
-    let routine = &cx.program.routines[id];
-    routine.types().signature().parameters[index as usize]
-        .ty
-        .pointee()
-        .filter(|to| to.is_retainable() && to.written_ownership().is_none())?;
-    let ownership = if strong_outs(cx, id) & bit(index) != 0 {
-        Some(Ownership::Strong)
-    } else {
-        inherited_ownership(routine, index)
-    };
-    let is_constant = || {
-        cx.knowledge.management[routine.source].counts_by_hand()
-            && !cx.knowledge.callees.is_bound_by_sdk(id)
-            && is_read_only_array(routine, index)
-    };
-    ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
 }
 
 fn returned(routine: &Routine) -> impl Iterator<Item = ExprId> {
@@ -277,7 +215,7 @@ enum Exposure {
     Mixed,
 }
 
-fn mrc_caller(cx: Context<'_>, id: RoutineId) -> Option<SourceId> {
+pub(super) fn mrc_caller(cx: Context<'_>, id: RoutineId) -> Option<SourceId> {
     cx.knowledge
         .callees
         .callers(id)
@@ -349,7 +287,8 @@ fn annotate(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
     let count = signature.parameters.len().min(64) as u32;
     if summary.consumes | strong_outs(cx, id) == 0
         && result_attribute(cx, id).is_none()
-        && (0..count).all(|index| pointee_qualifier(cx, id, index).is_none())
+        && (0..count)
+            .all(|index| pointee_qualifier(cx, id, index).is_none() && !leaks_on_unwinding(cx, id, index))
     {
         return;
     }
@@ -399,6 +338,12 @@ fn annotate(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
                     if is_function { written.specifiers } else { written.declarator },
                     "__attribute__((ns_consumed)) ",
                 ));
+            }
+            if place.is_definition && leaks_on_unwinding(cx, id, index) {
+                plan.add(pen.prefix(written.specifiers, "__unsafe_unretained "));
+                let message =
+                    "this parameter is not retained, because an exception that passes through would leak it";
+                plan.explain(pen.tokens.span(written.focus()), message.to_owned());
             }
             if let Some(keyword) = pointee_qualifier(cx, id, index) {
                 plan.add(qualifier::add_to_pointee(pen, tree, written.ty, keyword));

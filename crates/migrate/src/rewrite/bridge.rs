@@ -30,6 +30,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, TokenRange};
 
 use super::editor::{Binding, Editor};
 use super::lifetime;
+use super::liveness;
 use super::pen::Part;
 use crate::codes;
 use crate::ownership::{Action, Transfer};
@@ -85,7 +86,7 @@ pub(super) fn rewrite_c_releases(editor: &mut Editor<'_>) {
         let is_named_later = routine.variable(pointer).is_some_and(|variable| {
             routine.uses(variable).last().is_some_and(|&name| tree[name].range.start >= operation.range.end)
         });
-        value.filter(|value| is_used_as_c(value) || is_named_later && !matches!(routine.statement(*value).map(|stmt| &tree[stmt].kind), Some(kind) if lifetime::is_jump(kind)))
+        value.filter(|value| is_used_as_c(value) || is_named_later && !matches!(routine.statement(*value).map(|stmt| &tree[stmt].kind), Some(kind) if liveness::is_jump(kind)))
             .inspect(|&value| lifetime::keep_in_pool(editor, value));
     }
 }
@@ -241,6 +242,13 @@ fn bridge(editor: &mut Editor<'_>, conversion: &Conversion, direction: Direction
             editor.wrap(value, cause, &format!("({target}){function}"), ")");
         }
         (_, Some(function)) => editor.wrap(value, cause, function, ")"),
+        (_, None) if !counts && wraps_other_types(editor, value) => {
+            editor.cast(
+                tree.without_parens(value),
+                TokenRange::default(),
+                &format!("__bridge {}", target.trim_end()),
+            );
+        }
         (_, None) => editor.cast(value, cause, &format!("{keyword} {}", target.trim_end())),
     }
     if counts && is_untyped(c_side) {
@@ -278,6 +286,23 @@ fn serves_other_types(editor: &Editor<'_>, cast: ExprId) -> bool {
             routine.types().conversions().iter().any(|each| {
                 matches!(each.site, ConversionSite::Cast(other) if is_same(other))
                     && routine.crossing_direction(each).is_none()
+            })
+        })
+}
+
+/// Whether `value` is a macro's `(parameter)`, for which another use of the macro gives the other kind
+/// of pointer.
+fn wraps_other_types(editor: &Editor<'_>, value: ExprId) -> bool {
+    let (program, range) = (editor.cx.program, editor.tree[value].range);
+    let (open, is_object) = (editor.pen.tokens.slice(range)[0].span, editor.types.ty(value).is_retainable());
+    let mut routines = program.routines_of(editor.routine.source).iter().map(|&id| &program.routines[id]);
+    matches!(editor.tree[value].kind, ExprKind::Paren(_))
+        && editor.pen.tokens.trail(range.start).next().is_some()
+        && routines.any(|routine| {
+            routine.tree().expr_ids().any(|other| {
+                matches!(routine.tree()[other].kind, ExprKind::Paren(_))
+                    && routine.tokens().slice(routine.tree()[other].range)[0].span == open
+                    && routine.types().ty(other).is_retainable() != is_object
             })
         })
 }

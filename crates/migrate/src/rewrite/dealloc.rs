@@ -32,7 +32,7 @@ use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId};
 
 use super::editor::Editor;
-use super::lifetime::afterwards;
+use super::liveness::afterwards;
 use super::pen::Spot;
 use super::release;
 use crate::codes;

@@ -26,8 +26,9 @@ use objc_arc_frontend::sema::{Method, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
 use super::editor::Editor;
+use super::local_release;
+use super::macros;
 use super::pen::Part;
-use super::{lifetime, macros};
 use crate::codes;
 use crate::ownership::{Action, Callee, Location, Role, Source, Stored};
 
@@ -61,7 +62,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         }
         adopted.extend(calls.iter().filter(|call| call.callee == Callee::Dynamic).map(|call| call.expr));
         match operation.action {
-            Action::Release => lifetime::release_local(editor, id),
+            Action::Release => local_release::release_local(editor, id),
             Action::Autorelease => editor.drop_operation(id),
             _ => macros::rewrite_use(editor, id),
         }
@@ -133,7 +134,7 @@ fn guard_non_object(editor: &mut Editor<'_>, call: ExprId) {
 
 /// Dynamic results that go, with no retain, into a place that owns its object.
 fn stored_with_a_count(editor: &Editor<'_>) -> Vec<ExprId> {
-    let is_owning = |location| matches!(location, Location::Stored(storage) if editor.cx.knowledge.evidence.of(editor.cx.knowledge.declarations.resolve(storage)).released.is_some());
+    let is_owning = |location| matches!(location, Location::Stored(storage) if editor.cx.knowledge.evidence.of(editor.cx.knowledge.declarations.resolve(storage)).adopts_dynamically());
     let stores = editor
         .facts
         .stores
@@ -146,10 +147,7 @@ fn stored_with_a_count(editor: &Editor<'_>) -> Vec<ExprId> {
             None
         }
     });
-    calls
-        .filter(|call| call.callee == Callee::Dynamic && editor.cx.knowledge.evidence.adopts_dynamically)
-        .map(|call| call.expr)
-        .collect()
+    calls.filter(|call| call.callee == Callee::Dynamic).map(|call| call.expr).collect()
 }
 
 /// `[x performSelector:@selector(newThing)]` is an error under ARC, and `[x newThing]` is the same.

@@ -37,6 +37,8 @@ pub(super) struct Editor<'a> {
     pub(super) pinned: FxHashSet<Node>,
     /// Statements that now open an `@autoreleasepool`, with all its tokens.
     pub(super) pools: Vec<(StmtId, TokenRange)>,
+    /// Some pool is popped by a call, which ends none of the variables in it.
+    pub(super) pops_by_hand: bool,
     /// Locals whose declaration has been given a qualifier or attribute, or has moved.
     pub(super) qualified: FxHashSet<DeclId>,
     pub(super) hoisted: FxHashSet<StmtId>,
@@ -86,6 +88,7 @@ impl<'a> Editor<'a> {
             cleared: FxHashMap::default(),
             pinned: FxHashSet::default(),
             pools: Vec::new(),
+            pops_by_hand: false,
             qualified: FxHashSet::default(),
             hoisted: FxHashSet::default(),
             emptied: FxHashSet::default(),

@@ -27,7 +27,8 @@ use objc_arc_frontend::sema::{Conversion, ConversionSite, Variable};
 use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, Storage as StorageClass, UnaryOp};
 
 use super::editor::Editor;
-use super::{annotations, qualifier};
+use super::parameters;
+use super::qualifier;
 use crate::codes;
 use crate::ownership::{Holding, Slot, Storage, bit};
 
@@ -128,12 +129,12 @@ fn pointee_ownership(editor: &Editor<'_>, pointer: ExprId, depth: u32) -> Option
         }
         (ExprKind::Binary(_, base, _), _) => pointee_ownership(editor, *base, depth + 1),
         (_, Some(Variable::Parameter(index)))
-            if annotations::strong_outs(editor.cx, editor.id) & bit(index) != 0 =>
+            if parameters::strong_outs(editor.cx, editor.id) & bit(index) != 0 =>
         {
             Some(Ownership::Strong)
         }
         (_, Some(Variable::Parameter(index))) => {
-            annotations::inherited_ownership(routine, index).or(pointee.ownership)
+            parameters::inherited_ownership(routine, index).or(pointee.ownership)
         }
         (_, Some(Variable::Local(decl))) if editor.qualified.contains(&decl) => {
             Some(Ownership::UnsafeUnretained)

@@ -2,7 +2,8 @@
 //!
 //! `[self retain]` in one method and `[self release]` in another become a strong ivar that holds
 //! `self`, with a counter if the retain can happen more than once. Where threads are in play the
-//! counts stay as they are, through `CFBridgingRetain` and `CFBridgingRelease`.
+//! counts stay as they are, through `CFBridgingRetain` and `CFBridgingRelease`. So do those of an
+//! object that releases the count which its creator left.
 //!
 //! ```objc
 //! @interface Request : NSObject
@@ -25,16 +26,16 @@
 //! @end
 //! ```
 
-use objc_arc_frontend::Symbol;
 use objc_arc_frontend::diagnostics::Diagnostic;
+use objc_arc_frontend::{Symbol, sym};
 
 use super::editor::{Binding, Editor};
 use super::pen::{Part, Pen};
 use super::{Context, Plan, lifetime, release, retain};
 use crate::codes;
 use crate::edit::layout;
-use crate::ownership::{Action, OperationId, Role, cocoa};
-use crate::program::RoutineId;
+use crate::ownership::{Action, OperationId, Role, ValueFacts, cocoa};
+use crate::program::{Routine, RoutineId, SourceId};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -101,13 +102,39 @@ fn style(cx: Context<'_>, class: Symbol) -> Option<Style> {
     }
 }
 
+/// Whether the class releases itself, and all that the project does with the count of a new instance
+/// is to leave it for that. Each creator then keeps the count, as [`super::leaks`] does.
+pub(super) fn owns_first_count(cx: Context<'_>, class: Symbol) -> bool {
+    let is_related = |other: Option<Symbol>| {
+        other.is_some_and(|other| other != sym::NS_OBJECT && cx.program.classes.descends(other, class))
+    };
+    let releases_itself = |&source: &SourceId| {
+        cx.program.routines_of(source).iter().any(|&id| {
+            cx.program.routines[id].class() == Some(class)
+                && operations(cx, id)
+                    .iter()
+                    .any(|&each| cx.knowledge.facts[id].operations[each].role.contains(Role::RELEASES_SELF))
+        })
+    };
+    let mut made = cx.program.routines.iter().zip(&cx.knowledge.facts).flat_map(|(routine, facts)| {
+        let is_instance = move |value: &&ValueFacts| {
+            value.owned && value.expr.is_some_and(|expr| is_related(routine.types().ty(expr).class()))
+        };
+        facts.values.iter().filter(is_instance).map(move |value| (routine, value))
+    });
+    let is_left = |(routine, value): (&Routine, &ValueFacts)| {
+        value.leaks && !value.discharged && routine.name().is_none_or(|name| name.as_str() != "main")
+    };
+    cx.program.classes.implementations(class).iter().any(releases_itself)
+        && made.next().is_some_and(is_left)
+        && made.all(is_left)
+}
+
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let found = operations(editor.cx, editor.id);
-    let Some(style) =
-        editor.routine.class().filter(|_| !found.is_empty()).and_then(|class| style(editor.cx, class))
-    else {
-        return;
-    };
+    let Some(class) = editor.routine.class().filter(|_| !found.is_empty()) else { return };
+    let inherited = || owns_first_count(editor.cx, class).then_some(Style::Bridged);
+    let Some(style) = style(editor.cx, class).or_else(inherited) else { return };
     for id in found {
         let operation = &editor.routine.operations[id];
         let is_retain = operation.action == Action::Retain;

@@ -25,7 +25,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::editor::{Binding, Editor};
-use super::{annotations, lifetime, retain};
+use super::{annotations, keep_alive, lifetime, retain};
 use crate::codes;
 use crate::ownership::{Location, Slot, Source, Stored, ValueFacts, cocoa};
 
@@ -120,6 +120,13 @@ fn purpose(editor: &Editor<'_>, value: &ValueFacts, made: ExprId, is_always: boo
         .find(|(source, _, class)| !cx.arc[*source] && !is_common && related(*class));
     if let Some((_, release, _)) = stray {
         return Some(format!("the release at {} may answer it", cx.program.cite(*release)));
+    }
+    let mut lineage = ty
+        .class()
+        .into_iter()
+        .flat_map(|class| cx.program.classes.lineage(class).iter().copied().chain([class]));
+    if lineage.any(|class| keep_alive::owns_first_count(cx, class)) {
+        return Some("it releases itself".to_owned());
     }
     // A callee that stays MRC may keep the object without a retain of its own.
     let keeps_unretained = |id: usize, index: u32| {

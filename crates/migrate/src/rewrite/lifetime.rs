@@ -36,28 +36,19 @@
 //! ```
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
-use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange};
+use objc_arc_frontend::sema::{ConversionSite, Resolution, TyKind, Variable};
+use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
-use super::editor::{Binding, Editor};
+use super::editor::Editor;
+use super::liveness::{afterwards, can_assign, is_dead_after, is_unwound, notices, scope};
 use super::pen::Part;
 use super::qualifier;
 use crate::codes;
 use crate::edit::Layer;
-use crate::ownership::{
-    Action, Holding, Level, Location, OperationId, Slot, Source, Transfer, ValueFacts, cocoa,
-};
-use crate::program::Routine;
+use crate::ownership::{Holding, Level, Location, Slot, Source, Transfer, ValueFacts, cocoa};
 
 pub(super) const PRECISE: &str = "__attribute__((objc_precise_lifetime)) ";
 const POOLED: &str = "__autoreleasing ";
-
-pub(super) fn is_jump(kind: &StmtKind) -> bool {
-    matches!(
-        kind,
-        StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Throw(_)
-    )
-}
 
 /// Turns the statement `expr;` into the declaration of a local that holds its value.
 pub(super) fn declare_keeper(editor: &mut Editor<'_>, stmt: StmtId, expr: ExprId, prefix: &str) {
@@ -101,193 +92,25 @@ pub(super) fn keep_in_pool(editor: &mut Editor<'_>, expr: ExprId) {
     }
 }
 
-/// The statements that can run after `node` while `scope` lasts, innermost block first.
-pub(super) fn afterwards(editor: &Editor<'_>, node: Node, scope: TokenRange) -> Vec<StmtId> {
-    let mut later = Vec::new();
-    for outer in std::iter::once(node)
-        .chain(editor.routine.parents.ancestors(node))
-        .take_while(|&outer| scope.contains(editor.tree.range(outer)) && editor.tree.range(outer) != scope)
-    {
-        let Node::Stmt(stmt) = outer else { continue };
-        for &next in editor.following(stmt) {
-            later.push(next);
-            if is_jump(&editor.tree[next].kind) {
-                return later;
-            }
+/// Whether the body takes a C pointer into the object that a local holds, such as to an ivar.
+pub(super) fn lends_interior(editor: &Editor<'_>, decl: DeclId) -> bool {
+    let (routine, tree) = (editor.routine, editor.tree);
+    routine.uses(Variable::Local(decl)).iter().filter_map(|&name| routine.user(name)).any(|member| {
+        let mut place = member;
+        while let Some(outer) = routine.user(place).filter(|&outer| {
+            matches!(tree[outer].kind, ExprKind::Index { base, .. } | ExprKind::Member { base, arrow: false, .. } if base == routine.with_parens(place))
+        }) {
+            place = outer;
         }
-    }
-    later
+        let is_pointer = matches!(editor.types.ty(place).kind, TyKind::Array(..) | TyKind::Pointer(_));
+        let user = routine.user(place).map(|user| &tree[user].kind);
+        matches!(tree[member].kind, ExprKind::Member { arrow: true, .. })
+            && (matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
+                || is_pointer && routine.assigned_value(place).is_none() && is_kept_pointer(editor, routine.with_parens(place)))
+    })
 }
 
-/// The tokens for which a variable exists. A pool that becomes a block ends the variables in it.
-fn scope(editor: &Editor<'_>, variable: Variable) -> TokenRange {
-    let whole = editor.routine.body.root().map(|root| editor.tree[root].range).unwrap_or_default();
-    let Variable::Local(decl) = variable else { return whole };
-    let stmt = editor.routine.declaring(decl);
-    let block =
-        stmt.and_then(|stmt| editor.routine.parents.of(stmt)).map_or(whole, |block| editor.tree.range(block));
-    let pools = editor.pools.iter().map(|(_, range)| *range).filter(|pool| block.contains(*pool));
-    let mut around = pools.filter(|pool| {
-        stmt.is_some_and(|stmt| pool.contains(editor.tree[stmt].range) && !editor.hoisted.contains(&stmt))
-    });
-    around.next_back().unwrap_or(block)
-}
-
-/// Whether anything in `statements` could notice that an object of this level is still alive.
-fn notices(editor: &Editor<'_>, statements: &[StmtId], scope: TokenRange, level: Level) -> bool {
-    let frees_loudly = |expr: ExprId| {
-        editor.routine.operations.at(expr).is_some_and(|each| {
-            each.action != Action::Retain
-                && editor.level(editor.types.ty(each.operand)).max(level) == Level::Loud
-                && editor.level(editor.types.ty(each.operand)) > Level::Quiet
-        })
-    };
-    let in_scope = statements.iter().filter(|&&stmt| scope.contains(editor.tree[stmt].range));
-    level > Level::Quiet
-        && in_scope
-            .into_iter()
-            .any(|&stmt| editor.any_expr(stmt, |expr| editor.routine.may_observe(expr) || frees_loudly(expr)))
-}
-
-/// Whether nothing reads `variable` after `range` before it is assigned again.
-fn is_dead_after(editor: &Editor<'_>, variable: Variable, node: Node) -> bool {
-    let (routine, range) = (editor.routine, editor.tree.range(node));
-    let uses = routine.uses(variable);
-    let is_assignment = |name: &ExprId| {
-        routine
-            .assigned_value(*name)
-            .is_some_and(|value| !editor.any_expr(value, |inner| uses.contains(&inner)))
-    };
-    let mut later = uses.iter().filter(|&&name| editor.tree[name].range.start >= range.end);
-    let is_released = |name: &&ExprId| {
-        routine.user(**name).is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
-    };
-    let loops = routine.parents.ancestors(node).filter(|&outer| {
-        matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::While { .. } | StmtKind::DoWhile { .. } | StmtKind::For { .. } | StmtKind::ForIn { .. }))
-    });
-    let mut around =
-        loops.map(|outer| editor.tree.range(outer)).filter(|outer| !outer.contains(scope(editor, variable)));
-    later.find(|name| !is_released(name)).is_none_or(is_assignment)
-        && around.all(|outer| {
-            uses.iter().find(|&&name| outer.contains(editor.tree[name].range)).is_none_or(is_assignment)
-        })
-}
-
-fn can_assign(editor: &Editor<'_>, variable: Variable, at: Node) -> bool {
-    let routine = editor.routine;
-    let is_shared = matches!(variable, Variable::Local(decl) if routine.is_block_variable(decl));
-    let is_captured =
-        routine.block_literal(at).is_some_and(|block| editor.types.captures(block).contains(&variable));
-    let ty = routine.variable_type(variable);
-    variable != Variable::SelfValue
-        && ty.is_retainable()
-        && !ty.is_const()
-        && (is_shared || !is_captured)
-        && scope(editor, variable).contains(editor.tree.range(at))
-}
-
-/// Whether an exception is on its way when `node` runs. ARC releases no locals for one.
-fn is_unwinding(editor: &Editor<'_>, node: Node) -> bool {
-    let throws = |stmt: &StmtId| match editor.tree[*stmt].kind {
-        StmtKind::Throw(_) => true,
-        StmtKind::Expr(expr) => editor.routine.callee_name(expr).is_some_and(cocoa::raises),
-        _ => false,
-    };
-    let mut inner = node;
-    let in_handler = editor.routine.parents.ancestors(node).any(|outer| {
-        let is_handler = matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::Try { finally: Some(finally), .. } if inner == finally.into()));
-        inner = outer;
-        is_handler
-    });
-    in_handler || editor.routine.statement(node).is_some_and(|stmt| editor.following(stmt).iter().any(throws))
-}
-
-/// A release that ARC makes by itself when the variables that hold the object end.
-pub(super) fn release_local(editor: &mut Editor<'_>, id: OperationId) {
-    let (routine, operation) = (editor.routine, &editor.routine.operations[id]);
-    let mut holders = editor.facts.operations[id].holders.to_vec();
-    let own = routine.variable(operation.operand);
-    holders.retain(|&holder| Some(holder) != own);
-    holders.splice(0..0, own);
-    let level = editor.level(editor.types.ty(editor.tree.without_casts(operation.operand)));
-    let in_block = own.is_some_and(|own| {
-        routine.block_literal(operation.node).is_some_and(|block| editor.types.captures(block).contains(&own))
-    });
-    let is_urgent = in_block || is_unwinding(editor, operation.node);
-    holders.retain(|&holder| {
-        let scope = scope(editor, holder);
-        let is_noticed = || notices(editor, &afterwards(editor, operation.node, scope), scope, level);
-        (is_urgent && Some(holder) == own || is_noticed())
-            && can_assign(editor, holder, operation.node)
-            && (in_block || is_dead_after(editor, holder, operation.node))
-    });
-    let is_set_next = |holder: &Variable| {
-        let next = routine.statement(operation.node).and_then(|stmt| editor.following(stmt).first());
-        let rest = routine
-            .user(operation.expr().unwrap_or(operation.operand))
-            .filter(|&user| matches!(editor.tree[user].kind, ExprKind::Comma(..)));
-        let sets = |expr: ExprId| {
-            routine.variable(expr) == Some(*holder)
-                && routine
-                    .assigned_value(expr)
-                    .is_some_and(|value| !editor.any_expr(value, |inner| routine.may_observe(inner)))
-        };
-        next.is_some_and(|&next| {
-            matches!(editor.tree[next].kind, StmtKind::Expr(_)) && editor.any_expr(next, sets)
-        }) || rest.is_some_and(|rest| editor.any_expr(rest, sets))
-    };
-    holders.retain(|holder| !is_set_next(holder));
-    if let Some(Variable::Local(decl)) = own {
-        keep_until_release(editor, decl, id, level);
-    }
-    if holders.is_empty() {
-        return editor.drop_operation(id);
-    }
-    let clearing: Vec<String> =
-        holders.iter().map(|&holder| format!("{} = nil", routine.variable_name(holder))).collect();
-    editor.rewrite_operation(
-        id,
-        if clearing.len() == 1 { Binding::Loose } else { Binding::Comma },
-        vec![Part::Text(clearing.join(", "))],
-    );
-    if holders.first() == own.as_ref() && clearing.len() == 1 {
-        editor.cleared.insert(operation.node, operation.operand);
-    }
-}
-
-/// An optimiser may free a local's object after its last use. The release was a later use.
-fn keep_until_release(editor: &mut Editor<'_>, decl: DeclId, release: OperationId, level: Level) {
-    let (routine, range) = (editor.routine, editor.routine.operations[release].range);
-    let is_counted = |name: &&ExprId| {
-        routine.user(**name).is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
-    };
-    let earlier = routine
-        .uses(Variable::Local(decl))
-        .iter()
-        .rfind(|name| editor.tree[**name].range.end <= range.start && !is_counted(name));
-    let Some(last) = earlier.map_or(routine.declaring(decl), |&name| routine.statement(name)) else { return };
-    let between: Vec<StmtId> = editor
-        .following(last)
-        .iter()
-        .copied()
-        .take_while(|&stmt| editor.tree[stmt].range.end <= range.start)
-        .collect();
-    let values = || editor.facts.operations[release].values.iter().map(|&value| &editor.facts.values[value]);
-    let is_lent = values()
-        .any(|value| !value.shared && (is_held_weakly(editor, value) || !value.c_pointers.is_empty()));
-    let is_unused = earlier.is_none() && values().any(|value| !value.fresh);
-    if notices(
-        editor,
-        &between,
-        scope(editor, Variable::Local(decl)),
-        if is_lent || is_unused { Level::Counts } else { level },
-    ) && (is_lent || values().all(|value| !value.shared))
-    {
-        qualify(editor, decl, PRECISE);
-    }
-}
-
-fn qualify(editor: &mut Editor<'_>, decl: DeclId, words: &str) {
+pub(super) fn qualify(editor: &mut Editor<'_>, decl: DeclId, words: &str) {
     if editor.tree[decl].role == DeclRole::Local && editor.qualified.insert(decl) {
         let outcomes = qualifier::add(editor.pen, editor.tree, decl, words);
         outcomes.into_iter().for_each(|outcome| editor.push(editor.tree[decl].declarator, outcome));
@@ -352,21 +175,8 @@ fn has_owner(editor: &Editor<'_>, value: &ValueFacts) -> bool {
 
 /// Looks after new objects that only the pool, or a count on its way to a release, kept alive.
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
-    let (routine, knowledge, editor_id) = (editor.routine, editor.cx.knowledge, editor.id);
-    let is_crossed = knowledge.effects.is_anything_caught && knowledge.effects.may_throw(editor.id);
-    let program = editor.cx.program;
-    let is_caught_here = || {
-        let catches = |other: &Routine| {
-            other.tree().stmt_ids().any(
-                |id| matches!(&other.tree()[id].kind, StmtKind::Try { catches, .. } if !catches.is_empty()),
-            )
-        };
-        knowledge.callees.callers(editor_id).next().is_some()
-            && program
-                .routines_of(routine.source)
-                .iter()
-                .any(|&id| id != editor_id && catches(&program.routines[id]))
-    };
+    let (routine, effects) = (editor.routine, &editor.cx.knowledge.effects);
+    let is_crossed = effects.is_anything_caught && effects.may_throw(editor.id);
     for value in editor.facts.values.iter().filter(|value| value.fresh && !value.leaks) {
         let Some(made) = value.expr.filter(|&made| {
             !editor.types.ty(made).is_bridgeable() && !matches!(value.source, Source::Out(..))
@@ -387,11 +197,16 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         let is_exposed = !lent.is_empty() && !has_owner(editor, value);
         match local {
             Some(decl)
-                if value.autoreleased
-                    && (is_exposed && !value.shared
-                        || is_crossed && is_noticed && !value.shared && is_caught_here()) =>
+                if value.autoreleased && (is_exposed && !value.shared || lends_interior(editor, decl)) =>
             {
-                pool_local(editor, decl, made, is_exposed)
+                pool_local(editor, decl, made, true)
+            }
+            Some(decl)
+                if value.autoreleased
+                    && is_noticed
+                    && (editor.pops_by_hand || is_unwound(editor.cx, editor.id)) =>
+            {
+                pool_local(editor, decl, made, false)
             }
             None if is_exposed && value.autoreleased => {
                 lent.first().into_iter().for_each(|&expr| keep_in_pool(editor, expr))

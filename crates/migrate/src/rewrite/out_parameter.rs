@@ -31,8 +31,9 @@ use objc_arc_frontend::sema::{Conversion, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
 use rustc_hash::FxHashSet;
 
-use super::annotations;
 use super::editor::{Binding, Editor, camel_case};
+use super::local_release;
+use super::parameters;
 use super::pen::Part;
 use crate::edit::Layer;
 use crate::ownership::{Action, CallId, Location, bit, is_pool};
@@ -123,7 +124,7 @@ fn indirect_arguments(editor: &Editor<'_>, call: CallId) -> Vec<(Conversion, Exp
             .callees
             .of(editor.id, call)
             .iter()
-            .any(|&callee| annotations::strong_outs(editor.cx, callee) & bit(index) != 0);
+            .any(|&callee| parameters::strong_outs(editor.cx, callee) & bit(index) != 0);
         let is_non_local = !takes_strong
             && arc::indirection(tree, editor.types, conversion) == Some(Indirection::NonLocalWriteback);
         let is_stable = !editor
@@ -140,7 +141,11 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let mut seen = FxHashSet::default();
     for (id, call) in editor.graph.calls.iter().enumerate().filter(|(_, call)| seen.insert(call.expr)) {
         let (mut before, mut after, mut targets) = (Vec::new(), Vec::new(), Vec::new());
-        for (conversion, target) in indirect_arguments(editor, id) {
+        let arguments = indirect_arguments(editor, id);
+        let lingers = arguments
+            .iter()
+            .any(|&(_, target)| local_release::outlives_replacement(editor, call.expr, target));
+        for (conversion, target) in arguments {
             let stem = routine
                 .slot(target)
                 .map_or("value", |slot| slot.name().as_str())
@@ -170,6 +175,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                         Part::text(";"),
                     ]);
                     after.push(vec![Part::Moved(range), Part::Text(format!(" = {name};"))]);
+                    if lingers {
+                        after.push(vec![Part::Text(format!("{name} = nil;"))]);
+                    }
                     editor.push(range, editor.pen.edit(range, range, Layer::Take, &[Part::Text(name)]));
                 }
             }

@@ -7,12 +7,14 @@
 //! ```objc
 //! #include <stdlib.h>
 //! struct node { NSString *name; };
-//! void visit(NSValue *box) {
+//! struct node *make(NSValue *box) {
 //!     NSString *peeked = nil;
 //!     [box getValue:&peeked];
 //!     struct node *node = malloc(sizeof *node);
 //!     node->name = [peeked copy];
-//!     NSLog(@"%@", node->name);
+//!     return node;
+//! }
+//! void destroy(struct node *node) {
 //!     [node->name release];
 //!     free(node);
 //! }
@@ -21,12 +23,14 @@
 //! ```objc
 //! #include <stdlib.h>
 //! struct node { NSString *name; };
-//! void visit(NSValue *box) {
+//! struct node *make(NSValue *box) {
 //!     __unsafe_unretained NSString *peeked = nil;
 //!     [box getValue:&peeked];
 //!     struct node *node = calloc(1, sizeof *node);
 //!     node->name = [peeked copy];
-//!     NSLog(@"%@", node->name);
+//!     return node;
+//! }
+//! void destroy(struct node *node) {
 //!     node->name = nil;
 //!     free(node);
 //! }

@@ -40,6 +40,8 @@ use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind};
 
 use super::editor::{Binding, Editor};
+use super::liveness;
+use super::local_release;
 use super::pen::Part;
 use super::{lifetime, macros};
 use crate::codes;
@@ -137,7 +139,7 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
         {
             clear(editor, id)
         }
-        _ => lifetime::release_local(editor, id),
+        _ => local_release::release_local(editor, id),
     }
 }
 
@@ -283,7 +285,7 @@ fn end_ownership(editor: &mut Editor<'_>, id: OperationId, storage: Storage) {
     let is_read_after = editor.facts.operations[id].role.contains(Role::READ_AFTER);
     let is_local_alias = storage.elements && routine.storage(operation.operand).is_none();
     match (operation.action, operation.expr()) {
-        _ if is_local_alias => lifetime::release_local(editor, id),
+        _ if is_local_alias => local_release::release_local(editor, id),
         _ if is_read_after => clear_after_last_read(editor, id, storage),
         (Action::Autorelease, Some(expr))
             if !routine.is_discarded(expr) || !cocoa::is_value(editor.types.ty(expr)) =>
@@ -328,7 +330,7 @@ fn clear_after_last_read(editor: &mut Editor<'_>, id: OperationId, storage: Stor
     let is_straight = |later: &StmtId| {
         let jumps = editor
             .tree
-            .any(*later, |node| matches!(node, Node::Stmt(id) if lifetime::is_jump(&editor.tree[id].kind)));
+            .any(*later, |node| matches!(node, Node::Stmt(id) if liveness::is_jump(&editor.tree[id].kind)));
         !jumps && !editor.any_expr(*later, |expr| names_it(expr) && routine.assigned_value(expr).is_some())
     };
     let end = last.map_or(0, |last| editor.tree[following[last]].range.end);

@@ -32,7 +32,7 @@
 //! ```
 
 use objc_arc_frontend::sema::{ConversionSite, ObjectBase, Variable};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtKind, TokenRange};
 
 use super::editor::{Binding, Editor};
 use super::pen::Part;
@@ -124,7 +124,7 @@ pub(super) fn keep(editor: &mut Editor<'_>, id: OperationId, holding: Option<Hol
         );
         editor.warn(codes::KEPT_COUNT, operation.node, message);
     }
-    let operand = editor.bare(operation.operand, Binding::Unary);
+    let operand = editor.bare(operation.operand, Binding::Loose);
     let (before, after) =
         retaining(editor, operand, operation.expr().is_none_or(|expr| editor.routine.is_discarded(expr)));
     editor.rewrite_operation(
@@ -198,6 +198,28 @@ fn guard(editor: &mut Editor<'_>, id: OperationId) -> bool {
     }
     let stmt = routine.statement(retain).filter(|&stmt| editor.tree[stmt].kind == StmtKind::Expr(retain));
     let scope = stmt.and_then(|stmt| routine.block_of(stmt)).map(|(block, _)| editor.tree[block].range);
+    let outlasts = |pool: TokenRange| {
+        pool.contains(operation.range) && !answers().all(|answer| pool.contains(answer.range))
+    };
+    let written = routine.parents.ancestors(retain).filter_map(|node| match node {
+        Node::Stmt(stmt) if matches!(editor.tree[stmt].kind, StmtKind::AutoreleasePool(_)) => {
+            Some((stmt, editor.tree[stmt].range))
+        }
+        _ => None,
+    });
+    let pools = editor.pools.iter().copied().chain(written).filter(|(_, pool)| outlasts(*pool));
+    if let Some((opener, _)) = pools.min_by_key(|(_, pool)| pool.start) {
+        let name = editor.fresh_name("keptAlive");
+        let declaration = format!(
+            "{}{} = nil;",
+            lifetime::PRECISE,
+            editor.declare(editor.types.ty(operation.operand), &name)
+        );
+        editor.surround(opener, vec![vec![Part::Text(declaration)]], Vec::new());
+        let code = Part::Code(editor.tree[operation.operand].range);
+        editor.rewrite_operation(id, Binding::Loose, vec![Part::Text(format!("{name} = ")), code]);
+        return true;
+    }
     editor.drop_operation(id);
     match stmt.filter(|_| scope.is_some_and(|scope| answers().all(|answer| scope.contains(answer.range)))) {
         Some(stmt) => lifetime::declare_keeper(editor, stmt, retain, lifetime::PRECISE),

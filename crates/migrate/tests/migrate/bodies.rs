@@ -8,10 +8,19 @@ use crate::support::{IMPORT, check, check_body, check_manual, run, run_with};
 fn a_release_clears_an_ivar_only_where_its_ownership_ends() {
     check_body("[owned release]; return nil;", "owned = nil; return nil;");
     check_body("[owned release]; owned = [given retain]; return nil;", "owned = given; return nil;");
-    check_body("[owned release]; if (flag) owned = [given copy]; return nil;", "owned = nil; if (flag) owned = [given copy]; return nil;");
-    check_body("id old = owned; owned = [given retain]; [old release]; return nil;", "owned = given; return nil;");
+    check_body(
+        "[owned release]; if (flag) owned = [given copy]; return nil;",
+        "owned = nil; if (flag) owned = [given copy]; return nil;",
+    );
+    check_body(
+        "id old = owned; owned = [given retain]; [old release]; return nil;",
+        "owned = given; return nil;",
+    );
     check_body("if (owned) [owned release], owned = nil; return nil;", "owned = nil; return nil;");
-    check_body("[owned release]; [owned description]; return nil;", "[owned description]; owned = nil; return nil;");
+    check_body(
+        "[owned release]; [owned description]; return nil;",
+        "[owned description]; owned = nil; return nil;",
+    );
     check_body("return [owned autorelease];", "id released = owned; owned = nil; return released;");
 }
 
@@ -28,9 +37,18 @@ fn a_release_that_answers_an_alloc_leaves_the_ivar_alone() {
 #[test]
 fn operands_keep_their_effects_and_their_grouping() {
     check_body("[[[A alloc] init] release]; return nil;", "(void)[[A alloc] init]; return nil;");
-    check_body("return [(flag ? given : self) retain] == self ? nil : [(given) autorelease];", "return (flag ? given : self) == self ? nil : given;");
-    check_body("id x = [given copy]; if ([self with:x flag:0]) [x release]; else [x release]; return nil;", "id x = [given copy]; [self with:x flag:0]; return nil;");
-    check_body("id x = [given copy]; if (flag) goto end; [x self]; end: [x release];", "id x = [given copy]; if (flag) goto end; [x self]; end: ;");
+    check_body(
+        "return [[(flag ? given : self) retain] autorelease] == self ? nil : [(given) autorelease];",
+        "return (flag ? given : self) == self ? nil : given;",
+    );
+    check_body(
+        "id x = [given copy]; if ([self with:x flag:0]) [x release]; else [x release]; return nil;",
+        "id x = [given copy]; [self with:x flag:0]; return nil;",
+    );
+    check_body(
+        "id x = [given copy]; if (flag) goto end; [x self]; end: [x release];",
+        "id x = [given copy]; if (flag) goto end; [x self]; end: ;",
+    );
 }
 
 #[test]
@@ -48,7 +66,10 @@ fn a_count_that_crosses_on_some_paths_is_made_up_for_on_the_others() {
 #[test]
 fn core_foundation_results_are_transferred_however_they_are_given_up() {
     let create = "CFStringCreateWithCString(NULL, \"a\", 0)";
-    check(&format!("id f(void) {{ return [NSMakeCollectable({create}) autorelease]; }}\n"), &format!("id f(void) {{ return CFBridgingRelease({create}); }}\n"));
+    check(
+        &format!("id f(void) {{ return [NSMakeCollectable({create}) autorelease]; }}\n"),
+        &format!("id f(void) {{ return CFBridgingRelease({create}); }}\n"),
+    );
     check(
         &format!("void f(void) {{ NSString *s = (NSString *){create}; [s length]; CFRelease(s); }}\n"),
         &format!("void f(void) {{ NSString *s = CFBridgingRelease({create}); [s length]; }}\n"),
@@ -94,10 +115,16 @@ fn helpers_that_manage_a_variable_take_a_strong_pointer() {
 #[test]
 fn weak_gives_way_where_it_is_unavailable_or_read_too_late() {
     let source = |dealloc: &str| {
-        format!("{IMPORT}@interface A : NSObject {{ id parent; }}\n@end\n@implementation A\n- (void)join:(id)p {{ parent = p; }}\n- (void)dealloc {{ {dealloc}[super dealloc]; }}\n@end\n")
+        format!(
+            "{IMPORT}@interface A : NSObject {{ id parent; }}\n@end\n@implementation A\n- (void)join:(id)p {{ parent = p; }}\n- (void)dealloc {{ {dealloc}[super dealloc]; }}\n@end\n"
+        )
     };
     assert!(run(&[("a.m", &source(""))]).text("a.m").contains("{ __weak id parent; }"));
-    assert!(run(&[("a.m", &source("[parent description]; "))]).text("a.m").contains("{ __unsafe_unretained id parent; }"));
+    assert!(
+        run(&[("a.m", &source("[parent description]; "))])
+            .text("a.m")
+            .contains("{ __unsafe_unretained id parent; }")
+    );
     let old = run_with(&[("a.m", &source(""))], &["-target", "x86_64-apple-macos10.6"], &Default::default());
     assert!(old.text("a.m").contains("{ __unsafe_unretained id parent; }"));
     assert_eq!(old.found(Severity::Warning), [("unsafe-reference", 2)]);
@@ -105,25 +132,55 @@ fn weak_gives_way_where_it_is_unavailable_or_read_too_late() {
 
 #[test]
 fn one_declarator_among_several_gets_its_own_qualifier() {
-    let class = |ivars: &str, methods: &str| format!("@interface A : NSObject {{ {ivars} }}\n@end\n@implementation A\n- (void)a:(id)p {{ {methods} }}\n@end\n");
-    check(&class("A *kept, *seen;", "kept = [p retain]; seen = p;"), &class("A *kept, *__weak seen;", "kept = p; seen = p;"));
-    check(&class("id kept, seen;", "kept = [p retain]; seen = p;"), &class("id kept; id __weak seen;", "kept = p; seen = p;"));
+    let class = |ivars: &str, methods: &str| {
+        format!(
+            "@interface A : NSObject {{ {ivars} }}\n@end\n@implementation A\n- (void)a:(id)p {{ {methods} }}\n@end\n"
+        )
+    };
+    check(
+        &class("A *kept, *seen;", "kept = [p retain]; seen = p;"),
+        &class("A *kept, *__weak seen;", "kept = p; seen = p;"),
+    );
+    check(
+        &class("id kept, seen;", "kept = [p retain]; seen = p;"),
+        &class("id kept; id __weak seen;", "kept = p; seen = p;"),
+    );
 }
 
 #[test]
 fn faults_of_the_original_are_reported() {
-    let run = run(&[("a.m", &format!("{IMPORT}void f(void) {{\n[[NSMutableArray alloc] init];\nid twice = [[NSObject new] autorelease];\n[twice release];\n}}\n"))]);
+    let run = run(&[(
+        "a.m",
+        &format!(
+            "{IMPORT}void f(void) {{\n[[NSMutableArray alloc] init];\nid twice = [[NSObject new] autorelease];\n[twice release];\n}}\n"
+        ),
+    )]);
     assert_eq!(run.found(Severity::Warning), [("mrc-leak", 3), ("mrc-over-release", 5)]);
 }
 
 #[test]
 fn what_cannot_be_converted_is_explained_where_it_stands() {
     check_manual("int f(id o) {\nreturn [o retainCount]; // here\n}\n", "retain-count");
-    check_manual("void f(NSArray *all) {\n[[all objectAtIndex:0] release]; // here\n}\n", "unbalanced-release");
-    check_manual("@interface A : NSObject\n@end\n@implementation A\n- (void)done:(id)connection {\n[connection release]; // here\n}\n@end\n", "unbalanced-release");
-    check_manual("@interface A : NSObject { int n; }\n@end\n@implementation A\n- (id)retain { n++; return self; } // here\n@end\n", "memory-override");
-    check_manual("void keep(id);\nvoid f(void) { NSAutoreleasePool *pool = [NSAutoreleasePool new];\nkeep(pool); // here\n}\n", "irregular-pool");
+    check_manual(
+        "void f(NSArray *all) {\n[[all objectAtIndex:0] release]; // here\n}\n",
+        "unbalanced-release",
+    );
+    check_manual(
+        "@interface A : NSObject\n@end\n@implementation A\n- (void)done:(id)connection {\n[connection release]; // here\n}\n@end\n",
+        "unbalanced-release",
+    );
+    check_manual(
+        "@interface A : NSObject { int n; }\n@end\n@implementation A\n- (id)retain { n++; return self; } // here\n@end\n",
+        "memory-override",
+    );
+    check_manual(
+        "void keep(id);\nvoid f(void) { NSAutoreleasePool *pool = [NSAutoreleasePool new];\nkeep(pool); // here\n}\n",
+        "irregular-pool",
+    );
     check_manual("void f(id o) { [[o copy] release];\nint x = ; // here\n}\n", "syntax");
     // This one only the check of the result finds, in a text that has lost lines.
-    check_manual("id f(id o, long n) {\n[o retain];\n[o release];\nreturn (id)n; // here\n}\n", "unbridged-conversion");
+    check_manual(
+        "id f(id o, long n) {\n[o retain];\n[o release];\nreturn (id)n; // here\n}\n",
+        "unbridged-conversion",
+    );
 }

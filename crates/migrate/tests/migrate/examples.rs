@@ -17,9 +17,14 @@ fn crate_path(path: &str) -> PathBuf {
 /// The opening comments that have a heading, in the order of their headings.
 fn pages() -> Vec<String> {
     let files = fs::read_dir(crate_path("src/rewrite")).unwrap().map(|entry| entry.unwrap().path());
-    let sources = files.map(|path| fs::read_to_string(if path.is_dir() { path.join("mod.rs") } else { path }).unwrap());
+    let sources =
+        files.map(|path| fs::read_to_string(if path.is_dir() { path.join("mod.rs") } else { path }).unwrap());
     let comment = |source: String| -> String {
-        source.lines().map_while(|line| line.strip_prefix("//!")).map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line))).collect()
+        source
+            .lines()
+            .map_while(|line| line.strip_prefix("//!"))
+            .map(|line| format!("{}\n", line.strip_prefix(' ').unwrap_or(line)))
+            .collect()
     };
     let mut pages: Vec<String> = sources.map(comment).filter(|page| page.starts_with("# ")).collect();
     pages.sort_by_key(|page| page.trim_start_matches(['#', ' ', '`', '_']).to_lowercase());
@@ -30,7 +35,8 @@ fn pages() -> Vec<String> {
 fn every_example_converts_as_shown() {
     let mut checked = 0;
     let failed = pages().into_iter().filter(|page| {
-        let blocks: Vec<&str> = page.split("```objc\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+        let blocks: Vec<&str> =
+            page.split("```objc\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
         checked += blocks.len() / 2;
         blocks.chunks(2).any(|pair| std::panic::catch_unwind(|| check(pair[0], pair[1])).is_err())
     });
@@ -40,10 +46,16 @@ fn every_example_converts_as_shown() {
 
 #[test]
 fn the_manual_is_up_to_date() {
-    let manual: String = [INTRODUCTION.to_owned()].into_iter().chain(pages().iter().map(|page| format!("\n#{page}"))).collect();
+    let manual: String = [INTRODUCTION.to_owned()]
+        .into_iter()
+        .chain(pages().iter().map(|page| format!("\n#{page}")))
+        .collect();
     let path = crate_path("../../docs/rewrites.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(&path, &manual).unwrap();
     }
-    assert!(fs::read_to_string(path).unwrap() == manual, "docs/rewrites.md is out of date: run the tests with UPDATE_DOCS=1");
+    assert!(
+        fs::read_to_string(path).unwrap() == manual,
+        "docs/rewrites.md is out of date: run the tests with UPDATE_DOCS=1"
+    );
 }

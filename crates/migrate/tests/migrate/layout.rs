@@ -4,15 +4,26 @@ use crate::support::{IMPORT, check, run};
 
 #[test]
 fn pools_are_indented_as_the_file_is() {
-    let pool = |step: &str| format!("void f(void) {{\n{step}NSAutoreleasePool *p = [NSAutoreleasePool new];\n\n{step}f(); // why\n#if 1\n{step}f();\n#endif\n\n{step}[p release];\n}}\n");
-    let block = |step: &str| format!("void f(void) {{\n{step}@autoreleasepool {{\n{step}{step}f(); // why\n#if 1\n{step}{step}f();\n#endif\n{step}}}\n}}\n");
+    let pool = |step: &str| {
+        format!(
+            "void f(void) {{\n{step}NSAutoreleasePool *p = [NSAutoreleasePool new];\n\n{step}f(); // why\n#if 1\n{step}f();\n#endif\n\n{step}[p release];\n}}\n"
+        )
+    };
+    let block = |step: &str| {
+        format!(
+            "void f(void) {{\n{step}@autoreleasepool {{\n{step}{step}f(); // why\n#if 1\n{step}{step}f();\n#endif\n{step}}}\n}}\n"
+        )
+    };
     ["\t", "  ", "    "].iter().for_each(|step| check(&pool(step), &block(step)));
 }
 
 #[test]
 fn line_endings_stay() {
-    let before = format!("{IMPORT}void f(id o) {{\n  NSAutoreleasePool *p = [NSAutoreleasePool new];\n  id c = [o copy];\n  f(c);\n  [c release];\n  [p drain];\n}}");
-    let after = format!("{IMPORT}void f(id o) {{\n  @autoreleasepool {{\n    id c = [o copy];\n    f(c);\n  }}\n}}");
+    let before = format!(
+        "{IMPORT}void f(id o) {{\n  NSAutoreleasePool *p = [NSAutoreleasePool new];\n  id c = [o copy];\n  f(c);\n  [c release];\n  [p drain];\n}}"
+    );
+    let after =
+        format!("{IMPORT}void f(id o) {{\n  @autoreleasepool {{\n    id c = [o copy];\n    f(c);\n  }}\n}}");
     for ending in ["\r\n", "\r"] {
         assert_eq!(run(&[("a.m", &before.replace('\n', ending))]).text("a.m"), after.replace('\n', ending));
     }

@@ -12,24 +12,37 @@ const STUCK: &str = "int stuck(id o) { return [o retainCount]; }\n";
 fn a_file_with_no_sign_of_its_mode_follows_the_project() {
     let header = format!("{IMPORT}@interface A : NSObject {{ id delegate; }}\n@end\n");
     let silent = "#import \"a.h\"\n@implementation A\n- (void)use:(id)d { delegate = d; }\n@end\n";
-    let (mrc, arc) = (format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n"), format!("{IMPORT}__weak id g;\n"));
-    assert!(run(&[("a.h", &header), ("a.m", silent), ("b.m", &mrc)]).text("a.h").contains("__weak id delegate"));
+    let (mrc, arc) = (
+        format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n"),
+        format!("{IMPORT}__weak id g;\n"),
+    );
+    assert!(
+        run(&[("a.h", &header), ("a.m", silent), ("b.m", &mrc)]).text("a.h").contains("__weak id delegate")
+    );
     assert_eq!(run(&[("a.h", &header), ("a.m", silent), ("b.m", &mrc), ("c.m", &arc)]).text("a.h"), header);
 }
 
 #[test]
 fn a_converted_file_is_not_mistaken_for_mrc_later() {
-    let source = format!("{IMPORT}@interface A : NSObject {{ id item; }}\n@end\n@implementation A\n- (void)keep:(id)i {{ [item release]; item = [i retain]; }}\n@end\n");
+    let source = format!(
+        "{IMPORT}@interface A : NSObject {{ id item; }}\n@end\n@implementation A\n- (void)keep:(id)i {{ [item release]; item = [i retain]; }}\n@end\n"
+    );
     let run = run(&[("a.m", &source), ("b.m", &format!("{IMPORT}{STUCK}"))]);
     assert!(run.text("a.m").contains("{ __strong id item; }"));
 }
 
 #[test]
 fn a_shared_macro_is_rewritten_where_that_suits_every_user() {
-    let header = format!("{IMPORT}#define CLEAR(p) {{ [p release]; p = nil; }}\n#define TWIN(o) [[o copy] autorelease]\n");
-    let user = "#import \"m.h\"\nstatic id cache;\nid f(id o) { CLEAR(cache); cache = [o copy]; return TWIN(o); }\n";
+    let header = format!(
+        "{IMPORT}#define CLEAR(p) {{ [p release]; p = nil; }}\n#define TWIN(o) [[o copy] autorelease]\n"
+    );
+    let user =
+        "#import \"m.h\"\nstatic id cache;\nid f(id o) { CLEAR(cache); cache = [o copy]; return TWIN(o); }\n";
     let alone = run(&[("m.h", &header), ("a.m", user)]);
-    assert_eq!(alone.text("m.h"), format!("{IMPORT}#define CLEAR(p) {{ (p) = nil; }}\n#define TWIN(o) [o copy]\n"));
+    assert_eq!(
+        alone.text("m.h"),
+        format!("{IMPORT}#define CLEAR(p) {{ (p) = nil; }}\n#define TWIN(o) [o copy]\n")
+    );
     assert_eq!(alone.text("a.m"), user);
 
     let shared = run(&[("m.h", &header), ("a.m", user), ("b.m", &format!("{user}{STUCK}"))]);
@@ -40,9 +53,14 @@ fn a_shared_macro_is_rewritten_where_that_suits_every_user() {
 
 #[test]
 fn one_use_of_a_macro_does_not_change_it_for_the_others() {
-    let source = format!("{IMPORT}#define STOP(t) {{ [t invalidate]; t = nil; }}\n#define DROP(x) {{ NSLog(@\"\"); [x release]; }}\n@interface A : NSObject {{ NSTimer *timer; }}\n@end\n@implementation A\n- (void)start {{ timer = [NSTimer new]; }}\n- (void)dealloc {{ STOP(timer); [super dealloc]; }}\n");
+    let source = format!(
+        "{IMPORT}#define STOP(t) {{ [t invalidate]; t = nil; }}\n#define DROP(x) {{ NSLog(@\"\"); [x release]; }}\n@interface A : NSObject {{ NSTimer *timer; }}\n@end\n@implementation A\n- (void)start {{ timer = [NSTimer new]; }}\n- (void)dealloc {{ STOP(timer); [super dealloc]; }}\n"
+    );
     assert!(run(&[("a.m", &format!("{source}@end\n"))]).text("a.m").contains("[t invalidate]; t = nil; }"));
-    let torn = run(&[("a.m", &format!("{source}- (void)a {{ DROP(timer); }}\n- (void)b {{ id x = [A new]; DROP(x); }}\n@end\n"))]);
+    let torn = run(&[(
+        "a.m",
+        &format!("{source}- (void)a {{ DROP(timer); }}\n- (void)b {{ id x = [A new]; DROP(x); }}\n@end\n"),
+    )]);
     assert_eq!(torn.status("a.m"), Status::Manual);
 }
 
@@ -60,8 +78,16 @@ fn callers_that_stay_mrc_keep_their_contract() {
 fn an_ivar_that_mrc_code_uses_is_never_weak_or_released_twice() {
     let header = format!("{IMPORT}@interface A : NSObject {{ id seen; id kept; }}\n@end\n");
     let base = "#import \"a.h\"\n@implementation A\n- (void)use:(id)o { seen = o; kept = [o copy]; }\n- (void)dealloc { [super dealloc]; }\n@end\n";
-    let subclass = |body: &str| format!("#import \"a.h\"\n@interface B : A\n@end\n@implementation B\n- (void)b {{ {body} }}\n@end\n{STUCK}");
-    assert!(run(&[("a.h", &header), ("a.m", base), ("b.m", &subclass("[seen self];"))]).text("a.h").contains("__unsafe_unretained id seen"));
+    let subclass = |body: &str| {
+        format!(
+            "#import \"a.h\"\n@interface B : A\n@end\n@implementation B\n- (void)b {{ {body} }}\n@end\n{STUCK}"
+        )
+    };
+    assert!(
+        run(&[("a.h", &header), ("a.m", base), ("b.m", &subclass("[seen self];"))])
+            .text("a.h")
+            .contains("__unsafe_unretained id seen")
+    );
     let tied = run(&[("a.h", &header), ("a.m", base), ("b.m", &subclass("[kept release];"))]);
     assert_eq!((tied.status("a.m"), tied.text("a.h")), (Status::Manual, header));
     assert!(tied.found(Severity::Error).contains(&("tied-to-mrc", 2)));
@@ -71,8 +97,15 @@ fn an_ivar_that_mrc_code_uses_is_never_weak_or_released_twice() {
 fn a_forward_declared_class_is_imported() {
     let header = format!("{IMPORT}@interface B : NSObject\n- (id)name;\n@end\n");
     let user = format!("{IMPORT}@class B;\nid f(B *b) {{ return [[[b name] copy] autorelease]; }}\n");
-    let run = run(&[("b.h", &header), ("b.m", "#import \"b.h\"\n@implementation B\n- (id)name { return nil; }\n@end\n"), ("a.m", &user)]);
-    assert_eq!(run.text("a.m"), format!("{IMPORT}#import \"b.h\"\n@class B;\nid f(B *b) {{ return [[b name] copy]; }}\n"));
+    let run = run(&[
+        ("b.h", &header),
+        ("b.m", "#import \"b.h\"\n@implementation B\n- (id)name { return nil; }\n@end\n"),
+        ("a.m", &user),
+    ]);
+    assert_eq!(
+        run.text("a.m"),
+        format!("{IMPORT}#import \"b.h\"\n@class B;\nid f(B *b) {{ return [[b name] copy]; }}\n")
+    );
 }
 
 #[test]
@@ -81,22 +114,42 @@ fn missing_headers_are_reported_once_and_guesses_that_matter_too() {
     let run = run(&[("a.m", source), ("b.m", source)]);
     assert_eq!(run.migration.diagnostics.iter().filter(|each| each.code == "missing-header").count(), 1);
     assert_eq!(run.found(Severity::Warning), [("guessed-type", 4), ("guessed-type", 4)]);
-    assert!(run.text("a.m").contains("(__bridge id)font); id x = CFBridgingRelease(CTFontCopyName(font)); }"));
+    assert!(
+        run.text("a.m").contains("(__bridge id)font); id x = CFBridgingRelease(CTFontCopyName(font)); }")
+    );
 }
 
 #[test]
 fn partial_converts_the_rest_and_marks_each_site() {
     let mut options = Options::default();
     options.partial = true;
-    let run = run_with(&[("a.m", &format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n{STUCK}"))], &[], &options);
+    let run = run_with(
+        &[("a.m", &format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n{STUCK}"))],
+        &[],
+        &options,
+    );
     let mark = "// FIXME(objc-arc): `retainCount` has no meaning under ARC\n";
-    assert_eq!((run.status("a.m"), run.text("a.m")), (Status::Manual, format!("{IMPORT}id f(id o) {{ return [o copy]; }}\n{mark}{STUCK}")));
+    assert_eq!(
+        (run.status("a.m"), run.text("a.m")),
+        (Status::Manual, format!("{IMPORT}id f(id o) {{ return [o copy]; }}\n{mark}{STUCK}"))
+    );
 }
 
 #[test]
 fn what_is_no_source_file_is_skipped_and_the_rest_goes_on() {
-    let deep = format!("{IMPORT}id f(id o) {{ return {}[o autorelease]{}; }}\n", "(".repeat(5_000), ")".repeat(5_000));
-    let run = run(&[("a.m", "\0\0\0\u{1}\0\0"), ("b.m", &deep), ("c.m", &format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n"))]);
-    assert_eq!(["a.m", "b.m", "c.m"].map(|name| run.status(name)), [Status::Skipped, Status::Manual, Status::Converted]);
+    let deep = format!(
+        "{IMPORT}id f(id o) {{ return {}[o autorelease]{}; }}\n",
+        "(".repeat(5_000),
+        ")".repeat(5_000)
+    );
+    let run = run(&[
+        ("a.m", "\0\0\0\u{1}\0\0"),
+        ("b.m", &deep),
+        ("c.m", &format!("{IMPORT}id f(id o) {{ return [[o copy] autorelease]; }}\n")),
+    ]);
+    assert_eq!(
+        ["a.m", "b.m", "c.m"].map(|name| run.status(name)),
+        [Status::Skipped, Status::Manual, Status::Converted]
+    );
     assert_eq!(run.found(Severity::Error), [("unreadable-file", 1), ("limit-exceeded", 2)]);
 }

@@ -29,7 +29,8 @@ pub(crate) fn run_with(files: &[(&str, &str)], flags: &[&str], options: &Options
     }
     if !options.partial {
         let again = run.plan(options);
-        let changed: Vec<_> = again.files.iter().filter_map(|file| Some(&file.change.as_ref()?.new_text)).collect();
+        let changed: Vec<_> =
+            again.files.iter().filter_map(|file| Some(&file.change.as_ref()?.new_text)).collect();
         assert!(changed.is_empty(), "a second run edits again: {changed:#?}");
     }
     run
@@ -51,14 +52,21 @@ impl Run {
 
     /// The code and line of each diagnostic of this severity, but for the one on missing headers.
     pub(crate) fn found(&self, severity: Severity) -> Vec<(&str, u32)> {
-        let all = self.migration.diagnostics.iter().filter(|each| each.severity == severity && each.code != "missing-header");
+        let all = self
+            .migration
+            .diagnostics
+            .iter()
+            .filter(|each| each.severity == severity && each.code != "missing-header");
         all.map(|each| (each.code, each.at.line)).collect()
     }
 
     #[track_caller]
     pub(crate) fn assert_no_errors(&self) {
         let errors = self.migration.diagnostics.iter().filter(|each| each.severity == Severity::Error);
-        assert_eq!(errors.map(|each| format!("{}: {}", each.at.line, each.message)).collect::<Vec<_>>(), [""; 0]);
+        assert_eq!(
+            errors.map(|each| format!("{}: {}", each.at.line, each.message)).collect::<Vec<_>>(),
+            [""; 0]
+        );
     }
 }
 
@@ -74,9 +82,14 @@ pub(crate) fn check(before: &str, after: &str) {
 #[track_caller]
 pub(crate) fn check_body(before: &str, after: &str) {
     let class = |body: &str, rest: &str| {
-        format!("@interface A : NSObject {{ id owned, other; }}\n@end\n@implementation A\n- (id)with:(id)given flag:(int)flag {{ {body} }}\n- (void)fill {{ owned = [A new]; other = [A new]; }}\n{rest}@end\n")
+        format!(
+            "@interface A : NSObject {{ id owned, other; }}\n@end\n@implementation A\n- (id)with:(id)given flag:(int)flag {{ {body} }}\n- (void)fill {{ owned = [A new]; other = [A new]; }}\n{rest}@end\n"
+        )
     };
-    check(&class(before, "- (void)dealloc { [owned release]; [other release]; [super dealloc]; }\n"), &class(after, ""));
+    check(
+        &class(before, "- (void)dealloc { [owned release]; [other release]; [super dealloc]; }\n"),
+        &class(after, ""),
+    );
 }
 
 /// The file stays as it is, with an error of this code on the line marked `// here`.

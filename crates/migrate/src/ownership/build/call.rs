@@ -150,7 +150,7 @@ impl Builder<'_> {
         let initializes = is_initializer && (routine.is_init() || !routine.is_self(head));
         match receiver {
             Some(_) if initializes => receiver,
-            _ if is_followed(types.ty(expr)) && !(is_initializer && !is_followed(types.ty(head))) => {
+            _ if is_followed(types.ty(expr)) && (!is_initializer || is_followed(types.ty(head))) => {
                 self.fresh(Source::Call(call), expr)
             }
             _ => None,

@@ -159,6 +159,12 @@ fn make_block(editor: &mut Editor<'_>, region: &Region) {
     editor
         .plan
         .add(pen.commit(Spot { span: whole, ..spot }, Edit { span: whole, layer: Layer::Replace, pieces }));
+    let before_last = editor.following(region.opener).iter().take_while(|&&stmt| stmt != region.last).last();
+    if let Some(&label) =
+        before_last.filter(|&&stmt| region.ends_with_drain && editor.tree[stmt].kind.is_label())
+    {
+        editor.plan.add(pen.suffix(editor.tree[label].range, ";"));
+    }
     editor.pools.push((region.opener, range));
     editor.pinned.insert(region.opener.into());
     editor
@@ -210,13 +216,20 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &Pool) {
     }
     for &drain in &pool.drains {
         let pop = format!("objc_autoreleasePoolPop({name})");
+        let stands_alone = routine.operations[drain].expr().is_some_and(|expr| {
+            routine.statement(expr).is_some_and(|stmt| {
+                tree[stmt].kind == StmtKind::Expr(expr) && routine.block_of(stmt).is_some()
+            })
+        });
         let (text, binding) = match (routine.operations[drain].action, may_be_nil) {
+            (Action::Release, true) if stands_alone => (format!("if ({name}) {pop}"), Binding::Loose),
             (Action::Clear, _) => (format!("{name} ? {pop} : (void)0, {name} = NULL"), Binding::Comma),
             (_, true) => (format!("{name} ? {pop} : (void)0"), Binding::Loose),
             (_, false) => (pop, Binding::Postfix),
         };
         editor.rewrite_operation(drain, binding, vec![Part::Text(text)]);
     }
+    editor.pops_by_hand = true;
     editor.plan.needs_pool_functions |= !routine.env().declares(Symbol::new("objc_autoreleasePoolPush"));
     let message = format!("`{name}` fits no `@autoreleasepool` block, so it is pushed and popped by hand");
     editor.plan.diagnostics.push(Diagnostic::warning(

@@ -2,6 +2,7 @@
 
 use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{
     BinaryOp, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, Storage, TokenRange, UnaryOp,
 };
@@ -9,7 +10,8 @@ use objc_arc_frontend::syntax::{
 use crate::edit::layout;
 use crate::ownership::{Action, Level, Location, OperationId, cocoa, is_pool};
 use crate::rewrite::editor::Editor;
-use crate::rewrite::{hoist, lifetime, qualifier};
+use crate::rewrite::liveness;
+use crate::rewrite::{hoist, qualifier};
 
 /// One pool variable, or one pool that has none. Each list is in the order of the source.
 #[derive(Default)]
@@ -306,6 +308,22 @@ impl Finder<'_, '_> {
             .then_some(region)
     }
 
+    /// Whether an exception that a handler of the source expects can leave `stmt`. A block would not
+    /// drain for it.
+    fn lets_exception_out(&self, stmt: StmtId) -> bool {
+        let editor = self.editor;
+        let throws = |stmt: StmtId| {
+            editor.tree.any(stmt, |node| matches!(node, Node::Stmt(id) if liveness::throws(editor, id)))
+        };
+        liveness::is_unwound(editor.cx, editor.id)
+            && match &editor.tree[stmt].kind {
+                StmtKind::Try { catches, .. } => {
+                    catches.is_empty() || catches.iter().any(|catch| throws(catch.body))
+                }
+                _ => true,
+            }
+    }
+
     /// The `return`, if all that follows the pool is to return a local. It can then stand inside.
     fn plain_return(&self, statements: &[StmtId]) -> Option<StmtId> {
         let (&last, before) = statements.split_last()?;
@@ -330,9 +348,9 @@ impl Finder<'_, '_> {
             .map(|&id| &editor.routine.operations[id])
             .find(|each| each.range == drain)?
             .node;
-        let later = lifetime::afterwards(editor, node, tree[top].range);
+        let later = liveness::afterwards(editor, node, tree[top].range);
         let jump = later.iter().position(|&stmt| {
-            lifetime::is_jump(&tree[stmt].kind)
+            liveness::is_jump(&tree[stmt].kind)
                 || matches!(tree[stmt].kind, StmtKind::Expr(expr) if editor.routine.callee_name(expr).is_some_and(|name| cocoa::ends_program(name) || cocoa::raises(name)))
         });
         let later = &later[..jump.map_or(later.len(), |jump| jump + 1)];
@@ -351,7 +369,10 @@ impl Finder<'_, '_> {
                 matches!(tree[id].kind, StmtKind::Label(own) if own.symbol == label.symbol)
                     && reach.contains(tree[id].range)
             }),
-            Some(StmtKind::Break | StmtKind::Continue) | None => enclosing.next().is_none(),
+            Some(StmtKind::Continue) => {
+                enclosing.all(|outer| editor.pen.tokens.slice(outer)[0].symbol == sym::SWITCH)
+            }
+            Some(StmtKind::Break) | None => enclosing.next().is_none(),
             Some(_) => enclosing.all(|outer| outer.contains(end)),
         };
         let is_noticed = editor
@@ -372,6 +393,7 @@ impl Finder<'_, '_> {
         };
         let minds = |&stmt: &StmtId| self.writes_out(stmt) || is_noticed && editor.any_expr(stmt, looks);
         (leaves
+            && !(is_noticed && liveness::is_unwinding(editor, node) && self.lets_exception_out(top))
             && !later.iter().any(minds)
             && editor.routine.block_literal(node) == editor.routine.block_literal(top))
         .then_some(jump.is_some())

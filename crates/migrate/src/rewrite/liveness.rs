@@ -1,0 +1,165 @@
+//! What can still run after a point of a body, and whether it would notice an object that lives on.
+
+use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::syntax::{ExprId, Node, StmtId, StmtKind, TokenRange};
+
+use super::Context;
+use super::editor::Editor;
+use crate::ownership::{Action, Level, cocoa};
+use crate::program::{Routine, RoutineId};
+
+pub(super) fn is_jump(kind: &StmtKind) -> bool {
+    matches!(
+        kind,
+        StmtKind::Return(_) | StmtKind::Break | StmtKind::Continue | StmtKind::Goto(_) | StmtKind::Throw(_)
+    )
+}
+
+/// The statements that can run after `node` while `scope` lasts, innermost block first.
+pub(super) fn afterwards(editor: &Editor<'_>, node: Node, scope: TokenRange) -> Vec<StmtId> {
+    let mut later = Vec::new();
+    for outer in std::iter::once(node)
+        .chain(editor.routine.parents.ancestors(node))
+        .take_while(|&outer| scope.contains(editor.tree.range(outer)) && editor.tree.range(outer) != scope)
+    {
+        let Node::Stmt(stmt) = outer else { continue };
+        for &next in editor.following(stmt) {
+            later.push(next);
+            if is_jump(&editor.tree[next].kind) {
+                return later;
+            }
+        }
+    }
+    later
+}
+
+/// The tokens for which a variable exists. A pool that becomes a block ends the variables in it.
+pub(super) fn scope(editor: &Editor<'_>, variable: Variable) -> TokenRange {
+    let whole = editor.routine.body.root().map(|root| editor.tree[root].range).unwrap_or_default();
+    let Variable::Local(decl) = variable else { return whole };
+    let stmt = editor.routine.declaring(decl);
+    let block =
+        stmt.and_then(|stmt| editor.routine.parents.of(stmt)).map_or(whole, |block| editor.tree.range(block));
+    let pools = editor.pools.iter().map(|(_, range)| *range).filter(|pool| block.contains(*pool));
+    let mut around = pools.filter(|pool| {
+        stmt.is_some_and(|stmt| pool.contains(editor.tree[stmt].range) && !editor.hoisted.contains(&stmt))
+    });
+    around.next_back().unwrap_or(block)
+}
+
+/// Whether anything in `statements` could notice that an object of this level is still alive.
+pub(super) fn notices(editor: &Editor<'_>, statements: &[StmtId], scope: TokenRange, level: Level) -> bool {
+    let frees_loudly = |expr: ExprId| {
+        editor.routine.operations.at(expr).is_some_and(|each| {
+            each.action != Action::Retain
+                && editor.level(editor.types.ty(each.operand)).max(level) == Level::Loud
+                && editor.level(editor.types.ty(each.operand)) > Level::Quiet
+        })
+    };
+    let in_scope = statements.iter().filter(|&&stmt| scope.contains(editor.tree[stmt].range));
+    level > Level::Quiet
+        && in_scope
+            .into_iter()
+            .any(|&stmt| editor.any_expr(stmt, |expr| editor.routine.may_observe(expr) || frees_loudly(expr)))
+}
+
+/// If the body is left for good soon after `node`: the last tokens that can still run.
+fn way_out(editor: &Editor<'_>, node: Node, scope: TokenRange) -> Option<TokenRange> {
+    let following = editor.following(editor.routine.statement(node)?);
+    let exit = following
+        .iter()
+        .position(|&stmt| matches!(editor.tree[stmt].kind, StmtKind::Return(_)) || throws(editor, stmt))?;
+    let jumps = |stmt: &StmtId| {
+        editor.tree.any(*stmt, |inner| matches!(inner, Node::Stmt(id) if is_jump(&editor.tree[id].kind)))
+    };
+    let mut last = editor.tree[following[exit]].range;
+    for outer in
+        editor.routine.parents.ancestors(node).filter(|&outer| scope.contains(editor.tree.range(outer)))
+    {
+        if let Node::Stmt(id) = outer
+            && let StmtKind::Try { body, catches, finally } = &editor.tree[id].kind
+        {
+            if !catches.is_empty() && editor.tree[*body].range.contains(last) {
+                return None;
+            }
+            last = finally.map_or(last, |finally| last.to(editor.tree[finally].range));
+        }
+    }
+    (!following[..exit].iter().any(jumps)).then_some(last)
+}
+
+pub(super) fn throws(editor: &Editor<'_>, stmt: StmtId) -> bool {
+    match editor.tree[stmt].kind {
+        StmtKind::Throw(_) => true,
+        StmtKind::Expr(expr) => editor.routine.callee_name(expr).is_some_and(cocoa::raises),
+        _ => false,
+    }
+}
+
+/// Whether nothing reads `variable` after `range` before it is assigned again.
+pub(super) fn is_dead_after(editor: &Editor<'_>, variable: Variable, node: Node) -> bool {
+    let (routine, range) = (editor.routine, editor.tree.range(node));
+    let uses = routine.uses(variable);
+    let is_assignment = |name: &ExprId| {
+        routine
+            .assigned_value(*name)
+            .is_some_and(|value| !editor.any_expr(value, |inner| uses.contains(&inner)))
+    };
+    if let Some(last) = way_out(editor, node, scope(editor, variable)) {
+        return !uses.iter().any(|&name| (range.end..last.end).contains(&editor.tree[name].range.start));
+    }
+    let mut later = uses.iter().filter(|&&name| editor.tree[name].range.start >= range.end);
+    let is_released = |name: &&ExprId| {
+        routine.user(**name).is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
+    };
+    let loops = routine.parents.ancestors(node).filter(|&outer| {
+        matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::While { .. } | StmtKind::DoWhile { .. } | StmtKind::For { .. } | StmtKind::ForIn { .. }))
+    });
+    let mut around =
+        loops.map(|outer| editor.tree.range(outer)).filter(|outer| !outer.contains(scope(editor, variable)));
+    later.find(|name| !is_released(name)).is_none_or(is_assignment)
+        && around.all(|outer| {
+            uses.iter().find(|&&name| outer.contains(editor.tree[name].range)).is_none_or(is_assignment)
+        })
+}
+
+pub(super) fn can_assign(editor: &Editor<'_>, variable: Variable, at: Node) -> bool {
+    let routine = editor.routine;
+    let is_shared = matches!(variable, Variable::Local(decl) if routine.is_block_variable(decl));
+    let is_captured =
+        routine.block_literal(at).is_some_and(|block| editor.types.captures(block).contains(&variable));
+    let ty = routine.variable_type(variable);
+    variable != Variable::SelfValue
+        && ty.is_retainable()
+        && !ty.is_const()
+        && (is_shared || !is_captured)
+        && scope(editor, variable).contains(editor.tree.range(at))
+}
+
+/// Whether an exception is on its way when `node` runs. ARC releases no locals for one.
+pub(super) fn is_unwinding(editor: &Editor<'_>, node: Node) -> bool {
+    let throws = |stmt: &StmtId| throws(editor, *stmt);
+    let mut inner = node;
+    let in_handler = editor.routine.parents.ancestors(node).any(|outer| {
+        let is_handler = matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::Try { finally: Some(finally), .. } if inner == finally.into()));
+        inner = outer;
+        is_handler
+    });
+    in_handler || editor.routine.statement(node).is_some_and(|stmt| editor.following(stmt).iter().any(throws))
+}
+
+/// Whether an exception may pass through the routine on its way to a handler in the same source.
+pub(super) fn is_unwound(cx: Context<'_>, id: RoutineId) -> bool {
+    let catches = |other: &Routine| {
+        other
+            .tree()
+            .stmt_ids()
+            .any(|id| matches!(&other.tree()[id].kind, StmtKind::Try { catches, .. } if !catches.is_empty()))
+    };
+    let mut others =
+        cx.program.routines_of(cx.program.routines[id].source).iter().filter(|&&other| other != id);
+    cx.knowledge.effects.is_anything_caught
+        && cx.knowledge.effects.may_throw(id)
+        && cx.knowledge.callees.callers(id).next().is_some()
+        && others.any(|&other| catches(&cx.program.routines[other]))
+}

@@ -1,0 +1,148 @@
+//! What a parameter, or the object pointer that it points to, must be declared as.
+
+use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::sema::{Method, MethodSource, TyKind, Variable};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
+use objc_arc_frontend::{Symbol, sym};
+
+use super::Context;
+use super::annotations::{mrc_caller, summary};
+use super::liveness;
+use crate::ownership::{Facts, Level, Location, Management, Source, bit, cocoa};
+use crate::program::{Routine, RoutineId};
+
+/// The parameters through which a routine manages its caller's variable, as ARC does a strong one.
+pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
+    let passes_strong_memory = |index: &u32| {
+        cx.knowledge.callees.callers(id).any(|(caller, call)| {
+            let (caller, expr) = (&cx.program.routines[caller], cx.knowledge.graphs[caller].calls[call].expr);
+            let (ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. }) =
+                &caller.tree()[expr].kind
+            else {
+                return false;
+            };
+            arguments.get(*index as usize).is_some_and(|&argument| is_strong_array(caller, argument))
+        })
+    };
+    let (routine, summary) = (&cx.program.routines[id], summary(cx, id));
+    let parameters = routine.types().signature().parameters.iter().zip(0..);
+    let written = parameters.filter(|(parameter, index)| {
+        parameter
+            .ty
+            .pointee()
+            .is_some_and(|to| to.is_retainable() && !to.is_const() && to.written_ownership().is_none())
+            && cx.arc[routine.source]
+            && !cx.knowledge.callees.is_bound_by_sdk(id)
+            && !is_read_only_array(routine, *index)
+            && (passes_strong_memory(index) || exchanged(&cx.knowledge.facts[id]) & bit(*index) != 0)
+            && mrc_caller(cx, id).is_none()
+    });
+    written.fold(summary.releases_out | summary.retains_out, |mask, (_, index)| mask | bit(index))
+}
+
+/// The parameters between whose pointees the body moves objects, as a swap does.
+fn exchanged(facts: &Facts) -> u64 {
+    let moves = facts
+        .stores
+        .values()
+        .flat_map(|store| store.values.iter().map(|&value| (store.location, facts.values[value].source)));
+    moves.fold(0, |mask, each| match each {
+        (Location::Out(to), Source::Entry(Location::Out(from))) if to != from => mask | bit(to) | bit(from),
+        _ => mask,
+    })
+}
+
+/// Whether `argument` points into a local array of objects, for which no single local can stand in.
+fn is_strong_array(routine: &Routine, argument: ExprId) -> bool {
+    let tree = routine.tree();
+    let base = if let ExprKind::Binary(_, base, _) = tree[tree.without_parens(argument)].kind {
+        base
+    } else {
+        argument
+    };
+    routine.local(base).is_some_and(|decl| {
+        let ty = routine.types().decl_type(decl);
+        matches!(ty.kind, TyKind::Array(..)) && ty.element().ownership == Some(Ownership::Strong)
+    })
+}
+
+/// ARC retains a parameter for the length of the call, and an exception would leak that count.
+pub(super) fn leaks_on_unwinding(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
+    let routine = &cx.program.routines[id];
+    let (parameter, variable) =
+        (&routine.types().signature().parameters[index as usize], Variable::Parameter(index));
+    let is_only_read = |&name: &ExprId| {
+        routine.assigned_value(name).is_none()
+            && routine.block_literal(name).is_none()
+            && routine.user(name).is_none_or(|user| {
+                !routine.operations.covers(user)
+                    && !matches!(routine.tree()[user].kind, ExprKind::Unary(UnaryOp::Address, _))
+            })
+    };
+    parameter.ty.class().is_some()
+        && !cocoa::is_collection(&parameter.ty)
+        && parameter.ty.written_ownership().is_none()
+        && !parameter.consumed
+        && cx.source == routine.source
+        && cx.knowledge.management[routine.source] == Management::Mrc
+        && summary(cx, id).consumes & bit(index) == 0
+        && cx.knowledge.effects.of_type(&parameter.ty, routine.source) > Level::Quiet
+        && routine.uses(variable).iter().all(is_only_read)
+        && liveness::is_unwound(cx, id)
+}
+
+/// What the SDK's declaration of a method says that a parameter points to.
+pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
+    let (own, env) = (routine.types().method()?, routine.env());
+    let written =
+        |method: &Method| method.signature.parameters.get(index as usize)?.ty.pointee()?.written_ownership();
+    let from_sdk = env
+        .methods_named(own.selector, own.is_class)
+        .filter(|other| matches!(other.source, MethodSource::Declared(at) if env.is_system(at.segment)));
+    from_sdk
+        .filter(|_| written(own).is_none())
+        .find_map(|other| written(&other))
+        .filter(|&ownership| ownership != Ownership::Autoreleasing)
+}
+
+/// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
+fn is_read_only_array(routine: &Routine, index: u32) -> bool {
+    let (tree, uses) = (routine.tree(), routine.uses(Variable::Parameter(index)));
+    let is_read = |&name: &ExprId| {
+        let element = routine.user(name).filter(|&user| matches!(tree[user].kind, ExprKind::Index { .. }));
+        element.is_some_and(|element| {
+            let user = routine.user(element).map(|user| &tree[user].kind);
+            routine.assigned_value(element).is_none()
+                && !matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
+        }) || routine
+            .types()
+            .conversion_of(name)
+            .and_then(|conversion| conversion.to.pointee())
+            .is_some_and(|to| to.is_const() && to.is_retainable())
+    };
+    let pointee = routine.types().signature().parameters[index as usize].ty.pointee();
+    pointee
+        .is_some_and(|to| to.ownership == Some(Ownership::Autoreleasing) && to.written_ownership().is_none())
+        && !uses.is_empty()
+        && uses.iter().all(is_read)
+}
+
+/// What must be said of the object pointers that a parameter points to.
+pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Symbol> {
+    let routine = &cx.program.routines[id];
+    routine.types().signature().parameters[index as usize]
+        .ty
+        .pointee()
+        .filter(|to| to.is_retainable() && to.written_ownership().is_none())?;
+    let ownership = if strong_outs(cx, id) & bit(index) != 0 {
+        Some(Ownership::Strong)
+    } else {
+        inherited_ownership(routine, index)
+    };
+    let is_constant = || {
+        cx.knowledge.management[routine.source].counts_by_hand()
+            && !cx.knowledge.callees.is_bound_by_sdk(id)
+            && is_read_only_array(routine, index)
+    };
+    ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
+}
