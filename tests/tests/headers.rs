@@ -40,11 +40,14 @@ fn each_stand_in_is_valid_alone_and_beside_the_c_library() {
     for header in files_ending(&repository("crates/frontend/include/stand_in"), ".h") {
         let import = format!("#import <stand_in/{}>\n", header.file_name().unwrap().display());
         for mode in [Mode::Mrc, Mode::Arc] {
-            check(
-                &import,
-                mode,
-                &["-nostdinc", "-Wsystem-headers", "-Werror", "-Wno-unused-command-line-argument"],
-            );
+            // That one stands beside a real Foundation, and imports it.
+            if !header.ends_with("with_foundation.h") {
+                check(
+                    &import,
+                    mode,
+                    &["-nostdinc", "-Wsystem-headers", "-Werror", "-Wno-unused-command-line-argument"],
+                );
+            }
             check(&format!("{import}{C_LIBRARY}"), mode, &[]);
             check(&format!("{C_LIBRARY}{import}"), mode, &[]);
         }

@@ -283,7 +283,18 @@ impl<'a> Editor<'a> {
         let operation = &self.routine.operations[id];
         self.claim(id);
         self.pinned.insert(operation.node);
+        let is_void_arm = |expr: ExprId| {
+            self.types.ty(expr).is_void()
+                && self
+                    .routine
+                    .user(expr)
+                    .is_some_and(|user| matches!(self.tree[user].kind, ExprKind::Conditional { .. }))
+        };
         let range = match operation.expr() {
+            Some(expr) if binding < Binding::Unary && is_void_arm(expr) => {
+                parts = [vec![Part::text("(void)(")], parts, vec![Part::text(")")]].concat();
+                operation.range
+            }
             Some(expr) if binding < self.required_binding(expr) => {
                 parts = [vec![Part::text("(")], parts, vec![Part::text(")")]].concat();
                 operation.range

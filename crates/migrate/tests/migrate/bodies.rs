@@ -38,7 +38,7 @@ fn a_release_that_answers_an_alloc_leaves_the_ivar_alone() {
 fn operands_keep_their_effects_and_their_grouping() {
     check_body("[[[A alloc] init] release]; return nil;", "(void)[[A alloc] init]; return nil;");
     check_body(
-        "return [[(flag ? given : self) retain] autorelease] == self ? nil : [(given) autorelease];",
+        "return [[(flag ? given : self) retain] autorelease] == self ? nil : [[(given) retain] autorelease];",
         "return (flag ? given : self) == self ? nil : given;",
     );
     check_body(
