@@ -15,7 +15,10 @@ macro_rules! fatal {
 #[cold]
 pub(crate) fn line(message: Arguments<'_>) {
     // One write, so that the lines of several threads do not mix.
-    let _ = std::io::stderr().write_all(format!("objc: {message}\n").as_bytes());
+    let text = format!("objc: {message}\n");
+    if !crate::debug::log::append(&text) {
+        let _ = std::io::stderr().write_all(text.as_bytes());
+    }
 }
 
 #[cold]

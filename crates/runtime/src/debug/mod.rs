@@ -5,6 +5,7 @@
 
 mod cycles;
 pub(crate) mod leaks;
+pub(crate) mod log;
 pub(crate) mod pools;
 pub(crate) mod zombies;
 
@@ -74,6 +75,7 @@ pub(crate) fn read_environment() {
             ON.fetch_or(bits(aids), Relaxed);
         }
     }
+    log::read_environment(wants_help);
     if any_on(&[Aid::Leaks, Aid::MissingPools]) {
         atexit(at_exit);
     }
