@@ -6,6 +6,7 @@ mod commands;
 mod fixtures;
 mod progress;
 mod render;
+mod verify;
 mod write;
 
 use std::ffi::OsString;

@@ -38,6 +38,10 @@ impl HeaderMap {
         folders.into_iter().map(Path::to_owned).collect()
     }
 
+    pub fn headers(&self) -> impl Iterator<Item = &Path> {
+        self.by_name.values().flatten().map(PathBuf::as_path)
+    }
+
     pub fn new(headers: impl IntoIterator<Item = PathBuf>) -> Self {
         let mut by_name: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
         for header in headers {

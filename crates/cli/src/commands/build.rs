@@ -50,14 +50,14 @@ enum Emit {
 }
 
 /// What a program is made of.
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub(super) struct Inputs {
     /// Folders, sources (.m, .mm, .c), objects and libraries
     #[arg(value_name = "PATH", default_value = ".")]
-    paths: Vec<PathBuf>,
+    pub(super) paths: Vec<PathBuf>,
     /// Compile this file, or those in this folder, with manual retain and release
     #[arg(long, value_name = "PATH")]
-    mrc: Vec<PathBuf>,
+    pub(super) mrc: Vec<PathBuf>,
     /// What compiles Objective-C
     #[arg(long, value_enum, default_value = "builtin")]
     compiler: CompilerName,

@@ -7,6 +7,7 @@ mod config;
 mod explain;
 mod migrate;
 mod run;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -40,6 +41,9 @@ pub(crate) enum Command {
     /// Build a program and run it; its output and exit status are the command's
     #[command(after_help = build::FLAGS_HELP)]
     Run(run::Arguments),
+    /// Run a program as MRC and as ARC, and compare what it does; changes no file
+    #[command(after_help = verify::FLAGS_HELP)]
+    Verify(verify::Arguments),
     /// Stand in for clang as the compiler of make or CMake
     Cc,
     /// Print the flags with which clang builds a program on our runtime and Foundation
@@ -54,6 +58,7 @@ impl Command {
             Self::Explain(arguments) => explain::run(&arguments, context),
             Self::Build(arguments) => build::run(&arguments, context),
             Self::Run(arguments) => run::run(&arguments, context),
+            Self::Verify(arguments) => verify::run(&arguments, context),
             Self::Cc => anyhow::bail!("`cc` must come before its flags"),
             Self::Config(arguments) => config::run(&arguments),
         }

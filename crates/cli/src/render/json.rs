@@ -75,13 +75,16 @@ struct Place<'a> {
 }
 
 pub(crate) fn migration(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
-    let document = Document {
+    print(out, &document(outcome, view))
+}
+
+pub(super) fn document<'a>(outcome: &'a Outcome<'_>, view: &View<'_>) -> impl Serialize + use<'a> {
+    Document {
         version: VERSION,
         written: outcome.written,
         files: outcome.migration.files.iter().map(|each| file(each, outcome, view)).collect(),
         diagnostics: outcome.migration.diagnostics.iter().map(|report| diagnostic(report, view)).collect(),
-    };
-    print(out, &document)
+    }
 }
 
 /// A check changes nothing, so each file is `unchanged` or `skipped`.
@@ -108,7 +111,7 @@ pub(crate) fn check<'a>(
     )
 }
 
-fn print(out: &mut dyn Write, document: &Document<'_>) -> io::Result<()> {
+pub(super) fn print(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, document)?;
     writeln!(out)
 }

@@ -8,6 +8,7 @@ pub(crate) mod rules;
 pub(crate) mod sarif;
 pub(crate) mod summary;
 pub(crate) mod tally;
+pub(crate) mod verification;
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, IsTerminal, Write};
