@@ -1,12 +1,14 @@
 //! `objc-arc migrate`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context as _, Result, ensure};
 use objc_arc_frontend::diagnostics::Severity;
 use objc_arc_migrate::{Migration, Options, Status};
+use objc_arc_toolchain::Language;
 
+use super::build::check_output;
 use super::{Context, Verdict};
 use crate::progress::Bar;
 use crate::render::{self, Format, Outcome, View};
@@ -26,6 +28,9 @@ pub(crate) struct Arguments {
     /// Also edit the files that need a person, and mark each remaining site
     #[arg(long)]
     partial: bool,
+    /// Also write a page for review: the diffs side by side, with the reasons at their lines
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// How to print the result
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
@@ -33,6 +38,7 @@ pub(crate) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let project = context.project(&arguments.paths)?;
+    arguments.report.as_deref().map_or(Ok(()), check_report_path)?;
     let mut options = Options::default();
     options.partial = arguments.partial;
 
@@ -40,11 +46,13 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let migration = objc_arc_migrate::migrate(&project, &options, &|progress| bar.show(progress));
     drop(bar);
 
+    let outcome = Outcome { migration: &migration, skipped: &project.skipped, written: arguments.write };
+    // First, since the old text is gone once the sources are written.
+    arguments.report.as_ref().map_or(Ok(()), |path| write_report(path, &outcome, context))?;
     // Before any output, so that a closed pipe cannot stop it and the summary tells what did happen.
     if arguments.write {
         write::apply(&migration)?;
     }
-    let outcome = Outcome { migration: &migration, skipped: &project.skipped, written: arguments.write };
     let view = View::of_stdout(&context.folder);
     render::to_stdout(|out| match arguments.format {
         Format::Text => print_text(out, &outcome, &view),
@@ -53,6 +61,25 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
         Format::Github => render::github::print(out, &migration.diagnostics, &view),
     })?;
     Ok(verdict(&migration, arguments.check))
+}
+
+/// `--report A.m`, with the page's own name forgotten, must not destroy the source.
+fn check_report_path(path: &Path) -> Result<()> {
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let is_header = target.extension().is_some_and(|end| end == "h" || end == "pch");
+    ensure!(
+        !is_header && Language::of(&target).is_none(),
+        "`{}` is the name of a source file; --report takes that of the page to write",
+        path.display()
+    );
+    check_output(path, &[])
+}
+
+fn write_report(path: &Path, outcome: &Outcome<'_>, context: &Context) -> Result<()> {
+    let (mut page, view) =
+        (Vec::new(), View { folder: &context.folder, is_terminal: false, has_colour: false });
+    render::html::print(&mut page, outcome, &view)?;
+    std::fs::write(path, page).with_context(|| format!("cannot write the report `{}`", path.display()))
 }
 
 fn print_text(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {

@@ -3,6 +3,7 @@
 pub(crate) mod diagnostic;
 pub(crate) mod diff;
 pub(crate) mod github;
+pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod rules;
 pub(crate) mod sarif;
