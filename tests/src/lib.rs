@@ -1,5 +1,6 @@
 //! Support for the end-to-end suites in `tests/tests`. A helper that cannot do its job panics.
 
+mod arc_program;
 mod binary;
 mod clang;
 mod lines;
@@ -8,11 +9,29 @@ mod skip;
 
 use std::path::{Path, PathBuf};
 
+pub use arc_program::ArcProgram;
 pub use binary::{Run, objc_arc};
 pub use clang::{Mode, clang, clang_accepts, clang_accepts_with, has_clang};
 pub use lines::{Finding, check_findings, clang_error_lines, error_lines, sdk_flags};
 pub use project::TempProject;
 pub use skip::{has_tool, skip};
+
+/// Calls `test` for each item, on every core, and fails once all have run if any did.
+pub fn in_parallel<T: Send>(items: impl IntoIterator<Item = T>, test: impl Fn(T) + Sync) {
+    let items = std::sync::Mutex::new(items.into_iter().collect::<Vec<T>>());
+    let failures = std::sync::atomic::AtomicUsize::new(0);
+    std::thread::scope(|scope| {
+        for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| {
+                for item in std::iter::from_fn(|| items.lock().unwrap().pop()) {
+                    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(item)));
+                    failures.fetch_add(outcome.is_err().into(), std::sync::atomic::Ordering::Relaxed);
+                }
+            });
+        }
+    });
+    assert_eq!(failures.into_inner(), 0, "some cases failed");
+}
 
 /// A path in this repository, given from its root.
 pub fn repository(path: &str) -> PathBuf {

@@ -13,6 +13,9 @@ const PACKAGES: &[(&str, &str)] = &[
     ("git", "git --version"),
     ("patch", "patch --version"),
     ("g++", "g++ --version"),
+    ("make", "make --version"),
+    ("cmake", "cmake --version"),
+    ("gdb", "gdb --version"),
     ("valgrind", "valgrind --version"),
 ];
 

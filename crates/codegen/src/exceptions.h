@@ -8,6 +8,7 @@ _Arc_import(void, end_catch, void);
 _Arc_import(__attribute__((noreturn)) void, exception_rethrow, void *);
 extern _Id _Arc_classOf(_Id) __asm__("object_getClass");
 extern _Id _Arc_superclassOf(_Id) __asm__("class_getSuperclass");
+extern const char *_Arc_nameOf(_Id) __asm__("class_getName");
 extern void *_Arc_register(void *, int) __asm__("_Unwind_GetGR");
 extern int _Arc_runCleanups(int, int, _Size, void *, void *) __asm__("__gcc_personality_v0");
 
@@ -37,8 +38,9 @@ __attribute__((noinline)) static void _Arc_closeAttempt(_Arc_Attempt **attempt) 
 
 static inline void _Arc_endCatch(void *exception, _Size count) { if (exception) _Arc_end_catch(); }
 
-static inline int _Arc_isKindOf(_Id object, _Id wanted) {
+/* By name, so that a program links without the classes that it only catches. */
+static inline int _Arc_isKindOf(_Id object, const char *wanted) {
     _Id candidate = _Arc_classOf(object);
-    while (candidate && candidate != wanted) candidate = _Arc_superclassOf(candidate);
+    while (candidate && __builtin_strcmp(_Arc_nameOf(candidate), wanted)) candidate = _Arc_superclassOf(candidate);
     return candidate != 0;
 }

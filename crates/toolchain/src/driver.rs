@@ -42,12 +42,20 @@ impl Toolchain {
     pub fn build(&self, sources: &[Source], output: &Path) -> Result<Outcome<()>, Error> {
         let Outcome { product, reports, messages } = self.compile(sources)?;
         let Some(objects) = product else { return Ok(Outcome { product: None, reports, messages }) };
-        let mut inputs: Vec<OsString> = objects.into_iter().map(OsString::from).collect();
+        let mut inputs: Vec<OsString> = objects.iter().map(OsString::from).collect();
         if sources.iter().any(|source| self.language(source).is_cxx()) {
             inputs.push(if self.foundation.is_some() { "-lstdc++" } else { "-lc++" }.into());
         }
-        let linked = self.link(&inputs, output)?;
-        Ok(Outcome { product: linked.product, reports, messages: messages + &linked.messages })
+        let mut linked = self.link(&inputs, output)?;
+        for (object, source) in objects.iter().zip(sources) {
+            linked.messages =
+                linked.messages.replace(&*object.to_string_lossy(), &source.path.to_string_lossy());
+        }
+        Ok(Outcome {
+            product: linked.product,
+            reports,
+            messages: messages + &linked.messages.replace("<stdin>:", ""),
+        })
     }
 
     /// The objects are files of the cache, in the order of the sources.
@@ -81,8 +89,17 @@ impl Toolchain {
     /// A shared library gets no runtime and no Foundation: it uses those of the program that loads it.
     pub fn link(&self, objects: &[OsString], output: &Path) -> Result<Outcome<()>, Error> {
         let linker = if self.options.compiler == Compiler::Clang { Tool::clang()? } else { Tool::gcc()? };
+        // A linker that fails deletes its output, which must not be the last good one.
+        let unwritable = |cause| Error::Output { path: output.to_owned(), cause };
+        let folder =
+            output.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let is_special = output.metadata().is_ok_and(|file| !file.is_file());
+        let scratch = (!is_special).then(|| tempfile::tempdir_in(folder)).transpose().map_err(unwritable)?;
+        let staged = scratch
+            .as_ref()
+            .map_or(output.to_owned(), |it| it.path().join(output.file_name().unwrap_or_default()));
         let mut command = linker.command();
-        command.arg("-o").arg(output).args(objects);
+        command.arg("-o").arg(&staged).args(objects);
         // Ours stands in for the system's.
         command.args(
             self.options.link_flags.iter().filter(|flag| self.foundation.is_none() || *flag != "-lobjc"),
@@ -99,6 +116,9 @@ impl Toolchain {
             command.args(["-framework", "Foundation"]);
         }
         let result = tool::run(&mut command, &[])?;
+        if result.status.success() && !is_special {
+            std::fs::rename(&staged, output).map_err(unwritable)?;
+        }
         Ok(Outcome::of_tool(result.status.success().then_some(()), &[result.stdout, result.stderr].concat()))
     }
 

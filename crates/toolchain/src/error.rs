@@ -27,6 +27,11 @@ pub enum Error {
         path: PathBuf,
         cause: io::Error,
     },
+    /// The result cannot be written.
+    Output {
+        path: PathBuf,
+        cause: io::Error,
+    },
     Thread(io::Error),
     MissingSource(PathBuf),
     /// The built-in compiler was given Objective-C++.
@@ -52,6 +57,7 @@ impl fmt::Display for Error {
                 );
             }
             Self::Start { path, cause } => return write!(out, "cannot run `{}`: {cause}", path.display()),
+            Self::Output { path, cause } => return write!(out, "cannot write `{}`: {cause}", path.display()),
             Self::Thread(cause) => return write!(out, "cannot start a thread: {cause}"),
             Self::MissingSource(path) => return write!(out, "`{}` is not a file", path.display()),
             Self::NeedsClang(path) => {

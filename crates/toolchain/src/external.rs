@@ -70,6 +70,13 @@ impl Toolchain {
             command.args(["-fblocks", "-fdebug-default-version=4"]);
         }
         if language.is_objective() && flags.arc != Some(false) {
+            // The default optimiser of these two takes a release for unable to change a static variable.
+            if self.options.optimisation.is_some()
+                && self.foundation.is_some()
+                && matches!(tool.major_version(), Some(13 | 14))
+            {
+                command.arg("-flegacy-pass-manager");
+            }
             command.arg("-fobjc-arc");
             command.args(
                 flags

@@ -46,6 +46,11 @@ impl Tool {
         command
     }
 
+    pub(crate) fn major_version(&self) -> Option<u32> {
+        let output = run(self.command().arg("-dumpversion"), &[]).ok()?;
+        String::from_utf8_lossy(&output.stdout).trim().split('.').next()?.parse().ok()
+    }
+
     /// A key that changes when the tool is upgraded.
     pub(crate) fn key(&self) -> Key {
         Key::default().with_file_stamp(&self.path)

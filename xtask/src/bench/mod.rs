@@ -1,5 +1,6 @@
 //! `cargo xtask bench`
 
+mod compiler;
 mod runtime;
 
 use anyhow::Result;
@@ -8,10 +9,13 @@ use anyhow::Result;
 pub(crate) enum Benchmark {
     /// Compare the runtime's speed and memory with those of libobjc2
     Runtime(runtime::Arguments),
+    /// Compare our programs and our builds with those of clang on libobjc2
+    Compiler(compiler::Arguments),
 }
 
 pub(crate) fn run(benchmark: &Benchmark) -> Result<()> {
     match benchmark {
         Benchmark::Runtime(arguments) => runtime::run(arguments),
+        Benchmark::Compiler(arguments) => compiler::run(arguments),
     }
 }

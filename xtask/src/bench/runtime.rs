@@ -35,7 +35,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn peer_flags(path: &Path) -> Result<Vec<OsString>> {
+pub(super) fn peer_flags(path: &Path) -> Result<Vec<OsString>> {
     let candidates = ["libobjc.so", "lib/libobjc.so", "lib64/libobjc.so"].map(|name| path.join(name));
     let library = [path.to_owned()].into_iter().chain(candidates).find(|candidate| candidate.is_file());
     let library =
@@ -78,7 +78,7 @@ fn measure(name: &str, runtimes: &[Vec<OsString>; 2], rounds: u32, scratch: &Pat
     Ok(best)
 }
 
-fn output(command: &mut Command) -> Result<String> {
+pub(super) fn output(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output =
         command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot start `{program}`"))?;

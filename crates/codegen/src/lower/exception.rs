@@ -9,6 +9,7 @@ use super::scope::{Cleanup, Exit};
 use super::variable::Start;
 use super::{Lowerer, Value};
 use crate::ir::Op;
+use crate::module::quote;
 
 impl Lowerer<'_, '_> {
     /// Declares an attempt, whose exception runs `on_exception`. The caller opens it in an inner scope.
@@ -88,7 +89,7 @@ impl Lowerer<'_, '_> {
             }
             Some(ty) => match ty.class() {
                 Some(class) => {
-                    format!("{is_object} && _Arc_isKindOf({object}, {})", self.module.class_object(class))
+                    format!("{is_object} && _Arc_isKindOf({object}, {})", quote(class.as_str()))
                 }
                 None => is_object,
             },

@@ -40,6 +40,9 @@ impl Value {
 
 impl Lowerer<'_, '_> {
     pub(super) fn value(&mut self, expr: ExprId) -> Value {
+        if let Some(constant) = self.is_static.then(|| self.folded(expr)).flatten() {
+            return constant;
+        }
         let place = self.place(expr);
         self.read(&place, expr)
     }

@@ -1,6 +1,6 @@
 //! Initializers, flattened to one designated value for each member that they name.
 
-use objc_arc_frontend::sema::{Resolution, Ty, TyKind};
+use objc_arc_frontend::sema::{Resolution, Ty, TyKind, Variable};
 use objc_arc_frontend::syntax::{Designator, ExprId, ExprKind, Initializer, Node, Qualifiers};
 
 use super::scope::Lifetime;
@@ -105,6 +105,23 @@ impl Lowerer<'_, '_> {
             self.invalid(init, "the initializer of a static variable must be a constant");
         }
         text
+    }
+
+    /// Clang lets a constant name a `const` variable, and takes that for its initializer.
+    pub(super) fn folded(&mut self, name: ExprId) -> Option<Value> {
+        let ty =
+            Some(self.types.ty(name)).filter(|ty| ty.qualifiers == Qualifiers::CONST && !is_aggregate(ty))?;
+        let code = match self.types.resolution(name) {
+            Resolution::Global(global) => self.module.constant_value(global)?,
+            // An initializer that names its own variable would never end.
+            Resolution::Variable(Variable::Local(decl)) => {
+                let init =
+                    self.tree[*decl].init.filter(|&init| init < name && !self.usage.has_effects(init))?;
+                self.scalar_initializer(init, ty).code
+            }
+            _ => return None,
+        };
+        Some(Value::fixed(format!("(({}){code})", self.module.type_name(ty))))
     }
 
     /// Initializes `place` one member after another. It is all zeroes if `init` is a list.

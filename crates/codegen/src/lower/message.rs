@@ -126,7 +126,14 @@ impl Lowerer<'_, '_> {
         let delegating = delegating
             .filter(|&it| !self.owners[it].is_constant && arc::is_delegate_init(self.tree, self.types, expr));
         let is_disturbed = delegating.is_some() || exprs.iter().any(|&each| self.usage.has_effects(each));
-        let mut receiver = self.receiver(receiver, is_disturbed);
+        let (source, mut receiver) = (receiver, self.receiver(receiver, is_disturbed));
+        // As in clang, an exception in an argument leaks the receiver: it may never have been initialized.
+        if delegating.is_none()
+            && self.module.is_arc
+            && target.method.as_ref().is_some_and(|it| it.consumes_self)
+        {
+            receiver.value = self.consume_receiver(receiver.value, source);
+        }
         let env = self.module.env;
         let is_out: Vec<bool> = match target.method.as_ref().map(|method| method.source) {
             Some(MethodSource::Declared(id)) => {
@@ -171,6 +178,15 @@ impl Lowerer<'_, '_> {
         })
     }
 
+    /// Gives up a reference to the receiver. What comes back needs no other.
+    fn consume_receiver(&mut self, value: Value, source: ExprId) -> Value {
+        if value.hold == Hold::Immortal {
+            return value;
+        }
+        let owner = self.own(value, &ObjectBase::Id.into(), &self.label(source));
+        Value::new(self.give(owner), Hold::Immortal)
+    }
+
     /// Whether something keeps the receiver alive for as long as a pointer into it may be used.
     fn has_precise_owner(&self, expr: ExprId) -> bool {
         let expr = self.tree.without_casts(expr);
@@ -195,12 +211,11 @@ impl Lowerer<'_, '_> {
         let (signature, id) = (target.signature(), Ty::from(ObjectBase::Id));
         let Receiver { mut value, start, expr: source } = receiver;
         let may_be_nil =
-            source.is_some_and(|source| !matches!(self.types.resolution(source), Resolution::Class(_)));
+            source.is_some_and(|source| !matches!(self.types.resolution(source), Resolution::Super));
         if let (Some(method), Some(source)) = (target.method.as_ref().filter(|_| self.module.is_arc), source)
         {
-            if method.consumes_self && value.hold != Hold::Immortal {
-                let owner = self.own(value, &id, &self.label(source));
-                value = Value::fixed(self.give(owner));
+            if method.consumes_self {
+                value = self.consume_receiver(value, source);
             } else if method.callable.inner_pointer && start.is_none() && !self.has_precise_owner(source) {
                 self.retain_autorelease(value.clone().borrowed(), &id, &self.label(source));
             }

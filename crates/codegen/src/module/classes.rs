@@ -44,7 +44,7 @@ impl Module<'_> {
                 self.invalid(format!("`{class}` is implemented twice"));
             }
             ContainerKind::Implementation => self.class(id, methods),
-            _ => self.category(container, &methods),
+            _ => self.category(id, &methods),
         }
     }
 
@@ -62,13 +62,9 @@ impl Module<'_> {
         }
         let prototype = self.function(&method.signature, &name, &["_Id", "_Sel"], None);
         self.declare(&format!("static {prototype};"));
-        let types = self.encode_signature(&method.signature, &["@", ":"]);
-        methods[usize::from(method.is_class)].push(self.method_entry(&name, method.selector, &types));
+        let (selector, types) = self.described(method);
+        methods[usize::from(method.is_class)].push(format!("{{{name}, {selector}, {types}}}"));
         name
-    }
-
-    fn method_entry(&mut self, function: &str, selector: Symbol, types: &str) -> String {
-        format!("{{{function}, {}, {}}}", self.typed_selector(selector, types), quote(types))
     }
 
     fn method_list(&mut self, entries: &[String]) -> String {
@@ -92,7 +88,10 @@ impl Module<'_> {
         if let Some(body) = self.ivar_destructor(class.name) {
             let name = format!("_Destroy_{}", class.name);
             self.define_data(&format!("static void {name}(_Id self, _Sel _cmd) {{ {body}}}"));
-            methods[0].push(self.method_entry(&name, Symbol::new(".cxx_destruct"), "v16@0:8"));
+            methods[0].push(format!(
+                "{{{name}, {}}}",
+                self.typed_selector(Symbol::new(".cxx_destruct"), "v16@0:8")
+            ));
         }
         let superclass = class.superclass().map_or("0".to_owned(), |parent| self.class_object(parent));
         if let Some(parent) = class.superclass().filter(|&parent| self.env.class(parent).interface.is_none())
@@ -121,7 +120,8 @@ impl Module<'_> {
         ));
     }
 
-    fn category(&mut self, container: &Container, methods: &Methods) {
+    fn category(&mut self, id: Ref<ContainerId>, methods: &Methods) {
+        let container = &self.env[id];
         let name = |container: &Container| container.category.map_or("", |name| name.symbol.as_str());
         let class = self.env.class(container.name.symbol);
         if class.interface.is_none() {
@@ -132,7 +132,7 @@ impl Module<'_> {
         };
         let declaring: Vec<Ref<ContainerId>> = class.containers.iter().copied().filter(is_own).collect();
         let lists = [self.method_list(&methods[0]), self.method_list(&methods[1])].join(", ");
-        let declared = self.declared_lists(&declaring, None).join(", ");
+        let declared = self.declared_lists(&declaring, Some(id)).join(", ");
         let (symbol, names) =
             (self.fresh("_Category"), [name(container), class.name.as_str()].map(quote).join(", "));
         self.define_data(&format!(

@@ -44,17 +44,38 @@ impl Module<'_> {
 
     /// `leading` are the encodings of the hidden parameters, which are pointers.
     pub(crate) fn encode_signature(&self, signature: &Signature, leading: &[&str]) -> String {
+        self.encode_each(signature, leading, Self::encode)
+    }
+
+    /// A method's types with the classes of its objects and the signatures of its blocks.
+    pub(super) fn encode_method_in_full(&self, signature: &Signature) -> String {
+        self.encode_each(signature, &["@", ":"], Self::encode_in_full)
+    }
+
+    fn encode_in_full(&self, ty: &Ty) -> String {
+        let TyKind::Block(block) = &ty.kind else { return self.encode_with_class(ty) };
+        let parameters: String =
+            block.parameters.iter().map(|parameter| self.encode_in_full(&parameter.ty)).collect();
+        format!("@?<{}@?{parameters}>", self.encode_in_full(&block.result))
+    }
+
+    fn encode_each(
+        &self,
+        signature: &Signature,
+        leading: &[&str],
+        encode: fn(&Self, &Ty) -> String,
+    ) -> String {
         let (mut parameters, mut offset) = (String::new(), 0);
         let hidden = leading.iter().map(|&text| (text.to_owned(), 8));
         let written = signature.parameters.iter().map(|parameter| {
             let size = self.layout(&parameter.ty).map_or(8, |layout| layout.size);
-            (self.encode(&parameter.ty), if parameter.ty.is_integer() { size.max(4) } else { size })
+            (encode(self, &parameter.ty), if parameter.ty.is_integer() { size.max(4) } else { size })
         });
         for (text, size) in hidden.chain(written) {
             _ = write!(parameters, "{text}{offset}");
             offset += size;
         }
-        format!("{}{offset}{parameters}", self.encode(&signature.result))
+        format!("{}{offset}{parameters}", encode(self, &signature.result))
     }
 
     fn encode_into(&self, ty: &Ty, detail: Detail, out: &mut String) {

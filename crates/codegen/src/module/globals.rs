@@ -167,13 +167,27 @@ impl<'a> Module<'a> {
             return self.in_body(&body, |this| lower::function(this, &body, global, decl, &storage));
         }
         let declaration = self.global_declaration(&global.ty, global.name.as_str());
-        let value = env[decl].init.map(|init| {
-            let known =
-                self.analysis.bodies().iter().find(|body| body.subject() == Subject::FileScope(decl.segment));
-            let body = known.map_or_else(|| self.analysis.definition(decl), Body::clone);
-            format!(" = {}", lower::static_initializer(self, &body, init, &global.ty))
-        });
+        let value = self.initial_value(decl, &global.ty).map(|value| format!(" = {value}"));
         self.define_data(&format!("{storage}{declaration}{};", value.unwrap_or_default()));
+    }
+
+    fn initial_value(&mut self, decl: Ref<DeclId>, ty: &Ty) -> Option<String> {
+        let (init, analysis) = (self.env[decl].init?, self.analysis);
+        let known = analysis.bodies().iter().find(|body| body.subject() == Subject::FileScope(decl.segment));
+        let body = known.map_or_else(|| analysis.definition(decl), Body::clone);
+        Some(lower::static_initializer(self, &body, init, ty))
+    }
+
+    /// The initializer of a `const` variable. While that is being lowered, it has none.
+    pub(crate) fn constant_value(&mut self, global: &Global) -> Option<String> {
+        let key = format!("value {}", global.name);
+        if let Some(known) = self.known.get(&key) {
+            return Some(known.clone()).filter(|known| !known.is_empty());
+        }
+        self.known.insert(key.clone(), String::new());
+        let value = global.declarations.iter().find_map(|&decl| self.initial_value(decl, &global.ty))?;
+        self.known.insert(key, value.clone());
+        Some(value)
     }
 
     pub(crate) fn span_of(&self, segment: SegmentId, range: TokenRange) -> objc_arc_frontend::source::Span {

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{MethodSource, Ref};
-use objc_arc_frontend::syntax::{ContainerId, PropertyId};
+use objc_arc_frontend::sema::{Method, MethodSource, Ref};
+use objc_arc_frontend::syntax::{ContainerId, ContainerKind, PropertyId};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::symbols::label;
@@ -52,6 +52,22 @@ impl Module<'_> {
         self.list("void *next; long count;", "0, COUNT", "void *", &entries)
     }
 
+    /// The protocols that `containers` name, and all that those inherit.
+    fn adopted(&self, containers: &[Ref<ContainerId>]) -> Vec<Ref<ContainerId>> {
+        let (mut all, mut next) = (containers.to_vec(), 0);
+        while let Some(&container) = all.get(next) {
+            for protocol in
+                self.env[container].protocols.iter().filter_map(|name| self.env.protocol(name.symbol))
+            {
+                if !all.contains(&protocol) {
+                    all.push(protocol);
+                }
+            }
+            next += 1;
+        }
+        all.split_off(containers.len())
+    }
+
     /// `is_wanted` is told whether a property is the class's, and whether it is optional.
     fn property_list(
         &mut self,
@@ -70,6 +86,19 @@ impl Module<'_> {
                 match properties.iter_mut().find(|known| name(**known) == name(id)) {
                     Some(known) => *known = id,
                     None => properties.push(id),
+                }
+            }
+        }
+        // A category has the properties of its protocols, and a class those that it says it implements.
+        for protocol in self.adopted(containers).into_iter().filter(|_| implementation.is_some()) {
+            for id in env[protocol].properties.iter().map(|&id| protocol.with(id)) {
+                let is_implemented = implementation.is_some_and(|each| {
+                    env[each].kind == ContainerKind::CategoryImplementation
+                        || env[each].property_impls.iter().any(|it| Some(it.property.symbol) == name(id))
+                });
+                let is_new = properties.iter().all(|&known| name(known) != name(id));
+                if is_implemented && is_new && is_wanted(env[id].modifier(sym::CLASS).is_some(), false) {
+                    properties.push(id);
                 }
             }
         }
@@ -114,20 +143,22 @@ impl Module<'_> {
         ];
         let texts =
             [name.to_string(), parts.into_iter().flatten().collect::<Vec<_>>().join(","), self.encode(&ty)];
-        let setter =
-            if has("readonly") { "0".to_owned() } else { self.described(MethodSource::Setter(id)).0 };
+        let setter = if has("readonly") {
+            "0".to_owned()
+        } else {
+            self.described(&self.env.method(MethodSource::Setter(id))).0
+        };
         format!(
             "{{{}, {}, {setter}}}",
             texts.map(quote).join(", "),
-            self.described(MethodSource::Getter(id)).0
+            self.described(&self.env.method(MethodSource::Getter(id))).0
         )
     }
 
     /// A method's typed selector, and its types as a literal.
-    fn described(&mut self, source: MethodSource) -> (String, String) {
-        let method = self.env.method(source);
+    pub(super) fn described(&mut self, method: &Method) -> (String, String) {
         let types = self.encode_signature(&method.signature, &["@", ":"]);
-        (self.typed_selector(method.selector, &types), quote(types))
+        (self.typed_selector(method.selector, &types), quote(self.encode_method_in_full(&method.signature)))
     }
 
     fn description_list(&mut self, protocol: Ref<ContainerId>, is_class: bool, optional: bool) -> String {
@@ -144,7 +175,7 @@ impl Module<'_> {
             sources.extend(env[id].modifier(sym::READONLY).is_none().then_some(MethodSource::Setter(id)));
         }
         sources.retain(|&source| env.method(source).is_class == is_class);
-        let described = sources.into_iter().map(|source| self.described(source));
+        let described = sources.into_iter().map(|source| self.described(&env.method(source)));
         let entries: Vec<String> =
             described.map(|(selector, types)| format!("{{{selector}, {types}}}")).collect();
         self.list("int count, stride;", "COUNT, STRIDE", "struct _Arc_Description", &entries)

@@ -71,8 +71,13 @@ impl Module<'_> {
     /// The variable that is the class itself.
     pub(super) fn class_symbol(&mut self, class: Symbol) -> String {
         self.once(format!("class {class}"), &format!("_Class_{class}_"), |this, name| {
+            let known = this.env.class(class);
+            let is_optional =
+                known.interface.is_some_and(|it| this.env[it].attributes.has(Symbol::new("weak_import")));
+            let weak =
+                if is_optional && known.implementation.is_none() { " __attribute__((weak))" } else { "" };
             this.declare(&format!(
-                "extern struct _Arc_Class {name} {};",
+                "extern struct _Arc_Class {name} {}{weak};",
                 label(&format!("._OBJC_CLASS_{class}"))
             ));
         })
