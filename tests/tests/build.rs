@@ -96,6 +96,18 @@ fn errors_name_their_line_and_leave_the_output_alone() {
 }
 
 #[test]
+fn warnings_can_be_allowed_and_printed_as_json() {
+    let source = "#import <Foundation/Foundation.h>\nint main(void) { __weak id gone = [NSObject new]; return gone != nil; }";
+    let project = TempProject::new(&[("main.m", source)]);
+    let json = project.run(&["build", "-o", "main", "--format", "json"]).expect_status(0).json();
+    let code = json["diagnostics"][0]["code"].as_str().unwrap();
+    assert!(project.run(&["run"]).expect_status(0).stderr.contains(code));
+    assert_eq!(project.run(&["run", "-w"]).stderr, "");
+    project.write("objc-arc.toml", format!("[check]\nallow = [\"{code}\"]\n"));
+    assert_eq!(project.run(&["run"]).stderr, "");
+}
+
+#[test]
 fn bad_usage_is_explained() {
     let project = TempProject::new(&[("main.m", "int main(void) {}"), ("other.mm", "")]);
     for (arguments, expected) in [

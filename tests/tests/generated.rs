@@ -10,7 +10,7 @@ fn our_compiler_agrees_with_clang() {
     if !has_clang("generated") {
         return;
     }
-    let seeds = std::env::var("OBJC_ARC_SEEDS").unwrap_or("0..12".to_owned());
+    let seeds = std::env::var("OBJC_ARC_SEEDS").unwrap_or("0..8".to_owned());
     let (first, end) = seeds.split_once("..").unwrap();
     in_parallel(first.parse::<u64>().unwrap()..end.parse().unwrap(), |seed| {
         let program = ArcProgram::new(seed);

@@ -61,8 +61,8 @@
 enum { INTEGER_TAG = 1, REAL_TAG = 2, TAG_MASK = 7, TAG_BITS = 3, TYPE_BITS = 4, IS_FLOAT = 8 };
 static const char types[][2] = {"c", "C", "s", "S", "i", "I", "q", "Q", "f", "d"};
 
-/* This holds every integer of 64 bits exactly, and every real. */
-typedef struct { long double value; const char *type; } Number;
+/* The type says which of the two is the value. The other is zero. */
+typedef struct { __int128 integer; double real; const char *type; } Number;
 
 static BOOL isReal(const char *type) { return *type == 'f' || *type == 'd'; }
 
@@ -100,15 +100,20 @@ static Number unpack(NSNumber *number) {
     NSUInteger bits = (NSUInteger)number, plain = bits & ~(NSUInteger)(TAG_MASK | IS_FLOAT);
     double real;
     switch (bits & TAG_MASK) {
-    case INTEGER_TAG: return (Number){integerOf(number), types[bits >> TAG_BITS & ((1 << TYPE_BITS) - 1)]};
-    case REAL_TAG: return memcpy(&real, &plain, sizeof real), (Number){real, bits & IS_FLOAT ? "f" : "d"};
-    default: return (Number){number->stored.value, number->stored.type ?: "i"};
+    case INTEGER_TAG: return (Number){integerOf(number), 0, types[bits >> TAG_BITS & ((1 << TYPE_BITS) - 1)]};
+    case REAL_TAG: return memcpy(&real, &plain, sizeof real), (Number){0, real, bits & IS_FLOAT ? "f" : "d"};
+    default: return number->stored.type ? number->stored : (Number){0, 0, "i"};
     }
 }
 
 /* An integer wraps, as it does in a cast. */
 static unsigned long long wrapped(Number number) {
-    return number.value < 0 ? (unsigned long long)(long long)number.value : (unsigned long long)number.value;
+    return !isReal(number.type) ? number.integer : number.real < 0 ? (long long)number.real : (unsigned long long)number.real;
+}
+
+/* It has every integer of 64 bits exactly. */
+static long double extended(Number number) {
+    return isReal(number.type) ? (long double)number.real : (long double)number.integer;
 }
 
 #define METHODS(Type, Name, name) \
@@ -118,19 +123,20 @@ static unsigned long long wrapped(Number number) {
     } \
     + (NSNumber *)numberWith##Name:(Type)value { return tagged##Name(value) ?: [[[self alloc] initWith##Name:value] autorelease]; } \
     - (NSNumber *)initWith##Name:(Type)value { \
-        stored = (Number){value, types[indexOfType(*@encode(Type))]}; \
+        const char *type = types[indexOfType(*@encode(Type))]; \
+        stored = isReal(type) ? (Number){0, value, type} : (Number){value, 0, type}; \
         NSNumber *tagged = object_getClass(self) == [NSNumber class] ? tagged##Name(value) : nil; \
         return tagged ? [self release], tagged : self; \
     } \
     - (Type)name##Value { \
         if (((NSUInteger)self & TAG_MASK) == INTEGER_TAG) return integerOf(self); \
-        return isReal(@encode(Type)) ? (Type)unpack(self).value : (Type)wrapped(unpack(self)); \
+        return isReal(@encode(Type)) ? (Type)extended(unpack(self)) : (Type)wrapped(unpack(self)); \
     }
 __NS_NUMBER_TYPES(METHODS)
 
 + (NSNumber *)numberWithBool:(BOOL)value { return [self numberWithChar:value != NO]; }
 - (NSNumber *)initWithBool:(BOOL)value { return [self initWithChar:value != NO]; }
-- (BOOL)boolValue { return unpack(self).value != 0; }
+- (BOOL)boolValue { return extended(unpack(self)) != 0; }
 
 #define INIT_IF(Type, Name, name) if (*type == *@encode(Type)) return [self initWith##Name:*(Type *)bytes];
 - (instancetype)initWithBytes:(const void *)bytes objCType:(const char *)type {
@@ -146,7 +152,9 @@ __NS_NUMBER_TYPES(METHODS)
 - (NSComparisonResult)compare:(NSNumber *)other {
     CHECK_NOT_NIL(other, "the number");
     if (![other isKindOfClass:[NSNumber class]]) RAISE(NSInvalidArgumentException, @"a %@ is no number", [other class]);
-    long double a = unpack(self).value, b = unpack(other).value;
+    Number first = unpack(self), second = unpack(other);
+    if (!isReal(first.type) && !isReal(second.type)) return (first.integer > second.integer) - (first.integer < second.integer);
+    long double a = extended(first), b = extended(second);
     /* Not-a-number equals itself, and comes first. */
     return a != a || b != b ? (b != b) - (a != a) : (a > b) - (a < b);
 }
@@ -155,14 +163,14 @@ __NS_NUMBER_TYPES(METHODS)
 - (NSUInteger)hash {
     if (((NSUInteger)self & TAG_MASK) == INTEGER_TAG) return integerOf(self);
     Number number = unpack(self);
-    double real = number.value;
+    double real = number.real;
     return real != real ? 0 : fabs(real) <= 0x1p64 && real == trunc(real) ? wrapped(number) : _NSHashBytes(&real, sizeof real);
 }
 
 - (NSString *)stringValue {
     Number number = unpack(self);
-    if (isReal(number.type)) return [NSString stringWithFormat:@"%.*g", *number.type == 'f' ? 7 : 16, (double)number.value];
-    return [NSString stringWithFormat:number.value < 0 ? @"%lld" : @"%llu", wrapped(number)];
+    if (isReal(number.type)) return [NSString stringWithFormat:@"%.*g", *number.type == 'f' ? 7 : 16, number.real];
+    return [NSString stringWithFormat:number.integer < 0 ? @"%lld" : @"%llu", wrapped(number)];
 }
 - (NSString *)description { return self.stringValue; }
 

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use objc_arc_project::{CompileFlags, Source};
+use objc_arc_frontend::diagnostics::{Report, Severity};
+use objc_arc_project::{CompileFlags, Project, Source};
 use objc_arc_toolchain::{Compiler, Language, Listing, Options, Outcome, Toolchain};
 
+use super::check::Settings;
 use super::{Context, Verdict};
-use crate::render::{self, View};
+use crate::render::{self, Format, View};
 
 pub(super) const FLAGS_HELP: &str = "\
 Compile flags, in clang's spelling and in any position. None is required:
@@ -76,6 +78,9 @@ pub(crate) struct Arguments {
     /// Print this in place of building, or write it to OUT
     #[arg(long, value_enum, conflicts_with = "compiler")]
     emit: Option<Emit>,
+    /// How to print the diagnostics
+    #[arg(long, value_enum, default_value = "text", conflicts_with = "emit")]
+    format: Format,
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
@@ -83,7 +88,9 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let output = arguments.output.as_deref();
     output.map_or(Ok(()), |output| check_output(output, &sources))?;
     let listing = match (arguments.emit, output) {
-        (None, Some(output)) => return Ok(verdict(show(toolchain.build(&sources, output)?, context))),
+        (None, Some(output)) => {
+            return conclude(toolchain.build(&sources, output)?, sources, arguments.format, context);
+        }
         (Some(Emit::Arc), _) => Listing::Arc,
         _ => Listing::C,
     };
@@ -102,7 +109,7 @@ impl Inputs {
         };
         let (linked, others): (Vec<&PathBuf>, Vec<&PathBuf>) = self.paths.iter().partition(is_linked);
         options.link_flags.extend(linked.into_iter().map(Into::into));
-        let mut words = context.arguments.iter().take_while(|word| *word != "--");
+        let mut words = context.flag_words();
         while let Some(word) = words.next() {
             options.take(word, &mut words);
         }
@@ -187,13 +194,45 @@ pub(super) fn deliver(content: &[u8], output: Option<&Path>) -> Result<()> {
     }
 }
 
+/// Leaves out the warnings that `-w`, a comment, a pragma or `objc-arc.toml` allows.
+fn drop_allowed(reports: &mut Vec<Report>, context: &Context) {
+    let (mut settings, is_quiet) = (Settings::default(), context.flag_words().any(|word| word == "-w"));
+    // A mistake in the settings is for `check` to report, and must not stop a build.
+    let mut is_wanted = |report: &Report| {
+        settings.levels(&report.at.path).map_or(true, |it| it.apply(report.clone()).is_some())
+    };
+    reports.retain(|report| report.severity == Severity::Error || !is_quiet && is_wanted(report));
+}
+
 /// Prints the diagnostics to stderr, since stdout may be the program's.
-pub(super) fn show<T>(outcome: Outcome<T>, context: &Context) -> Option<T> {
+pub(super) fn show<T>(mut outcome: Outcome<T>, context: &Context) -> Option<T> {
+    drop_allowed(&mut outcome.reports, context);
     let (view, mut out) = (View::of_stderr(&context.folder), io::stderr().lock());
     // With stderr closed, the exit status still tells.
     outcome.reports.iter().for_each(|report| _ = render::diagnostic::print(&mut out, report, &view));
     _ = out.write_all(outcome.messages.as_bytes());
     outcome.product
+}
+
+/// A format for programs goes to stdout. What other tools printed stays on stderr.
+fn conclude(
+    mut outcome: Outcome<()>,
+    sources: Vec<Source>,
+    format: Format,
+    context: &Context,
+) -> Result<Verdict> {
+    drop_allowed(&mut outcome.reports, context);
+    let (view, mut project) = (View::of_stdout(&context.folder), Project::default());
+    project.sources = sources;
+    let reports =
+        if matches!(format, Format::Text) { Vec::new() } else { std::mem::take(&mut outcome.reports) };
+    render::to_stdout(|out| match format {
+        Format::Text => Ok(()),
+        Format::Json => render::json::check(out, &project, &reports, &view),
+        Format::Sarif => render::sarif::print(out, &reports, &view),
+        Format::Github => render::github::print(out, &reports, &view),
+    })?;
+    Ok(verdict(show(outcome, context)))
 }
 
 pub(super) fn verdict<T>(product: Option<T>) -> Verdict {

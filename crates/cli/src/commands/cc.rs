@@ -100,7 +100,8 @@ pub(crate) fn run(arguments: &[OsString], folder: PathBuf) -> Result<Verdict> {
         Ok(Source { path, flags: Arc::clone(&shared) })
     };
     let units: Vec<Source> = sources.iter().map(source).collect::<Result<_>>()?;
-    let (toolchain, context) = (Toolchain::new(options)?, Context { folder, flags, arguments: Vec::new() });
+    let (toolchain, context) =
+        (Toolchain::new(options)?, Context { folder, flags, arguments: arguments.to_vec() });
     let output = output.as_deref();
     output.map_or(Ok(()), |output| check_output(output, &units))?;
     let objects: Vec<PathBuf> = sources

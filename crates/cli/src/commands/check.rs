@@ -34,7 +34,7 @@ pub(crate) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
-    let mut settings = Settings::new(arguments)?;
+    let mut settings = Settings::new([&arguments.allow, &arguments.warn, &arguments.deny])?;
     let project = context.project(&arguments.paths)?;
     // A mistake in the settings is reported before the work, and even if nothing is found.
     project.sources.iter().try_for_each(|source| settings.levels(&source.path).map(drop))?;
@@ -64,18 +64,20 @@ fn print_text(out: &mut dyn Write, project: &Project, reports: &[Report], view: 
 }
 
 /// The levels under each `objc-arc.toml`, with the command line's on top.
-struct Settings<'a> {
-    arguments: &'a Arguments,
+#[derive(Default)]
+pub(super) struct Settings<'a> {
+    /// The codes to allow, to warn of and to deny.
+    overrides: [&'a [String]; 3],
     by_file: HashMap<Option<PathBuf>, Levels>,
 }
 
 impl<'a> Settings<'a> {
-    fn new(arguments: &'a Arguments) -> Result<Self> {
-        set(&mut Levels::default(), [&arguments.allow, &arguments.warn, &arguments.deny])?;
-        Ok(Self { arguments, by_file: HashMap::new() })
+    fn new(overrides: [&'a [String]; 3]) -> Result<Self> {
+        set(&mut Levels::default(), overrides)?;
+        Ok(Self { overrides, by_file: HashMap::new() })
     }
 
-    fn levels(&mut self, source: &Path) -> Result<&Levels> {
+    pub(super) fn levels(&mut self, source: &Path) -> Result<&Levels> {
         let vacant = match self.by_file.entry(Config::locate(source)) {
             Entry::Occupied(known) => return Ok(known.into_mut()),
             Entry::Vacant(vacant) => vacant,
@@ -86,7 +88,7 @@ impl<'a> Settings<'a> {
             set(&mut levels, [&lists.allow, &lists.warn, &lists.deny])
                 .with_context(|| format!("cannot use `{}`", path.display()))?;
         }
-        set(&mut levels, [&self.arguments.allow, &self.arguments.warn, &self.arguments.deny])?;
+        set(&mut levels, self.overrides)?;
         Ok(vacant.insert(levels))
     }
 }

@@ -75,6 +75,11 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// The command line up to what is passed on to a program.
+    fn flag_words(&self) -> impl Iterator<Item = &OsString> {
+        self.arguments.iter().take_while(|word| *word != "--")
+    }
+
     fn project(&self, paths: &[PathBuf]) -> Result<Project> {
         Ok(Project::discover(paths, &self.flags)?)
     }

@@ -11,7 +11,7 @@ use super::{Hold, Lowerer, Value};
 use crate::ir::Acquisition;
 use crate::module::quote;
 
-pub(super) fn integer_literal(value: i128) -> String {
+pub(crate) fn integer_literal(value: i128) -> String {
     match i64::try_from(value) {
         Ok(i64::MIN) => format!("({} - 1)", i64::MIN + 1),
         Ok(negative) if negative < 0 => format!("({negative})"),

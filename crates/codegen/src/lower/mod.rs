@@ -31,6 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Line, Op, OwnerId, Owners};
 use crate::module::Module;
+pub(crate) use expr::integer_literal;
 pub(crate) use function::{function, method, static_initializer};
 
 /// The result of an expression.

@@ -180,6 +180,10 @@ impl<'a> Module<'a> {
 
     /// The initializer of a `const` variable. While that is being lowered, it has none.
     pub(crate) fn constant_value(&mut self, global: &Global) -> Option<String> {
+        let init = global.declarations.iter().find_map(|&decl| Some(decl.with(self.env[decl].init?)))?;
+        if let Some(value) = self.env.constant(init) {
+            return Some(lower::integer_literal(value));
+        }
         let key = format!("value {}", global.name);
         if let Some(known) = self.known.get(&key) {
             return Some(known.clone()).filter(|known| !known.is_empty());
