@@ -78,8 +78,12 @@ int main(void) {
         printf("%d %.0f %.0f %d %d %d %d\n", Base.shared, base.point.z, none.point.z, base.mode, old, stored, base.open = 2);
         printf("%d %d %.1f %.1f %s\n", base.packed.i, none.packed.i, __real__ [base complex], __real__ [none complex], [Derived kind].UTF8String);
         base[1] = base[0] = @"both";
-        base.box = (Box){ @[ @1 ], base, 5 };
-        Box box = [base swap:base.box], empty = [none swap:box];
+        Box first = { @[ @1 ], base, 5 };
+#if __clang_major__ > 14 // which crashes on this
+        base.box = first;
+        first = base.box;
+#endif
+        Box box = [base swap:first], empty = [none swap:box];
         printf("%s %d %d %d %d\n", [base[1] UTF8String], box.n, box.watcher == base, empty.n, (1 ? box : empty).n);
 
         static int calls;
