@@ -26,7 +26,7 @@ pub fn has_clang(suite: &str) -> bool {
     has_tool(suite, program())
 }
 
-/// Checks `file` against the SDK in `tests/sdk`. The error is what clang printed.
+/// Checks `file` against the embedded Foundation, with the additions in `tests/sdk`. The error is what clang printed.
 pub fn clang_accepts(file: &Path, mode: Mode) -> Result<(), String> {
     clang_accepts_with(file, mode, &[])
 }
@@ -39,8 +39,8 @@ pub fn clang_accepts_with(file: &Path, mode: Mode, flags: &[&str]) -> Result<(),
     if !cfg!(target_vendor = "apple") {
         command.arg("-fobjc-runtime=gnustep-2.0");
     }
-    command.arg("-isystem").arg(repository("tests/sdk"));
-    // Last, so that the SDK finds the stand-in headers and clang keeps its own `stddef.h`.
+    command.args(crate::sdk_flags());
+    // Last, so that a test finds the stand-in headers and clang keeps its own `stddef.h`.
     command.arg("-idirafter").arg(repository("crates/frontend/include"));
     let run = Run::of(command.arg(file));
     if run.status == Some(0) { Ok(()) } else { Err(run.stderr) }

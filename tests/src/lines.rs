@@ -24,7 +24,8 @@ pub struct Finding {
 
 /// The flags that give `objc-arc` the headers against which clang judges.
 pub fn sdk_flags() -> Vec<String> {
-    vec!["-isystem".into(), repository("tests/sdk").display().to_string()]
+    let folders = ["tests/sdk", "crates/foundation/include", "crates/runtime/include"];
+    folders.iter().flat_map(|folder| ["-isystem".into(), repository(folder).display().to_string()]).collect()
 }
 
 /// The errors and warnings of `objc-arc check`, each with the last part of its path.

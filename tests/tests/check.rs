@@ -156,7 +156,14 @@ fn every_fix_leaves_valid_code() {
     ] {
         let (project, flags) = (project(&code), sdk_flags());
         let (text, file) = (project.read("A.m"), project.path("A.m"));
-        let report = project.run(&["check", "--format", "json", &flags[0], &flags[1]]).json();
+        let report = project
+            .run(
+                &["check", "--format", "json"]
+                    .into_iter()
+                    .chain(flags.iter().map(String::as_str))
+                    .collect::<Vec<_>>(),
+            )
+            .json();
         let fixes = report["diagnostics"][0]["fixes"].as_array().expect(&code);
         assert!(!fixes.is_empty(), "{code}");
         for fix in fixes {
@@ -181,7 +188,8 @@ fn half_typed_code_is_checked_and_shown() {
         project.write(&format!("{index}.m"), bytes);
     }
     let flags = sdk_flags();
-    for arguments in [&["check"][..], &["check", &flags[0], &flags[1]]] {
+    let with_sdk: Vec<&str> = ["check"].into_iter().chain(flags.iter().map(String::as_str)).collect();
+    for arguments in [&["check"][..], &with_sdk] {
         let run = project.run(arguments).expect_status(1);
         assert!(run.stdout.contains("Checked 280 files") && run.stderr.is_empty(), "{}", run.stderr);
     }

@@ -67,7 +67,7 @@ fn the_test_sdk_forbids_under_arc_what_apples_does() {
         "Block_release(^{})",
         "CREATE_AUTORELEASE_POOL(pool)",
     ] {
-        let source = format!("#import <GNUstepBase/GNUstep.h>\nvoid f(id object) {{ {statement}; }}\n");
+        let source = format!("#import <Foundation/Foundation.h>\nvoid f(id object) {{ {statement}; }}\n");
         let project = TempProject::new(&[("A.m", &source)]);
         assert_eq!(clang_accepts(&project.path("A.m"), Mode::Mrc), Ok(()));
         assert!(clang_accepts(&project.path("A.m"), Mode::Arc).is_err(), "{statement}");

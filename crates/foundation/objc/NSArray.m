@@ -97,6 +97,7 @@ static void spread(NSArray *array, BOOL needsFront) {
 - (id)objectAtIndexedSubscript:(NSUInteger)index { return [self objectAtIndex:index]; }
 - (id)firstObject { return self.count ? [self objectAtIndex:0] : nil; }
 - (id)lastObject { return self.count ? [self objectAtIndex:self.count - 1] : nil; }
+- (void)getObjects:(id[])buffer { [self getObjects:buffer range:NSMakeRange(0, self.count)]; }
 - (void)getObjects:(id[])buffer range:(NSRange)range {
     CHECK_RANGE(range, self.count);
     for (NSUInteger i = 0; i < range.length; i++) buffer[i] = [self objectAtIndex:range.location + i];

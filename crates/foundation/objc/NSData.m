@@ -17,7 +17,6 @@
     return [[[self alloc] initWithBytesNoCopy:bytes length:length freeWhenDone:frees] autorelease];
 }
 + (instancetype)dataWithData:(NSData *)data { return [[[self alloc] initWithData:data] autorelease]; }
-+ (instancetype)dataWithContentsOfFile:(NSString *)path { return [[[self alloc] initWithContentsOfFile:path] autorelease]; }
 
 - (instancetype)initWithBytesNoCopy:(void *)bytes length:(NSUInteger)length freeWhenDone:(BOOL)frees {
     storage = bytes, size = capacity = length, isBorrowed = !frees;
@@ -29,15 +28,6 @@
     return [self initWithBytesNoCopy:length ? memcpy(_NSResize(NULL, length, 1), bytes, length) : NULL length:length];
 }
 - (instancetype)initWithData:(NSData *)data { return [self initWithBytes:data.bytes length:data.length]; }
-- (instancetype)initWithContentsOfFile:(NSString *)path {
-    NSMutableData *contents = [NSMutableData data];
-    FILE *file = path ? fopen(path.UTF8String, "rb") : NULL;
-    char block[4096];
-    for (size_t count; file && (count = fread(block, 1, sizeof block, file));) [contents appendBytes:block length:count];
-    BOOL isWhole = file && !ferror(file);
-    if (file) fclose(file);
-    return isWhole ? [self initWithData:contents] : ([self release], nil);
-}
 - (void)dealloc {
     if (!isBorrowed) free(storage);
     [super dealloc];

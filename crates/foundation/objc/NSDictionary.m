@@ -89,6 +89,9 @@ static id initWithPairs(NSDictionary *self, SEL _cmd, NSArray *pairs) {
     for (id key in self) [values addObject:self[key]];
     return values;
 }
+- (void)getObjects:(id[])objects andKeys:(id[])keys {
+    CFDictionaryGetKeysAndValues((CFDictionaryRef)self, (const void **)keys, (const void **)objects);
+}
 - (NSArray *)allKeysForObject:(id)object {
     NSMutableArray *keys = [NSMutableArray array];
     for (id key in self) {

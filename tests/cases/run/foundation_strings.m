@@ -1,5 +1,6 @@
 // Checks strings, formats, numbers and data against their documented behaviour.
 #import <Foundation/Foundation.h>
+#include <unistd.h>
 
 static void show(NSString *format, ...) {
     va_list list;
@@ -49,5 +50,14 @@ int main(void) {
         [data replaceBytesInRange:NSMakeRange(1, 2) withBytes:"XYZ" length:3];
         [data appendData:[data copy]];
         show(@"%@ %@ %@", data, [data subdataWithRange:NSMakeRange(1, 3)], RAISED([data subdataWithRange:NSMakeRange(9, 9)]));
+
+        char name[] = "/tmp/objc-arc-XXXXXX";
+        close(mkstemp(name));
+        NSError *error;
+        BOOL isWritten = [text writeToFile:@(name) atomically:YES encoding:NSUTF8StringEncoding error:&error];
+        NSString *again = [NSString stringWithContentsOfFile:@(name) encoding:NSUTF8StringEncoding error:&error];
+        unlink(name);
+        NSData *gone = [NSData dataWithContentsOfFile:@(name) options:0 error:&error];
+        show(@"%d %@ %@ %d", isWritten, again, gone, error.code == ENOENT);
     }
 }

@@ -63,7 +63,7 @@ impl Lowerer<'_, '_> {
                 self.emit(Op::Case(format!("case {}", bounds.join(" ... "))));
             }
             StmtKind::Default => self.emit(Op::Case("default".to_owned())),
-            StmtKind::Label(name) => self.emit(Op::Label(format!("{}_{}", name.symbol, name.token))),
+            StmtKind::Label(name) => self.emit(Op::Label(format!("label_{}_{}", name.symbol, name.token))),
             StmtKind::Goto(name) => {
                 let (label, token) = self.find_label(name);
                 self.leave(Exit::Goto(label, token));
@@ -171,7 +171,7 @@ impl Lowerer<'_, '_> {
             self.module.at = self.body.tokens().span(name.range());
             self.module.invalid(format!("there is no label `{}` in this function", name.symbol));
         }
-        (format!("{}_{}", name.symbol, token.unwrap_or(0)), token.unwrap_or(0))
+        (format!("label_{}_{}", name.symbol, token.unwrap_or(0)), token.unwrap_or(0))
     }
 
     fn computed_goto(&mut self, id: StmtId, target: ExprId) {

@@ -29,3 +29,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+
+#ifndef __unused
+#define __unused __attribute__((unused))
+#endif

@@ -26,6 +26,7 @@
 - (NSUInteger)indexOfObjectIdenticalTo:(ObjectType)object;
 - (NSUInteger)indexOfObjectPassingTest:(BOOL (NS_NOESCAPE ^)(ObjectType object, NSUInteger index, BOOL *stop))test;
 - (BOOL)isEqualToArray:(NSArray<ObjectType> *)other;
+- (void)getObjects:(ObjectType __unsafe_unretained[])buffer;
 - (void)getObjects:(ObjectType __unsafe_unretained[])buffer range:(NSRange)range;
 - (NSArray<ObjectType> *)arrayByAddingObject:(ObjectType)object;
 - (NSArray<ObjectType> *)arrayByAddingObjectsFromArray:(NSArray<ObjectType> *)other;

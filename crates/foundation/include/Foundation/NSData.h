@@ -3,6 +3,10 @@
 #import <Foundation/NSObject.h>
 #import <Foundation/NSRange.h>
 
+@class NSError;
+
+enum : NSUInteger { NSDataWritingAtomic = 1 };
+
 /* A subclass provides -length and -bytes. */
 @interface NSData : NSObject <NSCopying, NSMutableCopying>
 @property (readonly) NSUInteger length;
@@ -12,16 +16,22 @@
 + (instancetype)dataWithBytesNoCopy:(void *)bytes length:(NSUInteger)length;
 + (instancetype)dataWithBytesNoCopy:(void *)bytes length:(NSUInteger)length freeWhenDone:(BOOL)frees;
 + (instancetype)dataWithData:(NSData *)data;
-+ (instancetype)dataWithContentsOfFile:(NSString *)path;
 - (instancetype)initWithBytes:(const void *)bytes length:(NSUInteger)length;
 - (instancetype)initWithBytesNoCopy:(void *)bytes length:(NSUInteger)length;
 - (instancetype)initWithBytesNoCopy:(void *)bytes length:(NSUInteger)length freeWhenDone:(BOOL)frees;
 - (instancetype)initWithData:(NSData *)data;
-- (instancetype)initWithContentsOfFile:(NSString *)path;
 - (void)getBytes:(void *)buffer length:(NSUInteger)length;
 - (void)getBytes:(void *)buffer range:(NSRange)range;
 - (NSData *)subdataWithRange:(NSRange)range;
 - (BOOL)isEqualToData:(NSData *)other;
+@end
+
+/* Errors are in NSPOSIXErrorDomain. */
+@interface NSData (Files)
++ (instancetype)dataWithContentsOfFile:(NSString *)path;
++ (instancetype)dataWithContentsOfFile:(NSString *)path options:(NSUInteger)options error:(NSError **)error;
+- (BOOL)writeToFile:(NSString *)path atomically:(BOOL)isAtomic;
+- (BOOL)writeToFile:(NSString *)path options:(NSUInteger)options error:(NSError **)error;
 @end
 
 @interface NSMutableData : NSData

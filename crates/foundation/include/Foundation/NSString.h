@@ -3,7 +3,7 @@
 #import <Foundation/NSObject.h>
 #import <Foundation/NSRange.h>
 
-@class NSArray<ObjectType>, NSData;
+@class NSArray<ObjectType>, NSData, NSError;
 
 typedef unsigned short unichar;
 typedef NSUInteger NSStringEncoding;
@@ -58,6 +58,12 @@ typedef NS_OPTIONS(NSUInteger, NSStringCompareOptions) {
 - (NSData *)dataUsingEncoding:(NSStringEncoding)encoding allowLossyConversion:(BOOL)isLossy;
 - (BOOL)canBeConvertedToEncoding:(NSStringEncoding)encoding;
 - (NSUInteger)lengthOfBytesUsingEncoding:(NSStringEncoding)encoding;
+@end
+
+@interface NSString (Files)
++ (instancetype)stringWithContentsOfFile:(NSString *)path encoding:(NSStringEncoding)encoding error:(NSError **)error;
+- (BOOL)writeToFile:(NSString *)path atomically:(BOOL)isAtomic encoding:(NSStringEncoding)encoding error:(NSError **)error;
+@property (readonly) const char *fileSystemRepresentation NS_RETURNS_INNER_POINTER;
 @end
 
 @interface NSString (NSStringExtensionMethods)

@@ -1,1 +1,0 @@
-#import <stand_in/core_foundation.h>

@@ -1,2 +1,0 @@
-#import <Foundation/Foundation.h>
-#import <stand_in/gnustep.h>

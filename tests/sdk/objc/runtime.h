@@ -1,1 +1,0 @@
-#import <stand_in/objc.h>
