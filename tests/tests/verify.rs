@@ -201,6 +201,14 @@ fn a_file_left_to_a_person_is_not_called_verified() {
 }
 
 #[test]
+fn a_library_or_a_program_that_stays_mrc_proves_nothing() {
+    let project = TempProject::new(&[("lib.m", "int f(void) { return 0; }\n")]);
+    let run = |options: &[&str]| project.run(&[&["verify", "--format=json"], options].concat());
+    expect(run(&[]), "inconclusive", "build-failed", &["add a file with a `main`"]);
+    assert_eq!(run(&["--mrc", "lib.m"]).expect_status(1).json()["verification"]["result"], "inconclusive");
+}
+
+#[test]
 fn bad_usage_names_the_cause() {
     let project = pair();
     for (line, cause) in [

@@ -108,7 +108,9 @@ fn check_migration(arguments: &Arguments, context: &Context, invocation: &Invoca
         }
     }
     let is_untouched = before.iter().zip(&after).all(|(old, new)| old.flags.arc == new.flags.arc);
-    let verification = if is_untouched && migration.files.iter().any(|file| file.status == Status::Manual) {
+    let is_held_back =
+        migration.files.iter().any(|file| matches!(file.status, Status::Manual | Status::Skipped));
+    let verification = if is_untouched && is_held_back {
         Verification::not_attempted()
     } else {
         let copy = Copy::new(&after, &migration, &toolchain)?;

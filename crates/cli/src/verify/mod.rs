@@ -37,6 +37,8 @@ mod codes {
     pub(super) const NOT_COUNTED: &str = "objects-not-counted";
 }
 
+const NEEDS_MAIN: &str = "to verify a library, add a file with a `main` that exercises it";
+
 /// The program before or after.
 pub(crate) struct Version<'a> {
     pub(crate) toolchain: &'a Toolchain,
@@ -103,7 +105,10 @@ impl Trial<'_> {
         let (before, after) = (program("mrc"), program("arc"));
         if let Some(messages) = self.build(original, &before)? {
             let finding = Finding::new(Weight::Doubt, codes::BUILD, "the original does not build as MRC");
-            return Ok(vec![finding.notes(messages).notes([compare::ARC_ALREADY])]);
+            let lacks_main =
+                messages.as_ref().is_some_and(|text| text.contains("`main'") && text.contains("_start"));
+            let hint = if lacks_main { NEEDS_MAIN } else { compare::ARC_ALREADY };
+            return Ok(vec![finding.notes(messages).notes([hint])]);
         }
         if let Some(messages) = self.build(converted, &after)? {
             let finding = Finding::new(Weight::Difference, codes::BUILD, "the ARC version does not build");
