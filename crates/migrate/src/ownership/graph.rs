@@ -147,6 +147,8 @@ pub(super) enum Event {
     Sweep(PlaceId),
     /// An exception or `exit` ends the path.
     Abandon,
+    /// An exception has led here.
+    Thrown,
 }
 
 pub(super) struct Step {

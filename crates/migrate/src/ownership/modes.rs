@@ -71,8 +71,10 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
         });
         signs.automatic |= routine.is_dealloc()
             && !routine.operations.iter().any(|(_, each)| each.action == Action::Dealloc);
-        signs.creates |=
-            facts.values.iter().any(|value| value.owned && matches!(value.source, Source::Call(_)));
+        signs.creates |= facts.values.iter().any(|value| {
+            let is_object = value.expr.is_some_and(|made| !routine.types().ty(made).is_bridgeable());
+            value.owned && is_object && matches!(value.source, Source::Call(_))
+        });
     }
     let decide =
         |db: &mut Database, (id, source): (SourceId, &SourceFile)| match (source.flags.arc, signs[id]) {

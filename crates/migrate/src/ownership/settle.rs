@@ -25,6 +25,8 @@ struct Crossing {
     refuses: bool,
     refusing: SmallVec<[Option<OperationId>; 1]>,
     to_object: bool,
+    /// It runs more often than there are counts to pass.
+    repeats: bool,
 }
 
 #[derive(Default)]
@@ -38,6 +40,8 @@ pub(super) struct Ledger {
     doubts: Vec<(Releaser, Role, Source)>,
     explained: Vec<Releaser>,
     crossings: FxHashMap<ExprId, Crossing>,
+    /// The releases that some path reaches with an object that has crossed no border.
+    uncrossed: Vec<OperationId>,
 }
 
 impl Tracker<'_> {
@@ -102,14 +106,24 @@ impl Tracker<'_> {
             state.to_c.filter(|(handover, _)| *handover > Handover::Unlikely || c_count < 0)
         {
             let passes = count > 0;
-            let needs = passes && (handover > Handover::Possible || c_count < 0 || state.credit.is_some());
+            let needs = passes
+                && !state.thrown
+                && (handover > Handover::Possible || c_count < 0 || state.credit.is_some());
             self.vote(value, false, state, if passes { needs.then_some(true) } else { Some(false) }, passes);
+            self.ledger.crossings.entry(value).or_default().repeats |= passes && count < state.crossings;
             count -= i8::from(passes);
             if passes {
                 self.discharge(state);
             } else if c_count < 0 && !starts_in_c {
                 self.ledger.unbalanced.extend(state.debt.map(|debt| (debt, Role::UNEXPLAINED)));
             }
+        }
+        if let (None, None, Some(release)) = (state.to_c, state.to_object, state.release)
+            && count == 0
+            && !starts_in_c
+            && !self.ledger.uncrossed.contains(&release)
+        {
+            self.ledger.uncrossed.push(release);
         }
         let is_held = state.holds(self.home) || state.out_of_sight;
         match (count, state.credit, state.debt) {
@@ -353,10 +367,13 @@ impl Tracker<'_> {
                     !needing.is_empty() && !needing.iter().any(|&release| refusing.contains(&Some(release)));
                 (is_exact.then(|| needing.to_vec()), Transfer::None)
             }
-            Crossing { needing, refusing, .. } => (
-                refusing.iter().map(|release| release.filter(|release| !needing.contains(release))).collect(),
-                Transfer::Count,
-            ),
+            Crossing { repeats: true, .. } => return Transfer::Ambiguous,
+            Crossing { needing, refusing, .. } => {
+                let is_exact = |release: &OperationId| {
+                    !needing.contains(release) && !self.ledger.uncrossed.contains(release)
+                };
+                (refusing.iter().map(|release| release.filter(is_exact)).collect(), Transfer::Count)
+            }
         };
         let Some(kept) = kept else { return Transfer::Ambiguous };
         kept.into_iter().for_each(|release| self.facts.operations[release].role |= Role::KEPT);

@@ -50,6 +50,10 @@ pub(super) struct State {
     pub(super) returned: Option<bool>,
     /// Its first place still holds it, under a path that no longer names that place.
     pub(super) out_of_sight: bool,
+    /// How often the conversion in `to_c` has run.
+    pub(super) crossings: i8,
+    /// An exception has skipped code, so a spare count may be an accident.
+    pub(super) thrown: bool,
 }
 
 impl State {
@@ -295,10 +299,14 @@ impl Tracker<'_> {
                 self.release(state, Releaser::Operation(operation), on_c_side);
             }
             Event::Cross { place, value, direction, handover } if state.holds(place) => {
+                let is_repeated = state.to_c.is_some_and(|(_, known)| known == value);
                 let slot =
                     if direction == Direction::ToObject { &mut state.to_object } else { &mut state.to_c };
                 if slot.is_none_or(|(known, _)| known <= handover) {
                     (*slot, state.release) = (Some((handover, value)), None);
+                    if direction == Direction::FromObject {
+                        state.crossings = if is_repeated { MAX_COUNT.min(state.crossings + 1) } else { 1 };
+                    }
                 }
                 if direction == Direction::FromObject
                     && handover >= Handover::Likely
@@ -324,6 +332,7 @@ impl Tracker<'_> {
             {
                 self.release(state, Releaser::Pointee(call), false);
             }
+            Event::Thrown => state.thrown |= state.total() > 0,
             Event::Capture(place) if state.holds(place) => self.value().shared = true,
             Event::Called if state.debt.is_some() && state.holds(self.home) => state.after_debt.called = true,
             Event::Read(place) if state.debt.is_some() && place == self.home && state.holds(place) => {

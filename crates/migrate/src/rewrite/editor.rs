@@ -44,7 +44,7 @@ pub(super) struct Editor<'a> {
     pub(super) hoisted: FxHashSet<StmtId>,
     /// `if` statements of which only the condition is left.
     pub(super) emptied: FxHashSet<StmtId>,
-    /// Statements that have become the braces of a pool.
+    /// Statements that have become the braces of a pool, or declare its token.
     pub(super) consumed: FxHashSet<StmtId>,
     /// Statements at which a rewrite has declared a strong local.
     pub(super) declaring: Vec<StmtId>,
@@ -182,7 +182,7 @@ impl<'a> Editor<'a> {
     pub(super) fn effective(&self, expr: ExprId) -> ExprId {
         match self.routine.operations.at(expr) {
             Some(operation) if self.dropped.contains(&expr.into()) && operation.passes_through() => {
-                self.effective(operation.operand)
+                self.effective(self.bare(operation.operand, self.required_binding(expr)))
             }
             _ => expr,
         }
@@ -202,7 +202,9 @@ impl<'a> Editor<'a> {
     pub(super) fn required_binding(&self, expr: ExprId) -> Binding {
         let Some(Node::Expr(parent)) = self.routine.parents.of(expr) else { return Binding::Loose };
         match self.tree[parent].kind {
-            _ if self.routine.operations.at(parent).is_some_and(Operation::passes_through) => Binding::Loose,
+            _ if self.routine.operations.at(parent).is_some_and(Operation::passes_through) => {
+                self.required_binding(parent)
+            }
             ExprKind::Member { .. } => Binding::Postfix,
             ExprKind::Index { base: first, .. } | ExprKind::Call { callee: first, .. } if first == expr => {
                 Binding::Postfix
@@ -218,10 +220,20 @@ impl<'a> Editor<'a> {
     /// `operand` as the text of `operation` spells it, without the parentheses that only it needed.
     pub(super) fn bare(&self, operand: ExprId, needed: Binding) -> ExprId {
         match self.tree[operand].kind {
-            ExprKind::Paren(inner) if self.binding(inner) >= needed && self.shares_text(operand, inner) => {
+            ExprKind::Paren(inner)
+                if self.loosest_binding(inner) >= needed && self.shares_text(operand, inner) =>
+            {
                 self.bare(inner, needed)
             }
             _ => operand,
+        }
+    }
+
+    /// The binding of `expr` if the operations around it go, which may not be decided yet.
+    fn loosest_binding(&self, expr: ExprId) -> Binding {
+        match self.routine.operations.at(expr).filter(|operation| operation.passes_through()) {
+            Some(operation) => self.loosest_binding(self.tree.without_parens(operation.operand)),
+            None => self.binding(expr),
         }
     }
 
@@ -245,7 +257,9 @@ impl<'a> Editor<'a> {
         let needed = self.required_binding(expr);
         let operand = self.bare(operation.operand, needed);
         let code = Part::Code(self.tree[operand].range);
-        let parts = if self.binding(operand) < needed {
+        // An operation inside this one groups its own operand as tightly as this place needs.
+        let is_nested = self.routine.operations.at(operand).is_some_and(Operation::passes_through);
+        let parts = if self.binding(operand) < needed && !is_nested {
             vec![Part::text("("), code, Part::text(")")]
         } else {
             vec![code]

@@ -40,12 +40,12 @@ use objc_arc_frontend::sema::{ConversionSite, Resolution, TyKind, Variable};
 use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
 use super::editor::Editor;
-use super::liveness::{afterwards, can_assign, is_dead_after, is_unwound, notices, scope};
+use super::liveness::{afterwards, can_assign, is_dead_after, is_unwound, notices, pools_around, scope};
 use super::pen::Part;
 use super::qualifier;
 use crate::codes;
 use crate::edit::Layer;
-use crate::ownership::{Holding, Level, Location, Slot, Source, Transfer, ValueFacts, cocoa};
+use crate::ownership::{Action, Holding, Level, Location, Role, Slot, Source, Transfer, ValueFacts, cocoa};
 
 pub(super) const PRECISE: &str = "__attribute__((objc_precise_lifetime)) ";
 const POOLED: &str = "__autoreleasing ";
@@ -251,12 +251,26 @@ fn pool_local(editor: &mut Editor<'_>, decl: DeclId, made: ExprId, is_required: 
         routine.block_literal(name).is_some_and(|block| editor.types.captures(block).contains(&variable))
     });
     let ty = editor.types.decl_type(decl);
-    let leaves_pool = editor
-        .pools
-        .iter()
-        .any(|(_, pool)| pool.contains(editor.tree[made].range) && !pool.contains(scope(editor, variable)));
+    let assignments: Vec<ExprId> =
+        routine.uses(variable).iter().filter_map(|&name| routine.assigned_value(name)).collect();
+    let leaves_pool = assignments.iter().chain([&made]).any(|&value| {
+        pools_around(editor, value.into()).any(|(_, pool)| !pool.contains(scope(editor, variable)))
+    });
+    // Where the variable has a count of its own, that decides how long its object lives.
+    let is_counted = routine.operations.iter().any(|(id, operation)| {
+        let holds = |&value: &usize| editor.facts.values[value].locals.contains(&variable);
+        let Some(facts) = editor.facts.operations.get(id).filter(|facts| facts.values.iter().any(holds))
+        else {
+            return false;
+        };
+        match operation.action {
+            Action::Retain => editor.pops_by_hand && facts.role.intersects(Role::GUARDS | Role::POOLS),
+            action => action != Action::Autorelease && routine.variable(operation.operand) == Some(variable),
+        }
+    });
     if !is_captured
         && !leaves_pool
+        && !is_counted
         && ty.ownership == Some(Ownership::Strong)
         && ty.written_ownership().is_none()
         && !routine.is_block_variable(decl)

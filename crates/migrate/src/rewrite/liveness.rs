@@ -1,7 +1,7 @@
 //! What can still run after a point of a body, and whether it would notice an object that lives on.
 
 use objc_arc_frontend::sema::Variable;
-use objc_arc_frontend::syntax::{ExprId, Node, StmtId, StmtKind, TokenRange};
+use objc_arc_frontend::syntax::{DeclId, ExprId, Node, StmtId, StmtKind, TokenRange};
 
 use super::Context;
 use super::editor::Editor;
@@ -133,7 +133,7 @@ pub(super) fn can_assign(editor: &Editor<'_>, variable: Variable, at: Node) -> b
         && ty.is_retainable()
         && !ty.is_const()
         && (is_shared || !is_captured)
-        && scope(editor, variable).contains(editor.tree.range(at))
+        && is_visible(editor, variable, editor.tree.range(at))
 }
 
 /// Whether an exception is on its way when `node` runs. ARC releases no locals for one.
@@ -162,4 +162,32 @@ pub(super) fn is_unwound(cx: Context<'_>, id: RoutineId) -> bool {
         && cx.knowledge.effects.may_throw(id)
         && cx.knowledge.callees.callers(id).next().is_some()
         && others.any(|&other| catches(&cx.program.routines[other]))
+}
+
+/// The pools that will be blocks around `node`, each with the statement that opens it.
+pub(super) fn pools_around(editor: &Editor<'_>, node: Node) -> impl Iterator<Item = (StmtId, TokenRange)> {
+    let written = editor.routine.parents.ancestors(node).filter_map(|outer| match outer {
+        Node::Stmt(stmt) if matches!(editor.tree[stmt].kind, StmtKind::AutoreleasePool(_)) => {
+            Some((stmt, editor.tree[stmt].range))
+        }
+        _ => None,
+    });
+    editor
+        .pools
+        .iter()
+        .copied()
+        .filter(move |(_, pool)| pool.contains(editor.tree.range(node)))
+        .chain(written)
+}
+
+/// Whether the variable's name means it at `at`: it is declared by then, and nothing hides it.
+fn is_visible(editor: &Editor<'_>, variable: Variable, at: TokenRange) -> bool {
+    let (tree, name) = (editor.tree, editor.routine.variable_name(variable));
+    let is_in_force = |&decl: &DeclId| {
+        tree[decl].name.is_some_and(|own| own.symbol == name)
+            && tree[decl].declarator.end <= at.start
+            && scope(editor, Variable::Local(decl)).contains(at)
+    };
+    let innermost = tree.decl_ids().filter(is_in_force).max_by_key(|&decl| tree[decl].declarator.start);
+    innermost == if let Variable::Local(decl) = variable { Some(decl) } else { None }
 }

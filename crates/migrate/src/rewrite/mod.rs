@@ -12,6 +12,7 @@ mod hoist;
 mod imports;
 mod indirect;
 mod init;
+mod integer;
 mod jumps;
 mod keep_alive;
 mod leaks;
@@ -183,6 +184,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         macros::rewrite_definitions,
         block_variable::rewrite,
         lifetime::rewrite,
+        integer::rewrite,
         leaks::check,
         bridge::rewrite,
         indirect::rewrite,

@@ -1,7 +1,7 @@
 //! What a parameter, or the object pointer that it points to, must be declared as.
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{Method, MethodSource, TyKind, Variable};
+use objc_arc_frontend::sema::{ConversionSite, Method, MethodSource, TyKind, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
 
@@ -10,6 +10,9 @@ use super::annotations::{mrc_caller, summary};
 use super::liveness;
 use crate::ownership::{Facts, Level, Location, Management, Source, bit, cocoa};
 use crate::program::{Routine, RoutineId};
+
+/// How many calls an array is followed through.
+const MAX_FORWARDS: u32 = 4;
 
 /// The parameters through which a routine manages its caller's variable, as ARC does a strong one.
 pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
@@ -33,7 +36,7 @@ pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
             .is_some_and(|to| to.is_retainable() && !to.is_const() && to.written_ownership().is_none())
             && cx.arc[routine.source]
             && !cx.knowledge.callees.is_bound_by_sdk(id)
-            && !is_read_only_array(routine, *index)
+            && !is_read_only_array(cx, id, *index, 0)
             && (passes_strong_memory(index) || exchanged(&cx.knowledge.facts[id]) & bit(*index) != 0)
             && mrc_caller(cx, id).is_none()
     });
@@ -106,21 +109,36 @@ pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Owner
 }
 
 /// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
-fn is_read_only_array(routine: &Routine, index: u32) -> bool {
+fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32, depth: u32) -> bool {
+    let routine = &cx.program.routines[id];
     let (tree, uses) = (routine.tree(), routine.uses(Variable::Parameter(index)));
+    let is_passed_on = |name: ExprId| {
+        let Some(ConversionSite::Argument { call, index }) =
+            routine.types().conversion_of(name).map(|each| each.site)
+        else {
+            return false;
+        };
+        let call = cx.knowledge.graphs[id].calls.iter().position(|each| each.expr == call);
+        let callees = call.map_or(&[][..], |call| cx.knowledge.callees.of(id, call));
+        depth < MAX_FORWARDS
+            && !callees.is_empty()
+            && callees.iter().all(|&callee| is_read_only_array(cx, callee, index, depth + 1))
+    };
     let is_read = |&name: &ExprId| {
         let element = routine.user(name).filter(|&user| matches!(tree[user].kind, ExprKind::Index { .. }));
         element.is_some_and(|element| {
             let user = routine.user(element).map(|user| &tree[user].kind);
             routine.assigned_value(element).is_none()
                 && !matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
-        }) || routine
-            .types()
-            .conversion_of(name)
-            .and_then(|conversion| conversion.to.pointee())
-            .is_some_and(|to| to.is_const() && to.is_retainable())
+        }) || is_passed_on(name)
+            || routine
+                .types()
+                .conversion_of(name)
+                .and_then(|conversion| conversion.to.pointee())
+                .is_some_and(|to| to.is_const() && to.is_retainable())
     };
-    let pointee = routine.types().signature().parameters[index as usize].ty.pointee();
+    let pointee =
+        routine.types().signature().parameters.get(index as usize).and_then(|each| each.ty.pointee());
     pointee
         .is_some_and(|to| to.ownership == Some(Ownership::Autoreleasing) && to.written_ownership().is_none())
         && !uses.is_empty()
@@ -142,7 +160,7 @@ pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> O
     let is_constant = || {
         cx.knowledge.management[routine.source].counts_by_hand()
             && !cx.knowledge.callees.is_bound_by_sdk(id)
-            && is_read_only_array(routine, index)
+            && is_read_only_array(cx, id, index, 0)
     };
     ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
 }

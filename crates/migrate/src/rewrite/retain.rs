@@ -32,11 +32,11 @@
 //! ```
 
 use objc_arc_frontend::sema::{ConversionSite, ObjectBase, Variable};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtKind, TokenRange};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
 
 use super::editor::{Binding, Editor};
 use super::pen::Part;
-use super::{enumeration, lifetime};
+use super::{enumeration, lifetime, liveness};
 use crate::codes;
 use crate::ownership::{Action, Holding, Location, OperationId, Role, Stored, cocoa};
 
@@ -153,15 +153,24 @@ fn pooled(editor: &mut Editor<'_>, id: OperationId) -> bool {
         .user(retain)
         .filter(|&user| routine.operations.at(user).is_some_and(|outer| outer.action == Action::Autorelease));
     let whole = outer.unwrap_or(retain);
-    let is_kept = editor.types.conversion_of(routine.with_parens(whole)).is_some_and(|conversion| {
-        matches!(
-            conversion.site,
-            ConversionSite::Return
-                | ConversionSite::Initializer(_)
-                | ConversionSite::Assignment(_)
-                | ConversionSite::Argument { .. }
-        )
+    let is_choice = |&user: &ExprId| matches!(editor.tree[user].kind, ExprKind::Conditional { .. });
+    let result = std::iter::successors(Some(whole), |&expr| routine.user(expr).filter(is_choice))
+        .last()
+        .unwrap_or(whole);
+    let is_taken = routine.user(result).is_some_and(|user| {
+        routine.operations.at(user).is_some_and(|each| each.action == Action::Retain)
+            || editor.types.send(user).is_some_and(|send| send.returns_retained)
     });
+    let is_kept = is_taken
+        || editor.types.conversion_of(routine.with_parens(result)).is_some_and(|conversion| {
+            matches!(
+                conversion.site,
+                ConversionSite::Return
+                    | ConversionSite::Initializer(_)
+                    | ConversionSite::Assignment(_)
+                    | ConversionSite::Argument { .. }
+            )
+        });
     let is_borrowed = routine.is_self(operation.operand) || routine.storage(operation.operand).is_some();
     let is_stored = editor.facts.stores.get(&whole).is_some_and(|store| store.stored.contains(Stored::OWNED));
     if is_kept
@@ -198,16 +207,8 @@ fn guard(editor: &mut Editor<'_>, id: OperationId) -> bool {
     }
     let stmt = routine.statement(retain).filter(|&stmt| editor.tree[stmt].kind == StmtKind::Expr(retain));
     let scope = stmt.and_then(|stmt| routine.block_of(stmt)).map(|(block, _)| editor.tree[block].range);
-    let outlasts = |pool: TokenRange| {
-        pool.contains(operation.range) && !answers().all(|answer| pool.contains(answer.range))
-    };
-    let written = routine.parents.ancestors(retain).filter_map(|node| match node {
-        Node::Stmt(stmt) if matches!(editor.tree[stmt].kind, StmtKind::AutoreleasePool(_)) => {
-            Some((stmt, editor.tree[stmt].range))
-        }
-        _ => None,
-    });
-    let pools = editor.pools.iter().copied().chain(written).filter(|(_, pool)| outlasts(*pool));
+    let pools = liveness::pools_around(editor, retain.into())
+        .filter(|(_, pool)| !answers().all(|answer| pool.contains(answer.range)));
     if let Some((opener, _)) = pools.min_by_key(|(_, pool)| pool.start) {
         let name = editor.fresh_name("keptAlive");
         let declaration = format!(

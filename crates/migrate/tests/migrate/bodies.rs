@@ -184,3 +184,63 @@ fn what_cannot_be_converted_is_explained_where_it_stands() {
         "unbridged-conversion",
     );
 }
+
+#[test]
+fn an_exception_does_not_make_a_lent_pointer_carry_a_count() {
+    let source = |lend: &str, end: &str| {
+        format!(
+            "void risk(void *);\nvoid f(int n) {{\n  @try {{\n    id a = [NSObject new];\n    @try {{\n      while (n--) risk({lend});\n    }} @finally {{ {end} }}\n  }} @catch (id e) {{ risk(0); }}\n}}\n"
+        )
+    };
+    check(&source("a", "[a release];"), &source("(__bridge void *)a", "a = nil;"));
+}
+
+#[test]
+fn one_count_cannot_cross_many_times() {
+    let source = format!(
+        "{IMPORT}int start(void *);\nvoid f(id task, int n) {{ [task retain]; do start(task); while (n--); if (start(0)) [task release]; }}\n"
+    );
+    assert_eq!(run(&[("a.m", &source)]).found(Severity::Error), [("ambiguous-ownership", 3)]);
+}
+
+#[test]
+fn a_pooled_arm_needs_no_keeper_if_the_choice_is_kept() {
+    check(
+        "static id current;\nid newPick(id given) { return [(given ? given : [[current retain] autorelease]) retain]; }\n",
+        "static id current;\nid newPick(id given) { return given ? given : current; }\n",
+    );
+}
+
+#[test]
+fn an_array_that_is_only_passed_on_and_read_is_const() {
+    let source = |qualifier: &str, result: &str| {
+        format!(
+            "static id first({qualifier}id *all) {{ return all[0]; }}\nstatic id head({qualifier}id *all) {{ return first(all); }}\nid f(id a) {{ id both[] = {{ a, a }}; return {result}; }}\n"
+        )
+    };
+    check(&source("", "[[head(both) copy] autorelease]"), &source("const ", "[head(both) copy]"));
+}
+
+#[test]
+fn a_choice_stays_grouped_whatever_is_taken_from_around_it() {
+    let choices = ["flag ? given : self", "(flag ? given : self)"];
+    let wrappers = [
+        "[[@ retain] autorelease]",
+        "[[@ autorelease] retain]",
+        "[([@ autorelease]) retain]",
+        "[([@ retain]) autorelease]",
+    ];
+    for (choice, wrapper) in choices.iter().flat_map(|choice| wrappers.map(|wrapper| (choice, wrapper))) {
+        let value = wrapper.replace('@', choice);
+        for (before, after) in [
+            ("return @ == self;", "(flag ? given : self) == self"),
+            ("use(@); return 0;", "*)(flag ? given : self)"),
+        ] {
+            let body = before.replace('@', &value);
+            let source =
+                format!("{IMPORT}void use(void *);\nint f(id self, id given, int flag) {{ {body} }}\n");
+            let converted = run(&[("a.m", &source)]).text("a.m").to_owned();
+            assert!(converted.contains(after), "{body}\n{converted}");
+        }
+    }
+}

@@ -46,3 +46,11 @@ fn dual_mode_code_is_left_alone() {
     let mixed = format!("{source}id g(id o) {{ return [[o copy] autorelease]; }}\n");
     assert_eq!(run(&[("a.m", &mixed)]).text("a.m"), mixed.replace("[[o copy] autorelease]", "[o copy]"));
 }
+
+#[test]
+fn a_fallback_for_other_compilers_is_no_configuration() {
+    let source = format!(
+        "{IMPORT}#ifndef __has_feature\n#define __has_feature(x) 0\n#endif\n#if __has_feature(objc_arc)\n#define POOLED(x) (x)\n#else\n#define POOLED(x) [(x) autorelease]\n#endif\nid f(id o) {{ return POOLED([o copy]); }}\nid g(id o) {{ return [[o copy] autorelease]; }}\n"
+    );
+    assert_eq!(run(&[("a.m", &source)]).text("a.m"), source.replace("[[o copy] autorelease]", "[o copy]"));
+}

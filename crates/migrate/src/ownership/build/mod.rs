@@ -26,10 +26,23 @@ type Frontier = SmallVec<[StepId; 2]>;
 
 /// A statement that a jump may leave.
 enum Enclosing {
-    Loop { exit: StepId, next: StepId },
-    Switch { exit: StepId, head: StepId, has_default: bool },
-    Try { handlers: Option<StepId>, finally: Option<StmtId> },
-    Block { exit: StepId },
+    Loop {
+        exit: StepId,
+        next: StepId,
+    },
+    Switch {
+        exit: StepId,
+        head: StepId,
+        has_default: bool,
+    },
+    /// An exception goes to `handlers`: the `@catch` clauses, or else the `@finally` and onward.
+    Try {
+        handlers: Option<StepId>,
+        finally: Option<StmtId>,
+    },
+    Block {
+        exit: StepId,
+    },
 }
 
 struct Builder<'a> {
@@ -292,12 +305,24 @@ impl Builder<'_> {
     }
 
     fn try_statement(&mut self, body: StmtId, catches: &[Catch], finally: Option<StmtId>) {
-        let handlers = (!catches.is_empty()).then(|| self.target());
-        self.within(Enclosing::Try { handlers, finally }, |this| this.stmt(body));
+        let is_caught_outside =
+            self.enclosing.iter().any(|outer| matches!(outer, Enclosing::Try { handlers: Some(_), .. }));
+        let passing = finally.filter(|_| is_caught_outside && self.finally_copies < MAX_FINALLY_COPIES);
+        let onward = passing.map(|_| self.step(Event::Thrown, true));
+        let handlers = (!catches.is_empty()).then(|| self.step(Event::Thrown, true));
+        self.within(Enclosing::Try { handlers: handlers.or(onward), finally }, |this| this.stmt(body));
         for catch in catches {
             let done = std::mem::replace(&mut self.frontier, handlers.into_iter().collect());
-            self.within(Enclosing::Try { handlers: None, finally }, |this| this.stmt(catch.body));
+            self.within(Enclosing::Try { handlers: onward, finally }, |this| this.stmt(catch.body));
             self.frontier.extend(done);
+        }
+        if let Some(passing) = passing {
+            let done = std::mem::replace(&mut self.frontier, onward.into_iter().collect());
+            self.finally_copies += 1;
+            self.stmt(passing);
+            self.finally_copies -= 1;
+            self.may_throw();
+            self.frontier = done;
         }
         finally.inspect(|&finally| self.stmt(finally));
     }

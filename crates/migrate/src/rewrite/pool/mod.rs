@@ -230,6 +230,8 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &Pool) {
         editor.rewrite_operation(drain, binding, vec![Part::Text(text)]);
     }
     editor.pops_by_hand = true;
+    // It is a plain pointer now, which a jump may pass.
+    editor.consumed.extend(routine.declaring(decl));
     editor.plan.needs_pool_functions |= !routine.env().declares(Symbol::new("objc_autoreleasePoolPush"));
     let message = format!("`{name}` fits no `@autoreleasepool` block, so it is pushed and popped by hand");
     editor.plan.diagnostics.push(Diagnostic::warning(
