@@ -103,6 +103,8 @@ int main(void) {
         for (int i = 0; i < 5; i++) printf("%s ", property_getAttributes(class_getProperty([Base class], properties[i])));
         printf("\n%s %s %s %s\n", method_getTypeEncoding(class_getInstanceMethod([Base class], @selector(setPoint:))),
                ivar_getTypeEncoding(class_getInstanceVariable([Base class], "title")), @encode(const char **), @encode(Packed *[2]));
+        struct link { struct link *next; int value; };
+        printf("%s %s\n", @encode(struct link *), @encode(struct link **));
         printf("%d %d %s\n", [base conformsToProtocol:@protocol(Named)], protocol_conformsToProtocol(@protocol(Named), @protocol(NSObject)),
                protocol_getMethodDescription(@protocol(Named), @selector(rank), NO, NO).types);
         printf("%s %d\n", _protocol_getMethodTypeEncoding(@protocol(Named), @selector(name), YES, YES), [Absent class] == Nil);

@@ -14,11 +14,12 @@ const ARITHMETIC: [&str; 22] = [
     "jd", "jD",
 ];
 
-/// Which records are written with their fields.
-#[derive(Clone, Copy)]
-struct Detail {
-    records: bool,
-    pointees: bool,
+/// Which records are written with their fields. Each pointer lowers it, which ends a list's cycle.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Detail {
+    None,
+    Records,
+    RecordsAndPointees,
 }
 
 impl Module<'_> {
@@ -26,7 +27,7 @@ impl Module<'_> {
         let innermost = std::iter::successors(Some(ty), |ty| ty.pointee()).last().unwrap_or(ty);
         let is_read_only = matches!(ty.kind, TyKind::Pointer(_)) && innermost.is_const();
         let mut text = if is_read_only && ty.alias.is_none() { "r".to_owned() } else { String::new() };
-        self.encode_into(ty, Detail { records: true, pointees: true }, &mut text);
+        self.encode_into(ty, Detail::RecordsAndPointees, &mut text);
         text
     }
 
@@ -95,17 +96,18 @@ impl Module<'_> {
             TyKind::Pointer(to) if self.is_character(to) => out.push('*'),
             TyKind::Pointer(to) | TyKind::Array(to, None) => {
                 out.push('^');
-                self.encode_into(to, Detail { records: detail.pointees, pointees: false }, out);
+                let inner = if detail == Detail::RecordsAndPointees { Detail::Records } else { Detail::None };
+                self.encode_into(to, inner, out);
             }
             TyKind::Array(element, Some(length)) => {
                 _ = write!(out, "[{length}");
-                self.encode_into(element, Detail { pointees: false, ..detail }, out);
+                self.encode_into(element, detail.min(Detail::Records), out);
                 out.push(']');
             }
             TyKind::Record(record) => {
                 out.push(if record.is_union { '(' } else { '{' });
                 out.push_str(record.tag.map_or("?", Symbol::as_str));
-                if detail.records {
+                if detail != Detail::None {
                     out.push('=');
                     self.encode_fields(ty, record.is_union, out);
                 }
@@ -127,7 +129,7 @@ impl Module<'_> {
         };
         for (field, offset) in fields.iter().zip(offsets) {
             field.width.inspect(|_| _ = write!(out, "b{offset}"));
-            self.encode_into(&field.ty, Detail { records: true, pointees: false }, out);
+            self.encode_into(&field.ty, Detail::Records, out);
             field.width.inspect(|width| _ = write!(out, "{width}"));
         }
     }
