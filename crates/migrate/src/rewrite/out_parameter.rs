@@ -27,7 +27,7 @@
 //! ```
 
 use objc_arc_frontend::arc::{self, Indirection};
-use objc_arc_frontend::sema::{Conversion, Ty};
+use objc_arc_frontend::sema::{Conversion, Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
 use rustc_hash::FxHashSet;
 
@@ -48,19 +48,24 @@ pub(super) fn across_pools(editor: &mut Editor<'_>) {
             None
         }
     };
-    let (Some(root), true) =
-        (routine.body.root(), tree.decl_ids().any(|decl| is_pool(editor.types.decl_type(decl))))
-    else {
-        return;
+    // The caller of a block may put a pool around it, as Cocoa's enumerations do.
+    let is_in_block = |index: u32| {
+        routine.uses(Variable::Parameter(index)).iter().any(|&name| routine.block_literal(name).is_some())
     };
+    let has_pool = tree.decl_ids().any(|decl| is_pool(editor.types.decl_type(decl)))
+        || tree.stmt_ids().any(|stmt| matches!(tree[stmt].kind, StmtKind::AutoreleasePool(_)));
+    let Some(root) = routine.body.root() else { return };
     let StmtKind::Compound(statements) = &tree[root].kind else { return };
     let autoreleases = routine.operations.iter().filter(|(_, each)| each.action == Action::Autorelease);
     let mut carried: Vec<(u32, ExprId)> =
         autoreleases.filter_map(|(_, each)| Some((pointee(each.operand)?, each.operand))).collect();
+    carried.retain(|&(index, _)| has_pool || is_in_block(index));
+    carried.sort_by_key(|(index, _)| *index);
     carried.dedup_by_key(|(index, _)| *index);
     for (index, example) in carried {
         let name = editor.fresh_name("carried");
-        let declaration = format!("{} = nil;", editor.declare(editor.types.ty(example), &name));
+        let sharing = if is_in_block(index) { "__block " } else { "" };
+        let declaration = format!("{sharing}{} = nil;", editor.declare(editor.types.ty(example), &name));
         editor.surround(statements[0], vec![vec![Part::Text(declaration)]], Vec::new());
         for (id, operation) in
             editor.unclaimed().into_iter().filter(|(_, each)| pointee(each.operand) == Some(index))

@@ -31,6 +31,7 @@
 use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::{MethodSource, Variable};
 use objc_arc_frontend::source::Span;
+use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{
     BinaryOp, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange, UnaryOp,
 };
@@ -369,8 +370,11 @@ impl Tidy<'_, '_> {
             is_plain && self.is_gone(then),
             is_plain && otherwise.is_some_and(|otherwise| self.is_gone(otherwise)),
         );
+        // Without an `else` of its own, it would take that of the `if` around it.
+        let next = self.editor.pen.tokens.all().get(whole.end as usize);
+        let needs_else = next.is_some_and(|next| next.symbol == sym::ELSE);
         self.reduce_expr(condition);
-        match otherwise.filter(|_| !else_gone) {
+        match otherwise.filter(|_| !else_gone || needs_else && !then_gone) {
             None if then_gone => {
                 let mut effect = tree.without_parens(condition);
                 while let ExprKind::Unary(UnaryOp::Not, inner) = tree[effect].kind {
@@ -393,7 +397,9 @@ impl Tidy<'_, '_> {
                 self.reduce_governed(then);
                 otherwise.inspect(|&otherwise| self.cut_tail(tree[then].range, tree[otherwise].range));
             }
-            Some(otherwise) if then_gone && self.negate(condition, then, otherwise) => self.reduce(otherwise),
+            Some(otherwise) if then_gone && !needs_else && self.negate(condition, then, otherwise) => {
+                self.reduce(otherwise)
+            }
             Some(otherwise) => [then, otherwise].into_iter().for_each(|branch| self.reduce_governed(branch)),
         }
     }

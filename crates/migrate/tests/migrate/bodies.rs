@@ -244,3 +244,23 @@ fn a_choice_stays_grouped_whatever_is_taken_from_around_it() {
         }
     }
 }
+
+#[test]
+fn an_else_stays_with_its_if() {
+    check_body(
+        "if (flag) if (given) [self fill]; else [[given retain] release]; else [given self]; return nil;",
+        "if (flag) if (given) [self fill]; else {} else [given self]; return nil;",
+    );
+    check_body(
+        "if (flag) if (given) [[given retain] release]; else [self fill]; else [given self]; return nil;",
+        "if (flag) if (given) {} else [self fill]; else [given self]; return nil;",
+    );
+}
+
+#[test]
+fn an_error_that_a_block_retains_outlives_the_pool_around_the_block() {
+    check(
+        "void each(void (^)(void));\nvoid f(NSError **e) { each(^{ *e = [NSError new]; }); [*e autorelease]; }\n",
+        "void each(void (^)(void));\nvoid f(NSError **e) { __block NSError *carried = nil; each(^{ *e = carried = [NSError new]; }); *e = carried; }\n",
+    );
+}
