@@ -4,6 +4,7 @@ mod arc_program;
 mod binary;
 mod clang;
 mod lines;
+mod mrc_program;
 mod project;
 mod skip;
 
@@ -13,6 +14,7 @@ pub use arc_program::ArcProgram;
 pub use binary::{Run, objc_arc};
 pub use clang::{Mode, clang, clang_accepts, clang_accepts_with, has_clang};
 pub use lines::{Finding, check_findings, clang_error_lines, error_lines, sdk_flags};
+pub use mrc_program::mrc_program;
 pub use project::TempProject;
 pub use skip::{has_tool, skip};
 
