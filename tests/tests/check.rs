@@ -114,6 +114,8 @@ fn explain_prints_the_rule_and_both_examples() {
         "{text}"
     );
     assert!(project("").run(&["explain"]).expect_status(0).stdout.contains("\n  writeback "));
+    let brief = project("").run(&["explain", "retain-count"]).expect_status(0).stdout;
+    assert!(brief.contains("objc-arc migrate") && brief.contains("`retainCount`"), "{brief}");
 }
 
 fn applied(text: &str, fix: &Value) -> String {

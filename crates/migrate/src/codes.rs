@@ -24,3 +24,69 @@ pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
 
 // Notes: why a decision was taken.
 pub(crate) const DECISION: &str = "ownership-decision";
+
+/// The sentences that explain a code of the migrator. `None` for any other code.
+pub fn explain(code: &str) -> Option<&'static [&'static str]> {
+    Some(match code {
+        RETAIN_COUNT => {
+            &["The code asks for `retainCount`", "Track the users yourself, or hold the object weakly"]
+        }
+        MEMORY_OVERRIDE => &[
+            "The class overrides `retain` or `release`, and is no singleton",
+            "Remove the override, or keep the file MRC",
+        ],
+        UNBALANCED_RELEASE => {
+            &["No retain in sight answers a release", "Give the object a strong owner, and set that to nil"]
+        }
+        NEEDS_OWNER => &[
+            "Only a leak or the pool keeps an object alive, in a place with no room for a local",
+            "Put it in a strong variable",
+        ],
+        AMBIGUOUS_OWNERSHIP => &[
+            "A count passes on some paths only, or a release could mean two things",
+            "Give each path or count a variable of its own",
+        ],
+        IRREGULAR_POOL => &[
+            "A pool is stored or passed around",
+            "Use one local that is only created and drained",
+            "The pool fits no block, and is pushed and popped by hand",
+        ],
+        RAW_COPY => &[
+            "An object pointer is copied as bytes, or a non-object is taken for an object",
+            "Use a typed call",
+        ],
+        DEALLOC_ORDER => &["Work follows `[super dealloc]` and cannot move before it", "Reorder it"],
+        NOT_EDITABLE => &[
+            "The edit lies in a header outside the project, or in a macro whose uses disagree",
+            "Expand the macro there",
+        ],
+        TIED_TO_MRC => &["Converting it would break a file that stays MRC", "Mend that file first"],
+        INTERNAL => &["A fault of objc-arc", "Report it with the file"],
+        LEAK => &["The MRC code leaked this object, and ARC frees it"],
+        OVER_RELEASE => &["The MRC code released this object too often, and ARC does not"],
+        KEPT_COUNT => &["A count is program logic, and stays in other words"],
+        UNSAFE_REFERENCE => &["The reference is `__unsafe_unretained`, and can dangle as it could before"],
+        GUESS => &["The edit rests on a naming convention, because a header is missing"],
+        ASSUMED_ARC => &["The file was left alone, but would need edits if it is MRC"],
+        UNCONVERTED_BRANCH => &["An `#if` branch with retains or releases could not be read"],
+        DECISION => {
+            &["Each verdict that is not the obvious one has an `ownership-decision` note with its evidence"]
+        }
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_code_is_explained_as_the_manual_does() {
+        let manual =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/migration.md")).unwrap();
+        let declarations =
+            include_str!("codes.rs").lines().filter(|line| line.starts_with("pub(crate) const"));
+        for code in declarations.filter_map(|line| line.split('"').nth(1)) {
+            let sentences = super::explain(code).unwrap_or_else(|| panic!("{code} has no explanation"));
+            assert!(sentences.iter().all(|sentence| manual.contains(sentence)), "{code}");
+        }
+    }
+}

@@ -16,6 +16,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Project;
 
+pub use codes::explain;
 pub use outcome::{Change, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
 
 use ownership::Knowledge;

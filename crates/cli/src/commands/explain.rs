@@ -21,6 +21,9 @@ pub(crate) struct Arguments {
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let view = View::of_stdout(&context.folder);
     match &arguments.code {
+        Some(code) if let (None, Some(sentences)) = (rule(code), objc_arc_migrate::explain(code)) => {
+            render::to_stdout(|out| render::rules::explain_briefly(out, code, sentences))?;
+        }
         Some(code) => {
             let rule = rule(code).ok_or_else(|| unknown_code(code))?;
             render::to_stdout(|out| render::rules::explain(out, rule, &view))?;

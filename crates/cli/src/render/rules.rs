@@ -51,6 +51,12 @@ pub(crate) fn explain(out: &mut dyn Write, rule: &Rule, view: &View<'_>) -> io::
     Ok(())
 }
 
+/// A code of `migrate`, which has no examples.
+pub(crate) fn explain_briefly(out: &mut dyn Write, code: &str, sentences: &[&str]) -> io::Result<()> {
+    writeln!(out, "{code}: reported by `objc-arc migrate`")?;
+    paragraph(out, &format!("{}.", sentences.join(". ")))
+}
+
 pub(crate) fn list(out: &mut dyn Write) -> io::Result<()> {
     let width = rules().map(|rule| rule.code.len()).max().unwrap_or(0);
     for (kind, title) in SECTIONS {
