@@ -17,6 +17,7 @@ const PACKAGES: &[(&str, &str)] = &[
     ("cmake", "cmake --version"),
     ("gdb", "gdb --version"),
     ("valgrind", "valgrind --version"),
+    ("neovim", "nvim --version"),
 ];
 
 pub(crate) fn install_missing() -> Result<()> {

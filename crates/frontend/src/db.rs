@@ -117,9 +117,14 @@ impl Db for Database {
 }
 
 impl Database {
-    /// A database that tells `listener` of each query that it runs.
-    #[cfg(test)]
-    pub(crate) fn with_listener(listener: impl Fn(salsa::Event) + Send + Sync + 'static) -> Self {
+    /// For tests: a database that tells `on_query` the name of each query that salsa runs.
+    #[doc(hidden)]
+    pub fn with_listener(on_query: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        let listener = move |event: salsa::Event| {
+            if let salsa::EventKind::WillExecute { database_key } = event.kind {
+                on_query(format!("{database_key:?}").split('(').next().unwrap_or_default());
+            }
+        };
         Self { storage: salsa::Storage::new(Some(Box::new(listener))), inputs: Arc::default() }
     }
 
@@ -173,6 +178,19 @@ impl Database {
         let id = self.add_file(path, Ok(Arc::new(Text::new(text, Encoding::Utf8))), Provenance::Project);
         entry.set_file(self).to(Some(id));
         id
+    }
+
+    /// Reads the file at `path` from the disk again. Gives false, and changes nothing, if it has come
+    /// or gone since it was first asked for.
+    pub fn reload(&mut self, path: &Path) -> bool {
+        let (Some(id), true) = (self.open(path), path.is_file()) else {
+            return self.open(path).is_some() == path.is_file();
+        };
+        let contents = read(path);
+        if !matches!((&contents, self.contents(id)), (Ok(new), Ok(old)) if new.as_str() == old.as_str()) {
+            _ = self.file(id).set_contents(self).to(contents);
+        }
+        true
     }
 
     pub fn path(&self, file: FileId) -> &Path {

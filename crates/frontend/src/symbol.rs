@@ -55,7 +55,7 @@ impl Symbol {
     }
 
     /// Whether this is a reserved word of C or of one of its extensions.
-    pub(crate) fn is_keyword(self) -> bool {
+    pub fn is_keyword(self) -> bool {
         (sym::AUTO.0..=sym::UINT128.0).contains(&self.0)
     }
 }

@@ -26,6 +26,9 @@ use program::Program;
 pub fn migrate(project: &Project, options: &Options, progress: &(dyn Fn(Progress) + Sync)) -> Migration {
     let run = || {
         let (mut db, meter) = (Database::default(), Meter(progress));
+        for (path, text) in &options.unsaved {
+            db.set_text(path, text.clone());
+        }
         let program = Program::read(
             &db,
             project,

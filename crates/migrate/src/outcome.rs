@@ -10,6 +10,8 @@ use objc_arc_frontend::diagnostics::Report;
 pub struct Options {
     /// Also edit the files that need a person, and mark each remaining site with a comment.
     pub partial: bool,
+    /// Texts to read in place of the files at these paths, such as an editor's buffers.
+    pub unsaved: Vec<(PathBuf, Arc<str>)>,
 }
 
 /// The plan for a whole project.

@@ -5,6 +5,7 @@ pub(crate) mod cc;
 mod check;
 mod config;
 mod explain;
+mod lsp;
 mod migrate;
 mod run;
 mod verify;
@@ -48,6 +49,9 @@ pub(crate) enum Command {
     Cc,
     /// Print the flags with which clang builds a program on our runtime and Foundation
     Config(config::Arguments),
+    /// Serve an editor over the Language Server Protocol, on stdin and stdout
+    #[command(after_help = COMPILE_FLAGS_HELP)]
+    Lsp(lsp::Arguments),
 }
 
 impl Command {
@@ -60,6 +64,7 @@ impl Command {
             Self::Run(arguments) => run::run(&arguments, context),
             Self::Verify(arguments) => verify::run(&arguments, context),
             Self::Cc => anyhow::bail!("`cc` must come before its flags"),
+            Self::Lsp(_) => lsp::run(context),
             Self::Config(arguments) => config::run(&arguments),
         }
     }

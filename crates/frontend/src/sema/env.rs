@@ -86,7 +86,7 @@ pub(super) struct Memos {
 
 /// Everything that a unit declares at file scope, whatever the order.
 pub struct Env {
-    layers: Vec<Arc<Layer>>,
+    pub(super) layers: Vec<Arc<Layer>>,
     /// The layers from here on are an SDK's.
     first_system_layer: usize,
     complete: bool,

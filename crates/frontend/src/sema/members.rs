@@ -30,7 +30,7 @@ impl Env {
     }
 
     /// Where to look for the members of `class`, or of `id`, with `protocols` added.
-    pub(super) fn search_order(&self, class: Option<Symbol>, protocols: &[Symbol]) -> Vec<Owner> {
+    pub fn search_order(&self, class: Option<Symbol>, protocols: &[Symbol]) -> Vec<Owner> {
         let mut order = class.map(|class| self.class(class).search_order.clone()).unwrap_or_default();
         self.add_protocols(protocols.to_vec(), &mut order);
         order

@@ -4,6 +4,7 @@
 //! declaration its meaning when someone first asks for it, so the tens of thousands that an SDK
 //! offers cost nothing until they are used. [`Inference`] types one body against the `Env`.
 
+mod browse;
 mod class;
 pub mod conventions;
 mod entities;
@@ -17,6 +18,7 @@ mod members;
 mod tests;
 mod ty;
 
+pub use browse::NameKind;
 pub use class::{Class, Owner};
 pub use entities::{Callable, Field, Global, Ivar, Method, MethodSource, Property, Synthesis};
 pub use env::{Env, Ref, SegmentId};

@@ -75,11 +75,7 @@ fn replayed_headers_give_what_reading_them_gives() {
 fn typing_in_one_body_runs_inference_for_that_body_alone() {
     let ran = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&ran);
-    let db = Database::with_listener(move |event| {
-        if let salsa::EventKind::WillExecute { database_key } = event.kind {
-            log.lock().push(format!("{database_key:?}").split('(').next().unwrap().to_owned());
-        }
-    });
+    let db = Database::with_listener(move |query| log.lock().push(query.to_owned()));
     let source = |edit: &str| {
         format!(
             "#import \"a.h\"\n@implementation A\n- (int)one {{ {edit} }}\n- (int)two {{ return n; }}\n@end\nint three() {{ return 3; }}"
