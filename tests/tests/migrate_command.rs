@@ -123,3 +123,16 @@ fn compile_flags_count_in_any_position() {
         assert_eq!(run.stdout.contains("warning[missing-header]"), is_missing, "{line}: {run:#?}");
     }
 }
+
+#[test]
+fn another_program_in_the_folder_gives_no_evidence() {
+    let program = |made: &str, used: &str| {
+        format!(
+            "#import <Foundation/Foundation.h>\nid make(void) {{ return {made}; }}\nint main(void) {{ {used}; return 0; }}\n"
+        )
+    };
+    let (owning, pooled) =
+        (program("[NSObject new]", "[make() release]"), program("[[NSObject new] autorelease]", "make()"));
+    let project = TempProject::new(&[("A.m", &owning), ("B.m", &pooled)]);
+    assert_eq!(project.run(&["migrate", "A.m", "--format", "json"]).statuses(), ["A.m converted"]);
+}

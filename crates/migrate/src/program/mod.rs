@@ -81,6 +81,25 @@ pub(crate) fn guarded<T>(file: FileId, work: impl FnOnce() -> T) -> Result<T, Di
     })
 }
 
+/// A neighbour with a `main` of its own and no header in common is another program. Its names may be
+/// the same, and mean something else.
+fn drop_other_programs(sources: &mut Vec<SourceFile>) {
+    let has_main = |source: &SourceFile| {
+        let mut bodies = source.views.iter().take(1).flat_map(|view| view.analysis.bodies());
+        bodies.any(|body| body.types().function().is_some_and(|function| function.name.as_str() == "main"))
+    };
+    let files = |source: &SourceFile| -> Vec<FileId> {
+        source.views.iter().flat_map(|view| view.analysis.project_files()).copied().collect()
+    };
+    let asked = || sources.iter().filter(|source| source.asked);
+    if asked().any(has_main) {
+        let own: FxHashSet<FileId> = asked().flat_map(files).collect();
+        sources.retain(|source| {
+            !has_main(source) || source.asked || files(source).iter().any(|file| own.contains(file))
+        });
+    }
+}
+
 impl Program {
     /// Sources that have vanished since they were listed are left out.
     pub(crate) fn read(db: &Database, project: &Project, done: &(dyn Fn() + Sync)) -> Self {
@@ -96,7 +115,8 @@ impl Program {
             done();
             read
         };
-        let sources: Vec<SourceFile> = listed.par_iter().map_with(db.clone(), read).flatten().collect();
+        let mut sources: Vec<SourceFile> = listed.par_iter().map_with(db.clone(), read).flatten().collect();
+        drop_other_programs(&mut sources);
         let mut program = Self {
             routines: routine::collect(&sources),
             classes: Classes::new(&sources),
