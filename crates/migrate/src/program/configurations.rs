@@ -25,6 +25,7 @@ pub(super) fn read(db: &Database, file: FileId, flags: &Arc<CompileFlags>, asked
         flags: Arc::clone(flags),
         asked,
         views: Vec::new(),
+        unprefixed: None,
         failure: None,
         mrc_only: Vec::new(),
         unreached: Vec::new(),
@@ -71,6 +72,7 @@ impl Reader<'_> {
                 .insert(0, PathBuf::from("Foundation/Foundation.h"));
             first = self.analyze(&[]);
         }
+        self.source.unprefixed = self.without_prefix(&first);
         let mut wanted = self.add(View { analysis: Arc::new(first), assumptions: Vec::new(), dead: None });
         let mut alone: Vec<Wanted> = Vec::new();
         while self.readings < MAX_READINGS {
@@ -105,6 +107,20 @@ impl Reader<'_> {
         }
         wanted.append(&mut alone);
         self.note_unreached(wanted);
+    }
+
+    /// A file that stands alone may be built without the prefix header that was found near it.
+    fn without_prefix(&self, first: &Analysis) -> Option<Analysis> {
+        let lacks_sdk = first.missing_headers().iter().any(|header| {
+            ["Foundation/", "Cocoa/", "UIKit/"].iter().any(|name| header.name.as_str().starts_with(name))
+        });
+        if self.source.flags.prefix_headers.is_empty() || lacks_sdk || !self.source.asked {
+            return None;
+        }
+        let mut flags = Arc::clone(&self.source.flags);
+        Arc::make_mut(&mut flags).prefix_headers.clear();
+        let analysis = self.db.analyze(self.db.unit(self.source.file, &flags, Mode::Mrc, &[]));
+        (analysis.env().is_complete() && analysis.errors().is_empty()).then_some(analysis)
     }
 
     fn note_unreached(&mut self, branches: Vec<Wanted>) {

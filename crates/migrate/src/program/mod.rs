@@ -38,6 +38,8 @@ pub(crate) struct SourceFile {
     pub(crate) asked: bool,
     /// The first is the file as its flags select it.
     pub(crate) views: Vec<View>,
+    /// The file without its prefix header, if it compiles that way too.
+    pub(crate) unprefixed: Option<Analysis>,
     /// What keeps it from being analysed at all.
     pub(crate) failure: Option<Diagnostic>,
     /// Branches of project files that ARC skips.

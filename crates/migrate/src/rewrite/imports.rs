@@ -1,36 +1,43 @@
 //! # Imports
 //!
 //! ARC must see the declaration of every method that is called. Where a class is only declared by
-//! `@class`, or a category's header was never imported, the import is added.
+//! `@class`, or a category's header was never imported, the import is added. A file that compiles without
+//! its prefix header gets the imports that keep it so.
 
 use objc_arc_frontend::sema::{Lookup, Resolution, Send};
 use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::syntax::StmtKind;
-use objc_arc_frontend::{Symbol, sym};
+use objc_arc_frontend::{Analysis, Symbol, arc, sym};
 
 use super::{Context, Plan, Planned};
 use crate::edit::{Edit, layout};
-use crate::program::{Routine, RoutineId};
+use crate::program::RoutineId;
 
 const POOL_FUNCTIONS: [&str; 2] =
     ["extern void *objc_autoreleasePoolPush(void);", "extern void objc_autoreleasePoolPop(void *pool);"];
 
 pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
     let mut lines: Vec<String> = Vec::new();
-    for routine in routines
+    let own = routines
         .iter()
         .map(|&id| &cx.program.routines[id])
-        .filter(|routine| routine.dead.is_none() && routine.source == cx.source)
-    {
-        let (tree, types) = (routine.tree(), routine.types());
-        let sends = tree.expr_ids().filter(|&expr| !routine.operations.covers(expr)).filter_map(|expr| {
-            match types.resolution(expr) {
-                Resolution::Send(send) => for_send(cx, routine, send),
-                _ => None,
+        .filter(|routine| routine.dead.is_none() && routine.source == cx.source);
+    let unprefixed = cx.program.sources[cx.source]
+        .unprefixed
+        .iter()
+        .flat_map(|analysis| analysis.bodies().iter().map(move |body| (analysis, body)));
+    for (analysis, body) in own.map(|routine| (&*routine.analysis, &routine.body)).chain(unprefixed) {
+        let (tree, types) = (body.tree(), body.types());
+        let sends = tree.expr_ids().filter_map(|expr| match types.resolution(expr) {
+            Resolution::Send(send)
+                if !arc::is_banned_selector(send.selector) && send.selector.as_str() != "drain" =>
+            {
+                for_send(cx, analysis, send)
             }
+            _ => None,
         });
         let collections = tree.stmt_ids().filter_map(|stmt| match tree[stmt].kind {
-            StmtKind::ForIn { collection, .. } => for_class(cx, routine, types.ty(collection).class()?),
+            StmtKind::ForIn { collection, .. } => for_class(cx, analysis, types.ty(collection).class()?),
             _ => None,
         });
         for line in sends.chain(collections) {
@@ -45,32 +52,31 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
     }
 }
 
-fn import(cx: Context<'_>, routine: &Routine, header: FileId) -> Option<String> {
-    let is_header =
-        cx.program.name(header).ends_with(".h") && !routine.analysis.project_files().contains(&header);
+fn import(cx: Context<'_>, analysis: &Analysis, header: FileId) -> Option<String> {
+    let is_header = cx.program.name(header).ends_with(".h") && !analysis.project_files().contains(&header);
     is_header.then(|| format!("#import \"{}\"", cx.program.name(header)))
 }
 
-fn for_class(cx: Context<'_>, routine: &Routine, class: Symbol) -> Option<String> {
-    let env = routine.env();
+fn for_class(cx: Context<'_>, analysis: &Analysis, class: Symbol) -> Option<String> {
+    let env = analysis.env();
     match cx.program.classes.interfaces(class) {
         _ if env.class(class).interface.is_some() => None,
-        [header, ..] => import(cx, routine, *header),
+        [header, ..] => import(cx, analysis, *header),
         // GNUstep's code imports Foundation class by class.
         [] => (env.is_complete() && class.as_str().starts_with("NS"))
             .then(|| "#import <Foundation/Foundation.h>".to_owned()),
     }
 }
 
-fn for_send(cx: Context<'_>, routine: &Routine, send: &Send) -> Option<String> {
+fn for_send(cx: Context<'_>, analysis: &Analysis, send: &Send) -> Option<String> {
     if let Some(line) = send
         .class
         .filter(|_| send.lookup == Lookup::ForwardClass)
-        .and_then(|class| for_class(cx, routine, class))
+        .and_then(|class| for_class(cx, analysis, class))
     {
         return Some(line);
     }
-    let env = routine.env();
+    let env = analysis.env();
     // Without the SDK, a selector that nothing declares may well be the SDK's.
     let fits = |&&(owner, _): &&(Symbol, FileId)| match send.class {
         Some(class) => env.class(class).lineage.contains(&owner) || owner == sym::NS_OBJECT,
@@ -84,7 +90,7 @@ fn for_send(cx: Context<'_>, routine: &Routine, send: &Send) -> Option<String> {
         .iter()
         .filter(|_| is_missing)
         .filter(fits)
-        .find_map(|&(_, header)| import(cx, routine, header))
+        .find_map(|&(_, header)| import(cx, analysis, header))
 }
 
 /// After the last import that every configuration reads before the file's first body.
