@@ -82,7 +82,9 @@ impl Ledgers {
         let mut ledgers = Self::default();
         for (id, routine) in program.routines.iter().enumerate().filter(|(_, routine)| routine.dead.is_none())
         {
-            let mut reader = Reader { ledgers: &mut ledgers, declarations, routine, facts: &facts[id] };
+            let readers = program.readers(routine.body.file());
+            let mut reader =
+                Reader { ledgers: &mut ledgers, declarations, routine, readers, facts: &facts[id] };
             reader.mentions();
             reader.records_as_bytes();
             if management[routine.source] == Management::Arc {
@@ -220,6 +222,8 @@ struct Reader<'a> {
     ledgers: &'a mut Ledgers,
     declarations: &'a Declarations,
     routine: &'a Routine,
+    /// The sources that compile the routine: several, if it is in a header.
+    readers: &'a [SourceId],
     facts: &'a Facts,
 }
 
@@ -250,8 +254,10 @@ impl Reader<'_> {
             let is_written = routine.assigned_value(expr).is_some()
                 || matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _) | ExprKind::Index { .. }))
                 || routine.user(expr).and_then(|user| routine.operations.at(user)).is_some();
+            let readers = self.readers;
             let evidence = self.entry(storage);
             add(&mut evidence.users, routine.source);
+            readers.iter().for_each(|&reader| add(&mut evidence.users, reader));
             if is_written {
                 add(&mut evidence.writers, routine.source);
             }

@@ -169,3 +169,21 @@ fn a_file_that_compiles_without_the_prefix_header_still_does() {
         "#import \"root.h\"\n#import \"extra.h\"\nid f(Root *r) { [r extra]; return r; }\n"
     );
 }
+
+#[test]
+fn an_inline_function_that_mrc_compiles_keeps_an_ivar_from_being_weak() {
+    let header = format!(
+        "{IMPORT}@interface A : NSObject {{ @public A *next; }}\n@end\nstatic inline void link(A *a, A *b) {{ a->next = b; }}\n"
+    );
+    let source = "#import \"a.h\"\n@implementation A\n- (id)twin { return [[A new] autorelease]; }\n@end\n";
+    let run = run(&[("a.h", &header), ("a.m", source), ("b.m", &format!("#import \"a.h\"\n{STUCK}"))]);
+    assert_eq!(run.status("a.m"), Status::Converted);
+    assert!(run.text("a.h").contains("__unsafe_unretained A *next"));
+}
+
+#[test]
+fn a_class_is_available_before_the_interface_that_withdraws_it() {
+    let header = "@class Old;\nstruct state { __unsafe_unretained Old *old; };\n#if __has_feature(objc_arc)\n__attribute__((unavailable))\n#endif\n@interface Old\n@end\n";
+    let source = format!("{IMPORT}#import \"old.h\"\nid f(id o) {{ return [[o copy] autorelease]; }}\n");
+    assert_eq!(run(&[("old.h", header), ("a.m", &source)]).status("a.m"), Status::Converted);
+}

@@ -82,10 +82,16 @@ pub(super) fn types(cx: &Cx<'_>) {
         .filter(|(_, container)| is_withdrawn(cx, container.name.symbol))
         .map(|(_, container)| container.range)
         .collect();
+    // Up to its `@interface`, a class is only what `@class` said of it.
+    let is_ahead = |name: Symbol, at: TokenRange| {
+        cx.containers().any(|(_, container)| container.name.symbol == name && at.end <= container.range.start)
+    };
     for ty in cx.tree.type_ids().map(|id| &cx.tree[id]) {
         let at = TokenRange::at(ty.token);
         if let TypeKind::Named { name, .. } = ty.kind
             && !withdrawn.iter().any(|range| range.contains(at))
+            && is_withdrawn(cx, name)
+            && !is_ahead(name, at)
         {
             class(cx, name, at);
         }
