@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use objc_arc_tests::{LspClient, file_uri};
@@ -15,6 +15,8 @@ const FILES: usize = 20;
 const LINES: usize = 2000;
 /// Edits before the first reading of memory, by which time caches and the heap have their size.
 const WARM_UP: u32 = 200;
+/// Before each timed edit, so that what one server does after its answer does not slow the other.
+const PAUSE: Duration = Duration::from_millis(100);
 /// The line that each edit rewrites.
 const EDITED: &str = "    total += 0;";
 
@@ -48,22 +50,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     std::fs::write(root.join("compile_flags.txt"), flags.join("\n"))?;
     (0..FILES).try_for_each(|number| std::fs::write(path(&root, number), source(number)))?;
 
-    let mut servers = [
-        Server::start(
-            Command::new(&arguments.clangd).args(["--log=error", "--background-index=false"]),
-            &root,
-        ),
-        Server::start(Command::new(binary).arg("lsp").args(flags), &root),
-    ];
     println!("{:<34}{:>10}{:>10}{:>9}", "", "clangd", "objc-arc", "ratio");
-    let [peer, ours] = &mut servers;
-    row("first diagnostics, ms", [peer.open(0)?, ours.open(0)?]);
+    let mut clangd = Command::new(&arguments.clangd);
+    let (mut peer, peer_time) =
+        Server::start(clangd.args(["--log=error", "--background-index=false"]), &root)?;
+    let (mut ours, our_time) = Server::start(Command::new(binary).arg("lsp").args(flags), &root)?;
+    row("start to diagnostics, ms", [peer_time, our_time]);
     // This finishes our index, which would otherwise compete with the peer for the cores.
     ours.client.request("workspace/symbol", json!({ "query": "" }));
     let mut times = [Vec::new(), Vec::new()];
     for _ in 0..arguments.timed_edits {
-        times[0].push(peer.edit()?);
-        times[1].push(ours.edit()?);
+        for (server, times) in [&mut peer, &mut ours].into_iter().zip(&mut times) {
+            std::thread::sleep(PAUSE);
+            times.push(server.edit()?);
+        }
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
     for (name, percent) in [("edit to diagnostics, p50, ms", 50), ("edit to diagnostics, p95, ms", 95)] {
@@ -136,7 +136,9 @@ struct Server {
 }
 
 impl Server {
-    fn start(command: &mut Command, root: &Path) -> Self {
+    /// Also opens the first file, and gives the time until its diagnostics.
+    fn start(command: &mut Command, root: &Path) -> Result<(Self, f64)> {
+        let start = Instant::now();
         let mut client = LspClient::spawn(command);
         client.initialize(root, json!({}));
         let lines = source(0)
@@ -145,15 +147,16 @@ impl Server {
             .filter(|(line, _)| *line == EDITED)
             .map(|(_, at)| at)
             .collect::<Vec<usize>>();
-        Self { client, root: root.to_owned(), version: 1, line: lines[lines.len() / 2] }
+        let mut server = Self { client, root: root.to_owned(), version: 1, line: lines[lines.len() / 2] };
+        server.open(0)?;
+        Ok((server, start.elapsed().as_secs_f64() * 1000.0))
     }
 
-    fn open(&mut self, number: usize) -> Result<f64> {
+    fn open(&mut self, number: usize) -> Result<()> {
         let (uri, text) = (file_uri(&path(&self.root, number)), source(number));
         let document = json!({ "uri": uri, "languageId": "objective-c", "version": 1, "text": text });
-        let start = Instant::now();
         self.client.notify("textDocument/didOpen", json!({ "textDocument": document }));
-        self.finish(&uri, 1, 0, start)
+        self.expect(&uri, 1, 0)
     }
 
     /// Every other edit makes an error, so each answer shows that the edit was analysed.
@@ -170,16 +173,16 @@ impl Server {
         });
         let start = Instant::now();
         self.client.notify("textDocument/didChange", params);
-        self.finish(&uri, self.version, errors, start)
+        self.expect(&uri, self.version, errors)?;
+        Ok(start.elapsed().as_secs_f64() * 1000.0)
     }
 
-    fn finish(&mut self, uri: &str, version: i64, errors: usize, start: Instant) -> Result<f64> {
+    fn expect(&mut self, uri: &str, version: i64, errors: usize) -> Result<()> {
         let found = self.client.diagnostics(uri, version);
-        let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
         let count =
             found.iter().filter(|each| each["severity"] == 1 || each["code"] == "missing-header").count();
         ensure!(count == errors, "expected {errors} errors, and got {}", json!(found));
-        Ok(milliseconds)
+        Ok(())
     }
 
     /// The resident set, in MiB.
