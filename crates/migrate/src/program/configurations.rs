@@ -120,7 +120,13 @@ impl Reader<'_> {
         let mut flags = Arc::clone(&self.source.flags);
         Arc::make_mut(&mut flags).prefix_headers.clear();
         let analysis = self.db.analyze(self.db.unit(self.source.file, &flags, Mode::Mrc, &[]));
-        (analysis.env().is_complete() && analysis.errors().is_empty()).then_some(analysis)
+        // Before clang 16, a call to an undeclared function is only a warning.
+        let is_tolerated = |error: &Diagnostic| {
+            let text = self.db.contents(error.at.file);
+            error.code == "undeclared-name"
+                && text.is_ok_and(|text| text.as_str()[error.at.range().end..].trim_start().starts_with('('))
+        };
+        (analysis.env().is_complete() && analysis.errors().iter().all(is_tolerated)).then_some(analysis)
     }
 
     fn note_unreached(&mut self, branches: Vec<Wanted>) {

@@ -157,16 +157,17 @@ fn what_is_no_source_file_is_skipped_and_the_rest_goes_on() {
 #[test]
 fn a_file_that_compiles_without_the_prefix_header_still_does() {
     let root = "@interface Root\n- (id)retain;\n- (id)autorelease;\n@end\n";
-    let source = "#import \"root.h\"\nid f(Root *r) { [r extra]; return [[r retain] autorelease]; }\n";
+    let source =
+        "#import \"root.h\"\nid f(Root *r) { beep(); [r extra]; return [[r retain] autorelease]; }\n";
     let run = run(&[
         ("root.h", root),
-        ("extra.h", "@interface Root (Extra)\n- (void)extra;\n@end\n"),
+        ("extra.h", "void beep(void);\n@interface Root (Extra)\n- (void)extra;\n@end\n"),
         ("prefix.pch", "#import \"root.h\"\n#import \"extra.h\"\n"),
         ("a.m", source),
     ]);
     assert_eq!(
         run.text("a.m"),
-        "#import \"root.h\"\n#import \"extra.h\"\nid f(Root *r) { [r extra]; return r; }\n"
+        "#import \"root.h\"\n#import \"extra.h\"\nid f(Root *r) { beep(); [r extra]; return r; }\n"
     );
 }
 
