@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use objc_arc_frontend::diagnostics::{Diagnostic, is_arc_rule};
+use objc_arc_frontend::diagnostics::{self, Diagnostic, is_arc_rule};
 use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::{Database, Mode};
 use rayon::prelude::*;
@@ -97,7 +97,15 @@ impl<'a> Checker<'a> {
         let file = &self.program.sources[source];
         let mut found: Vec<Diagnostic> = Vec::new();
         for view in file.live_views() {
-            let mut errors = db.analyze(db.unit(file.file, &file.flags, mode, &view.assumptions)).errors();
+            let analysis = db.analyze(db.unit(file.file, &file.flags, mode, &view.assumptions));
+            let mut errors = analysis.errors();
+            let was_whole =
+                is_converted && view.analysis.missing_headers().is_empty() && view.assumptions.is_empty();
+            errors.extend(analysis.missing_headers().first().filter(|_| was_whole).map(|header| {
+                let message = format!("under ARC this file needs {}, which is not found", header.name);
+                Diagnostic::error(diagnostics::codes::MISSING_HEADER, Span::new(file.file, 0..0), message)
+                    .note("give its folder with -I, -F or -isysroot")
+            }));
             let mut before = if errors.is_empty() { Vec::new() } else { view.analysis.errors() };
             errors.retain(|error| {
                 let known =

@@ -188,3 +188,17 @@ fn a_class_is_available_before_the_interface_that_withdraws_it() {
     let source = format!("{IMPORT}#import \"old.h\"\nid f(id o) {{ return [[o copy] autorelease]; }}\n");
     assert_eq!(run(&[("old.h", header), ("a.m", &source)]).status("a.m"), Status::Converted);
 }
+
+#[test]
+fn an_import_that_would_not_be_found_holds_its_file_back() {
+    let run = run(&[
+        ("root.h", "@interface Root\n- (id)retain;\n- (id)autorelease;\n@end\n"),
+        ("b.h", "#import \"root.h\"\n#import <Absent/Absent.h>\n@interface B : Root\n- (void)extra;\n@end\n"),
+        ("b.m", "#import \"b.h\"\n"),
+        (
+            "a.m",
+            "#import \"root.h\"\n@class B;\nid f(B *b, Root *r) { [b extra]; return [[r retain] autorelease]; }\n",
+        ),
+    ]);
+    assert_eq!(run.status("a.m"), Status::Manual);
+}
