@@ -40,6 +40,8 @@ pub(super) struct State {
     pub(super) credit: Option<OperationId>,
     pub(super) debt: Option<Releaser>,
     pub(super) after_debt: Aftermath,
+    /// The unanswered retain before `credit`.
+    pub(super) earlier_credit: Option<OperationId>,
     /// The last release since it last crossed the border.
     pub(super) release: Option<OperationId>,
     /// The place through which it was released.
@@ -288,7 +290,7 @@ impl Tracker<'_> {
                         (state.debt, state.after_debt) = (None, Aftermath::default());
                         self.ledger.balanced.extend([Releaser::Operation(operation), debt]);
                     }
-                    None if !on_c_side => state.credit = Some(operation),
+                    None if !on_c_side => state.earlier_credit = state.credit.replace(operation),
                     None => {}
                 }
             }
@@ -374,7 +376,7 @@ impl Tracker<'_> {
             return;
         }
         self.ledger.balanced.push(releaser);
-        let credit = state.credit.take();
+        let credit = std::mem::replace(&mut state.credit, state.earlier_credit.take());
         self.ledger.balanced.extend(credit.map(Releaser::Operation));
         self.value().discharged |= state.total() == 0;
         let Releaser::Operation(release) = releaser else { return };

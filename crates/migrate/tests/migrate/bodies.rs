@@ -264,3 +264,14 @@ fn an_error_that_a_block_retains_outlives_the_pool_around_the_block() {
         "void each(void (^)(void));\nvoid f(NSError **e) { __block NSError *carried = nil; each(^{ *e = carried = [NSError new]; }); *e = carried; }\n",
     );
 }
+
+#[test]
+fn a_second_retain_does_not_hide_the_first_from_its_release() {
+    let source = |body: &str| {
+        format!("void risk(id);\nvoid f(id o) {{ @try {{ {body} }} @catch (id e) {{ risk(e); }} }}\n")
+    };
+    check(
+        &source("id a = [o retain]; risk(a); id b = [a retain]; [a release]; risk(b); [b release];"),
+        &source("id a = o; risk(a); id b = a; risk(b);"),
+    );
+}
