@@ -32,6 +32,7 @@ pub(crate) struct Effects {
     /// collections and `id` variables are taken to hold.
     contents: Vec<Vec<Symbol>>,
     throws: Vec<bool>,
+    catches: Vec<bool>,
     pub(crate) is_anything_caught: bool,
 }
 
@@ -103,6 +104,13 @@ impl Effects {
         let raises = |graph: &Graph| {
             graph.calls.iter().any(|call| matches!(call.callee, Callee::Method { selector, .. } if cocoa::raises(selector.as_str())))
         };
+        let catches: Vec<bool> = program
+            .routines
+            .iter()
+            .map(|routine| {
+                has(routine, |kind| matches!(kind, StmtKind::Try { catches, .. } if !catches.is_empty()))
+            })
+            .collect();
         let mut effects = Self {
             routines: vec![Level::Quiet; graphs.len()],
             classes: FxHashMap::default(),
@@ -116,9 +124,8 @@ impl Effects {
                     raises(graph) || has(routine, |kind| matches!(kind, StmtKind::Throw(_)))
                 })
                 .collect(),
-            is_anything_caught: program.routines.iter().any(|routine| {
-                has(routine, |kind| matches!(kind, StmtKind::Try { catches, .. } if !catches.is_empty()))
-            }),
+            is_anything_caught: catches.contains(&true),
+            catches,
         };
         for (id, routine) in program.routines.iter().enumerate() {
             effects.routines[id] =
@@ -223,6 +230,10 @@ impl Effects {
             }
             _ => Level::Quiet,
         }
+    }
+
+    pub(crate) fn catches(&self, routine: RoutineId) -> bool {
+        self.catches[routine]
     }
 
     pub(crate) fn may_throw(&self, routine: RoutineId) -> bool {

@@ -6,7 +6,7 @@ use objc_arc_frontend::syntax::{DeclId, ExprId, Node, StmtId, StmtKind, TokenRan
 use super::Context;
 use super::editor::Editor;
 use crate::ownership::{Action, Level, cocoa};
-use crate::program::{Routine, RoutineId};
+use crate::program::RoutineId;
 
 pub(super) fn is_jump(kind: &StmtKind) -> bool {
     matches!(
@@ -150,18 +150,11 @@ pub(super) fn is_unwinding(editor: &Editor<'_>, node: Node) -> bool {
 
 /// Whether an exception may pass through the routine on its way to a handler in the same source.
 pub(super) fn is_unwound(cx: Context<'_>, id: RoutineId) -> bool {
-    let catches = |other: &Routine| {
-        other
-            .tree()
-            .stmt_ids()
-            .any(|id| matches!(&other.tree()[id].kind, StmtKind::Try { catches, .. } if !catches.is_empty()))
-    };
     let mut others =
         cx.program.routines_of(cx.program.routines[id].source).iter().filter(|&&other| other != id);
-    cx.knowledge.effects.is_anything_caught
-        && cx.knowledge.effects.may_throw(id)
+    cx.knowledge.effects.may_throw(id)
         && cx.knowledge.callees.callers(id).next().is_some()
-        && others.any(|&other| catches(&cx.program.routines[other]))
+        && others.any(|&other| cx.knowledge.effects.catches(other))
 }
 
 /// The pools that will be blocks around `node`, each with the statement that opens it.
