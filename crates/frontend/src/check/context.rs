@@ -64,7 +64,9 @@ impl<'a> Cx<'a> {
     }
 
     pub(super) fn report(&self, finding: Finding) {
-        self.found.borrow_mut().push(finding);
+        if super::cxx::admits(self, &finding) {
+            self.found.borrow_mut().push(finding);
+        }
     }
 
     pub(super) fn root(&self) -> Option<StmtId> {

@@ -7,6 +7,7 @@
 
 mod arc;
 mod context;
+mod cxx;
 mod language;
 mod lint;
 mod locate;

@@ -10,6 +10,9 @@ pub(crate) struct Integer {
 
 /// `None` for a floating or malformed constant.
 pub(crate) fn integer(spelling: &str) -> Option<Integer> {
+    if spelling.contains('\'') {
+        return integer(&spelling.replace('\'', ""));
+    }
     let digits = spelling.trim_end_matches(['u', 'U', 'l', 'L']);
     let suffix = &spelling[digits.len()..];
     let (digits, radix) = match digits.as_bytes() {

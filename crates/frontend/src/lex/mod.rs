@@ -76,7 +76,7 @@ impl Token {
 
 /// The tokens of `text`, ending with one of kind [`TokenKind::Eof`].
 pub fn tokenize(text: &str, file: FileId) -> Vec<Token> {
-    let mut lexer = Lexer { text, bytes: text.as_bytes(), at: 0, spliced: false };
+    let mut lexer = Lexer { text, bytes: text.as_bytes(), at: 0, spliced: false, has_open_raw_string: false };
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 16);
     let mut flags = Flags::LINE_START;
     loop {
@@ -118,6 +118,8 @@ struct Lexer<'a> {
     at: usize,
     /// The current token holds a line splice, so its spelling is not a plain slice.
     spliced: bool,
+    /// A raw string was never closed. No further one is looked for, so that lexing stays linear.
+    has_open_raw_string: bool,
 }
 
 impl Lexer<'_> {
@@ -249,16 +251,38 @@ impl Lexer<'_> {
                 {
                     return self.quoted(quote);
                 }
+                Some(b'"') if let Some(end) = self.raw_string_end(start) => {
+                    self.at = end;
+                    return TokenKind::String;
+                }
                 _ => return TokenKind::Identifier,
             }
         }
+    }
+
+    /// Where `R"mark(...)mark"` ends, if the word from `start` opens one.
+    fn raw_string_end(&mut self, start: usize) -> Option<usize> {
+        if !matches!(&self.bytes[start..self.at], b"R" | b"LR" | b"uR" | b"UR" | b"u8R")
+            || self.has_open_raw_string
+        {
+            return None;
+        }
+        let rest = self.bytes[self.at..].strip_prefix(b"\"")?;
+        let mark = &rest[..rest.iter().take(17).position(|byte| b"( )\\\"\t\r\n".contains(byte))?];
+        let text = rest[mark.len()..].strip_prefix(b"(")?;
+        let close = [b")", mark, b"\""].concat();
+        let found = memchr::memmem::find(text, &close);
+        self.has_open_raw_string = found.is_none();
+        Some(self.bytes.len() - text.len() + found? + close.len())
     }
 
     fn number(&mut self) -> TokenKind {
         let mut previous = 0;
         while let Some(byte) = self.peek() {
             let signs_exponent = matches!(byte, b'+' | b'-') && matches!(previous, b'e' | b'E' | b'p' | b'P');
-            if !(byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.' || signs_exponent) {
+            let separates = byte == b'\'' && self.peek_second().is_some_and(|next| next.is_ascii_hexdigit());
+            if !(byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.' || signs_exponent || separates)
+            {
                 break;
             }
             previous = byte;
@@ -323,6 +347,13 @@ impl Lexer<'_> {
             b'&' => self.choose(&[(b'&', AND), (b'=', AMP_ASSIGN)], AMP),
             b'|' => self.choose(&[(b'|', OR), (b'=', PIPE_ASSIGN)], PIPE),
             b'<' if self.eat(b'<') => self.choose(&[(b'=', SHL_ASSIGN)], SHL),
+            // In `vector<::Name>` the bracket is no digraph.
+            b'<' if self.peek() == Some(b':')
+                && self.peek_second() == Some(b':')
+                && self.bytes.get(self.at + 2) != Some(&b'>') =>
+            {
+                LT
+            }
             b'<' => self.choose(&[(b'=', LE), (b':', L_BRACKET), (b'%', L_BRACE)], LT),
             b'>' if self.eat(b'>') => self.choose(&[(b'=', SHR_ASSIGN)], SHR),
             b'>' => self.choose(&[(b'=', GE)], GT),
@@ -346,6 +377,15 @@ mod tests {
     fn longest_match() {
         check("a+++b>>=1e+5 ... .5f", &["a", "++", "+", "b", ">>=", "1e+5", "...", ".5f"]);
         check(r#"@"a\"b" L'x' u8"s""#, &["@", r#""a\"b""#, "L'x'", r#"u8"s""#]);
+    }
+
+    #[test]
+    fn tokens_of_cxx() {
+        check(
+            "R\"x(a\")\n// b)x\" 1'000 v<::T>",
+            &["R\"x(a\")\n// b)x\"", "1'000", "v", "<", ":", ":", "T", ">"],
+        );
+        check("R\"a\" R\"(open", &["R", "\"a\"", "R", "\"(open"]);
     }
 
     #[test]

@@ -20,14 +20,22 @@ impl StringValue {
             let strings = tokens.iter().filter(|token| token.kind == TokenKind::String);
             strings.filter_map(|token| token.symbol.as_str().split_once('"'))
         };
-        let wide = pieces().find_map(|(prefix, _)| match prefix {
+        let wide = pieces().find_map(|(prefix, _)| match prefix.trim_end_matches('R') {
             "L" => Some(Arithmetic::Int),
             "u" => Some(Arithmetic::UnsignedShort),
             "U" => Some(Arithmetic::UnsignedInt),
             _ => None,
         });
         let mut value = Self { element: wide.unwrap_or(Arithmetic::Char), units: Vec::new() };
-        pieces().for_each(|(_, rest)| value.append(rest.strip_suffix('"').unwrap_or(rest)));
+        for (prefix, rest) in pieces() {
+            let text = rest.strip_suffix('"').unwrap_or(rest);
+            match text.split_once('(').filter(|_| prefix.ends_with('R')) {
+                Some((_, raw)) => {
+                    raw.rsplit_once(')').map_or(raw, |(raw, _)| raw).chars().for_each(|each| value.push(each))
+                }
+                None => value.append(text),
+            }
+        }
         value
     }
 

@@ -9,6 +9,7 @@
 mod builtin_headers;
 mod builtins;
 mod condition;
+mod cxx;
 mod directives;
 mod expand;
 mod features;

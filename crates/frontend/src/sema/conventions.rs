@@ -124,7 +124,8 @@ pub(super) fn refuses_weak_references(class: &str) -> bool {
 }
 
 fn cf_pointer() -> Ty {
-    let opaque = RecordTy { tag: None, is_union: false, definition: None };
+    let opaque =
+        RecordTy { tag: None, is_union: false, definition: None, arguments: Vec::new(), is_class: false };
     Ty::from(TyKind::Record(Arc::new(opaque))).pointer().guessed()
 }
 
@@ -203,4 +204,9 @@ pub(super) fn guess_method_parameter(selector: &str, index: usize, argument: &Ty
         return Some(Ty::from(ObjectBase::Id).guessed());
     }
     guess_out_parameter(argument)
+}
+
+/// Whether a name starts as those of Objective-C's classes do, with capitals before its first word.
+pub(crate) fn has_class_prefix(name: &str) -> bool {
+    name.bytes().take_while(u8::is_ascii_uppercase).count() >= 3 && name.contains(char::is_lowercase)
 }

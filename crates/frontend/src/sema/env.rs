@@ -76,6 +76,7 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
 pub(super) struct Memos {
     decls: Memo<Ref<DeclId>, Ty>,
     globals: Memo<Symbol, Option<Arc<Global>>>,
+    pub(super) overloads: Memo<Symbol, Arc<[Arc<Global>]>>,
     fields: Memo<Ref<RecordId>, Arc<[Arc<Field>]>>,
     pub(super) enumerators: Memo<Ref<EnumId>, Arc<[Option<i128>]>>,
     pub(super) classes: Memo<Symbol, Arc<Class>>,
@@ -90,6 +91,7 @@ pub struct Env {
     /// The layers from here on are an SDK's.
     first_system_layer: usize,
     complete: bool,
+    pub(super) is_cxx: bool,
     target: Target,
     mode: Mode,
     pub(super) memos: Memos,
@@ -128,7 +130,9 @@ impl Env {
         target: Target,
         mode: Mode,
     ) -> Self {
-        Self { layers, first_system_layer, complete, target, mode, memos: Memos::default() }
+        let is_cxx =
+            layers[..first_system_layer].iter().flat_map(|layer| &layer.trees).any(|tree| tree.is_cxx());
+        Self { layers, first_system_layer, is_cxx, complete, target, mode, memos: Memos::default() }
     }
 
     /// Whether every header was found, so that what is not declared here does not exist.
@@ -214,41 +218,45 @@ impl Env {
     }
 
     pub(super) fn global_at(&self, name: Symbol, depth: u32) -> Option<Arc<Global>> {
-        self.memos.globals.get(name, || {
-            let declarations: Vec<Ref<DeclId>> = self
-                .entries(name, |layer| &layer.ordinary)
-                .filter_map(|entry| match entry.id {
-                    Ordinary::Decl(id) => {
-                        Some(entry.with(id)).filter(|&decl| self[decl].storage != Storage::Typedef)
-                    }
-                    _ => None,
-                })
-                .collect();
-            let ty = declarations.iter().map(|&decl| self.decl_type_at(decl, depth)).reduce(composite)?;
-            let decls = || declarations.iter().map(|&decl| &self[decl]);
-            let is_function = matches!(ty.kind, TyKind::Function(_));
-            let defines = |decl: &Decl| match is_function {
-                true => decl.flags.contains(DeclFlags::DEFINED),
-                false => decl.storage != Storage::Extern || decl.init.is_some(),
-            };
-            let mut callable = callable(decls().map(|decl| &decl.attributes));
-            callable.no_return |= decls().any(|decl| decl.flags.contains(DeclFlags::NORETURN));
-            callable.audited |= decls()
-                .any(|decl| decl.flags.contains(DeclFlags::AUDITED) && !decl.attributes.has(sym::CF_UNKNOWN));
-            if callable.cf_result == CfResult::Unknown && callable.audited {
-                callable.cf_result = arc::cf_result_by_name(name.as_str());
-            }
-            let overloaded =
-                decls().any(|decl| decl.attributes.has(sym::OVERLOADABLE)) && declarations.len() > 1;
-            Some(Arc::new(Global {
-                name,
-                // Overloads are not resolved, so any call of one is allowed.
-                ty: if overloaded { Ty::default() } else { ty },
-                is_static: decls().any(|decl| decl.storage == Storage::Static),
-                is_defined: decls().any(defines),
-                callable,
-                declarations,
-            }))
+        self.memos.globals.get(name, || self.merged(name, self.declarations_of(name), depth).map(Arc::new))
+    }
+
+    /// Those of a variable or function.
+    pub(super) fn declarations_of(&self, name: Symbol) -> Vec<Ref<DeclId>> {
+        self.entries(name, |layer| &layer.ordinary)
+            .filter_map(|entry| match entry.id {
+                Ordinary::Decl(id) => {
+                    Some(entry.with(id)).filter(|&decl| self[decl].storage != Storage::Typedef)
+                }
+                _ => None,
+            })
+            .collect()
+    }
+
+    pub(super) fn merged(&self, name: Symbol, declarations: Vec<Ref<DeclId>>, depth: u32) -> Option<Global> {
+        let ty = declarations.iter().map(|&decl| self.decl_type_at(decl, depth)).reduce(composite)?;
+        let decls = || declarations.iter().map(|&decl| &self[decl]);
+        let is_function = matches!(ty.kind, TyKind::Function(_));
+        let defines = |decl: &Decl| match is_function {
+            true => decl.flags.contains(DeclFlags::DEFINED),
+            false => decl.storage != Storage::Extern || decl.init.is_some(),
+        };
+        let mut callable = callable(decls().map(|decl| &decl.attributes));
+        callable.no_return |= decls().any(|decl| decl.flags.contains(DeclFlags::NORETURN));
+        callable.audited |= decls()
+            .any(|decl| decl.flags.contains(DeclFlags::AUDITED) && !decl.attributes.has(sym::CF_UNKNOWN));
+        if callable.cf_result == CfResult::Unknown && callable.audited {
+            callable.cf_result = arc::cf_result_by_name(name.as_str());
+        }
+        let overloaded = decls().any(|decl| decl.attributes.has(sym::OVERLOADABLE)) && declarations.len() > 1;
+        Some(Global {
+            name,
+            // Overloads are not resolved, so any call of one is allowed.
+            ty: if overloaded { Ty::default() } else { ty },
+            is_static: decls().any(|decl| decl.storage == Storage::Static),
+            is_defined: decls().any(defines),
+            callable,
+            declarations,
         })
     }
 

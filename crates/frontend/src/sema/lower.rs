@@ -47,6 +47,12 @@ impl Typer<'_> {
             TypeKind::Implicit => Arithmetic::Int.into(),
             TypeKind::VaList => TyKind::VaList.into(),
             TypeKind::Inferred => Ty::default(),
+            TypeKind::Named { name, arguments, .. }
+                if self.tree.is_cxx()
+                    && let Some(ty) = self.cxx_type(*name, arguments) =>
+            {
+                ty
+            }
             TypeKind::Named { name, arguments, protocols } => {
                 let mut ty = self.named_type(*name);
                 if let TyKind::Object(object) | TyKind::Interface(object) = &mut ty.kind
@@ -68,6 +74,9 @@ impl Typer<'_> {
             TypeKind::Record(record) => self.record_type_of(*record),
             TypeKind::Enum(id) => self.enum_type(*id),
             TypeKind::Of(operand) => self.expr(*operand),
+            TypeKind::Wrapped(_) if self.tree.cxx().is_reference(id) => {
+                Ty { flags: inner.flags | TyFlags::REFERENCE, ..inner }
+            }
             TypeKind::Wrapped(_) => inner,
             TypeKind::Pointer(_) => match inner.kind {
                 TyKind::Interface(object) => {
@@ -146,7 +155,7 @@ impl Typer<'_> {
         }
     }
 
-    fn is_used_as(&self, name: Symbol, used: NameUse) -> bool {
+    pub(super) fn is_used_as(&self, name: Symbol, used: NameUse) -> bool {
         let here = || self.tree.undeclared.iter().any(|(other, how)| other.symbol == name && *how == used);
         self.env.uses_of_undeclared(name).any(|how| how == used) || self.segment.is_none() && here()
     }
@@ -167,7 +176,10 @@ impl Typer<'_> {
                     .or_else(|| self.env.record(tag).map(RecordHome::FileScope))
             }),
         };
-        let ty = TyKind::Record(Arc::new(RecordTy { tag, is_union: record.is_union, definition })).into();
+        let (is_union, is_class) = (record.is_union, self.is_class(definition));
+        let ty =
+            TyKind::Record(Arc::new(RecordTy { tag, is_union, definition, arguments: Vec::new(), is_class }))
+                .into();
         // The names in a local record's fields mean what they do here.
         if definition == Some(RecordHome::Body(id)) {
             self.fields(&ty);

@@ -12,8 +12,10 @@ mod env;
 mod infer;
 mod layer;
 mod layout;
+pub(crate) mod library;
 mod lower;
 mod members;
+mod overloads;
 #[cfg(test)]
 mod tests;
 mod ty;
@@ -24,8 +26,12 @@ pub use entities::{Callable, Field, Global, Ivar, Method, MethodSource, Property
 pub use env::{Env, Ref, SegmentId};
 pub(crate) use infer::infer;
 pub use infer::{
-    Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Subject, Variable,
+    Conversion, ConversionSite, CxxFacts, Inference, Lookup, Part, PropertyAccess, Resolution, Send, Sink,
+    Subject, Variable,
 };
 pub(crate) use layer::Layer;
 pub use layout::{Layout, Layouts};
-pub use ty::{Extent, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, Ty, TyFlags, TyKind};
+pub use ty::{
+    ArgumentSite, Extent, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, TemplateArgument,
+    Ty, TyFlags, TyKind,
+};

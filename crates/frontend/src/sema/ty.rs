@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Ref;
+use super::{Ref, SegmentId};
 use crate::Symbol;
 use crate::arc::Ownership;
-use crate::syntax::{Arithmetic, ExprId, Qualifiers, RecordId};
+use crate::syntax::{Arithmetic, ExprId, Qualifiers, RecordId, TypeId};
 
 bitflags::bitflags! {
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -19,6 +19,8 @@ bitflags::bitflags! {
         const NS_OBJECT = 1 << 2;
         /// An enum with no fixed type, which is encoded as `int` whatever type holds it.
         const PLAIN_ENUM = 1 << 3;
+        /// A reference of C++ to this type.
+        const REFERENCE = 1 << 4;
     }
 }
 
@@ -110,6 +112,28 @@ pub struct RecordTy {
     pub is_union: bool,
     /// `None` while it is incomplete.
     pub definition: Option<RecordHome>,
+    pub arguments: Vec<TemplateArgument>,
+    /// A class of C++ that a constructor makes, and no aggregate.
+    pub is_class: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TemplateArgument {
+    pub ty: Ty,
+    /// Given for an object type, which ARC makes strong there, unless the template counts it by hand.
+    pub site: Option<ArgumentSite>,
+}
+
+/// Where a template argument is written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ArgumentSite {
+    /// `None` in the tree of the body that is being typed.
+    pub segment: Option<SegmentId>,
+    pub ty: TypeId,
+    /// What the template does with its elements is known.
+    pub is_container: bool,
 }
 
 /// The type of a function, block or method.
@@ -165,6 +189,10 @@ impl Ty {
 
     pub fn is_guessed(&self) -> bool {
         self.flags.contains(TyFlags::GUESSED)
+    }
+
+    pub fn is_reference(&self) -> bool {
+        self.flags.contains(TyFlags::REFERENCE)
     }
 
     pub fn is_unknown(&self) -> bool {
@@ -275,7 +303,7 @@ impl Ty {
             _ => Self {
                 qualifiers: self.qualifiers & Qualifiers::KINDOF,
                 ownership: None,
-                flags: self.flags - TyFlags::INFERRED_OWNERSHIP,
+                flags: self.flags - TyFlags::INFERRED_OWNERSHIP - TyFlags::REFERENCE,
                 ..self.clone()
             },
         }

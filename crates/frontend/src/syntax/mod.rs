@@ -4,6 +4,7 @@
 //! equal when text before it moves. Each segment has one tree for its declarations, and each function
 //! or method body has a tree of its own, so typing in a body changes no other tree.
 
+mod cxx;
 mod decl;
 mod expr;
 mod objc;
@@ -14,6 +15,7 @@ mod walk;
 
 use std::ops::Index;
 
+pub use cxx::{Captures, ClassFacts, Cxx, Form, Unread, split_member};
 pub use decl::*;
 pub use expr::*;
 pub use objc::*;
@@ -87,6 +89,7 @@ macro_rules! tree {
             pub undeclared: Vec<(Name, NameUse)>,
             /// The element type and array length of each string literal, by its first token.
             strings: Vec<(u32, Arithmetic, u32)>,
+            cxx: Option<Box<Cxx>>,
         }
 
         impl Tree {

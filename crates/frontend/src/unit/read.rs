@@ -90,11 +90,15 @@ impl Reader<'_> {
     }
 
     fn enter(&mut self, include: Include) {
+        self.pp.choose_language();
+        let Some(request) = self.pp.for_cxx(include.request) else { return };
+        let include = Include { request, ..include };
         let (depth, from_project) = (self.pp.frames.len(), self.in_project());
         self.pp.enter(include);
         if self.pp.frames.len() == depth {
             return;
         }
+        self.pp.choose_language();
         if self.in_project() {
             self.parsed.files.push(self.pp.frame().lexed.file);
         } else if from_project && !self.parsed.layers[HEADERS_LAYER + 1..].last().is_some_and(Vec::is_empty) {
@@ -109,6 +113,7 @@ impl Reader<'_> {
                 true => HEADERS_LAYER,
                 false => self.parsed.layers.len() - 1,
             };
+            self.pp.choose_language();
             let reading = next_segment(&mut self.pp);
             if let Some(segment) = &reading.segment {
                 self.parsed.diagnostics.extend_from_slice(&segment.diagnostics);

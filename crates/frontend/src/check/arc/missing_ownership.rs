@@ -22,6 +22,9 @@ pub(super) fn declarations(cx: &Cx<'_>) {
     for id in cx.tree.decl_ids() {
         let (decl, ty) = (&cx.tree[id], cx.decl_type(id));
         check(cx, &ty, decl.ty, decl.focus());
+        if decl.role != DeclRole::Parameter && cx.tree.cxx().is_reference(decl.ty) {
+            reference(cx, decl.ty, decl.focus());
+        }
         if decl.role == DeclRole::Parameter
             && let TypeKind::Array { .. } = cx.tree[decl.ty].kind
             && let Some(element) = cx.written_type(decl.ty).pointee().map(Ty::element)
@@ -65,6 +68,18 @@ fn check(cx: &Cx<'_>, mut ty: &Ty, written: TypeId, at: TokenRange) {
         unqualified_pointee(ty).filter(|pointee| is_spelled && !is_typeof && is_surely_object(pointee))
     {
         report(cx, pointee, written, at);
+    }
+}
+
+fn reference(cx: &Cx<'_>, written: TypeId, at: TokenRange) {
+    let ty = cx.written_type(written);
+    if ty.is_retainable()
+        && ty.ownership.is_none()
+        && !ty.is_const()
+        && !ty.is_class_object()
+        && is_surely_object(&ty)
+    {
+        report(cx, &ty, written, at);
     }
 }
 

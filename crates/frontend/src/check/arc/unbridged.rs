@@ -54,7 +54,12 @@ pub(super) fn check(cx: &Cx<'_>) {
         }
         let mut finding =
             UNBRIDGED_CONVERSION.at(at, format!("`{from}` becomes `{to}` only by a bridged cast"));
-        finding.fixes = bridges(cx, conversion, crossing);
+        match conversion.site {
+            ConversionSite::Cast(cast) if cx.tree.cxx().form(cast).is_some() => {
+                finding = finding.note("only a cast in C's style can be bridged");
+            }
+            _ => finding.fixes = bridges(cx, conversion, crossing),
+        }
         cx.report(finding);
     }
 }

@@ -3,7 +3,7 @@
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
 use crate::sema::{Lookup, PropertyAccess, Resolution, TyKind, Variable};
-use crate::syntax::{DeclFlags, DeclRole, ExprId, ExprKind};
+use crate::syntax::{DeclFlags, DeclRole, ExprId, ExprKind, Form, Node};
 
 pub(super) const NOT_ASSIGNABLE: Rule = Rule {
     code: "not-assignable",
@@ -27,6 +27,7 @@ pub(super) fn check(cx: &Cx<'_>) {
     for target in cx.modified() {
         let (at, ty) = (cx.tree[target].range, cx.types.ty(target));
         let text = match (cx.types.resolution(target), &cx.tree[target].kind) {
+            _ if cx.tree.is_cxx() && !is_object_variable(cx, target) => continue,
             // ARC has rules of its own for these.
             (Resolution::Variable(Variable::SelfValue), _) => continue,
             (Resolution::Variable(Variable::Local(decl)), _) if cx.is_loop_constant(*decl) => continue,
@@ -81,9 +82,18 @@ pub(in crate::check) fn read_only(cx: &Cx<'_>, target: ExprId, access: &Property
     }
 }
 
+/// In C++ nearly anything else may be assigned to, by an operator or through a reference.
+fn is_object_variable(cx: &Cx<'_>, target: ExprId) -> bool {
+    let initializes = matches!(cx.parents().of(target), Some(Node::Expr(user)) if cx.tree.cxx().form(user) == Some(&Form::Initialize));
+    !initializes
+        && cx.types.ty(target).is_retainable()
+        && matches!(cx.tree[target].kind, ExprKind::Name(_) | ExprKind::Member { .. })
+        && cx.types.cxx().element(target).is_none()
+}
+
 fn is_captured_by_value(cx: &Cx<'_>, expr: ExprId, variable: Variable) -> bool {
     !matches!(variable, Variable::Local(decl) if cx.tree[decl].flags.contains(DeclFlags::BLOCK))
-        && cx.capturing_block(expr, variable).is_some()
+        && cx.capturing_block(expr, variable).is_some_and(|block| cx.tree.cxx().form(block).is_none())
 }
 
 fn is_temporary(cx: &Cx<'_>, expr: ExprId) -> bool {

@@ -29,6 +29,7 @@ pub(super) fn check(cx: &Cx<'_>) {
         let ExprKind::Member { base, name, arrow } = *kind else { continue };
         let ty = cx.types.ty(base);
         match cx.types.resolution(expr) {
+            Resolution::Undeclared if cx.tree.is_cxx() => {}
             Resolution::Undeclared => field(cx, ty, name, arrow),
             _ if cx.env.is_complete() => {
                 property(cx, expr).into_iter().for_each(|finding| cx.report(finding))

@@ -51,7 +51,13 @@ fn common_arithmetic(left: &Ty, right: &Ty) -> Ty {
 
 impl Typer<'_> {
     pub(in crate::sema) fn expr(&mut self, id: ExprId) -> Ty {
-        let ty = self.expr_type(id);
+        let ty = match self.tree.is_cxx() {
+            true => self.cxx_expr(id).unwrap_or_else(|| {
+                let ty = self.expr_type(id);
+                self.overloaded(id, ty)
+            }),
+            false => self.expr_type(id),
+        };
         self.record_expr(id, ty)
     }
 
@@ -267,6 +273,11 @@ impl Typer<'_> {
 
     fn call(&mut self, id: ExprId, callee: ExprId, arguments: &[ExprId]) -> Ty {
         let signature = self.expr(callee).signature().cloned();
+        if self.tree.is_cxx()
+            && let Some(result) = self.cxx_call(id, callee, arguments)
+        {
+            return result;
+        }
         let undeclared = match (&self.tree[callee].kind, self.out.resolutions.get(callee.index())) {
             (ExprKind::Name(name), Some(Resolution::Undeclared)) => Some(name.as_str()),
             _ => None,
@@ -318,7 +329,7 @@ impl Typer<'_> {
         }
     }
 
-    fn block(&mut self, literal: ExprId, written: TypeId, body: StmtId) -> Ty {
+    pub(super) fn block(&mut self, literal: ExprId, written: TypeId, body: StmtId) -> Ty {
         let mut signature = self.lower(written).signature().cloned().unwrap_or_default();
         let inferred = self
             .tree

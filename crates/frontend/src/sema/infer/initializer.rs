@@ -21,6 +21,7 @@ fn is_aggregate(ty: &Ty) -> bool {
 fn fills(from: &Ty, aggregate: &Ty) -> bool {
     match (&from.kind, &aggregate.kind) {
         (TyKind::Array(..), TyKind::Array(element, _)) => element.is_integer(),
+        (_, TyKind::Record(record)) if record.is_class => true,
         (from, aggregate) => from == aggregate,
     }
 }
@@ -43,7 +44,14 @@ impl Typer<'_> {
     }
 
     pub(super) fn initializer(&mut self, init: ExprId, ty: &Ty, site: ConversionSite) {
-        self.fill(init, ty, Some(site));
+        let is_list = self.tree.is_cxx() && matches!(self.tree[init].kind, ExprKind::InitList(_));
+        match ty.record().filter(|_| is_list) {
+            Some(record) => {
+                self.fill(init, &if record.is_class { Ty::default() } else { ty.clone() }, Some(site));
+                self.flows(init, ty);
+            }
+            None => _ = self.fill(init, ty, Some(site)),
+        }
     }
 
     /// Returns the number of elements that `init` gives an array. With no `site`, it types only the

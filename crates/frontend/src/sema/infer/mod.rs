@@ -5,6 +5,7 @@
 
 mod builtin;
 mod constant;
+mod cxx;
 mod expr;
 mod initializer;
 mod message;
@@ -15,6 +16,7 @@ mod stmt;
 use std::sync::Arc;
 
 pub(super) use constant::enumerator_type;
+pub use cxx::{CxxFacts, Part, Sink};
 pub use result::{Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Variable};
 
 use super::{Env, MethodSource, ObjectBase, Owner, Ref, SegmentId, Ty, TyKind};
@@ -55,6 +57,10 @@ pub(super) struct Typer<'a> {
     pub(super) scopes: Scopes<Local>,
     pub(super) tags: Scopes<RecordId>,
     blocks: Vec<OpenBlock>,
+    /// The class of C++ whose member function this is.
+    this: Option<Ref<RecordId>>,
+    /// The class in which the last member of C++ was looked up.
+    holder: Ty,
     /// Its tables are empty, and stay so, when only a declaration's type is asked for.
     out: Inference,
 }
@@ -70,7 +76,10 @@ pub(crate) fn infer(env: &Env, tree: &Tree, subject: Subject) -> Inference {
                 .for_each(|id| typer.declare(id));
         }
         Subject::Function(decl, root) => {
-            let global = env[decl].name.and_then(|name| env.global(name.symbol));
+            let global = match tree.is_cxx() {
+                true => typer.enter_function(decl),
+                false => env[decl].name.and_then(|name| env.global(name.symbol)),
+            };
             let merged = global.as_ref().and_then(|global| global.ty.signature().cloned());
             let own = env.decl_type(decl).signature().cloned();
             // A prototype adds attributes to a definition, but a K&R definition keeps its own names.
@@ -83,6 +92,9 @@ pub(crate) fn infer(env: &Env, tree: &Tree, subject: Subject) -> Inference {
             let method = env.method(MethodSource::Declared(declared));
             typer.out.signature = Arc::clone(&method.signature);
             typer.out.method = Some(method);
+            if tree.is_cxx() {
+                typer.link_method();
+            }
             typer.body(&env[declared].parameters, declared.segment, root);
         }
     }
@@ -100,6 +112,8 @@ impl<'a> Typer<'a> {
             scopes: Scopes::default(),
             tags: Scopes::default(),
             blocks: Vec::new(),
+            this: None,
+            holder: Ty::default(),
             out: Inference::default(),
         }
     }
@@ -171,6 +185,9 @@ impl<'a> Typer<'a> {
     }
 
     fn convert(&mut self, value: ExprId, from: &Ty, to: &Ty, site: ConversionSite) {
+        if self.tree.is_cxx() && self.cxx_convert(value, from, to) {
+            return;
+        }
         let arithmetic = |ty: &Ty| matches!(ty.kind, TyKind::Arithmetic(_));
         if !(to.is_unknown() || arithmetic(from) && arithmetic(to)) {
             self.out.conversions.push(Conversion { value, to: to.clone(), site });

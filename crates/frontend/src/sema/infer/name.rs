@@ -13,6 +13,7 @@ impl Typer<'_> {
     pub(super) fn name(&mut self, expr: ExprId, name: Symbol) -> Ty {
         let (resolution, ty) = self
             .local(expr, name)
+            .or_else(|| self.tree.is_cxx().then(|| self.cxx_name(expr, name))?)
             .or_else(|| self.implicit(name))
             .unwrap_or_else(|| self.file_scope(expr, name));
         self.resolve(expr, resolution);
@@ -82,7 +83,7 @@ impl Typer<'_> {
         Some(found)
     }
 
-    fn file_scope(&mut self, expr: ExprId, name: Symbol) -> (Resolution, Ty) {
+    pub(super) fn file_scope(&mut self, expr: ExprId, name: Symbol) -> (Resolution, Ty) {
         match self.env.meaning(name) {
             Some(Meaning::Global) => match self.env.global_at(name, self.depth) {
                 Some(global) => (Resolution::Global(Arc::clone(&global)), global.ty.clone()),
@@ -121,6 +122,11 @@ impl Typer<'_> {
 
     pub(super) fn member(&mut self, expr: ExprId, base: ExprId, name: Symbol, arrow: bool) -> Ty {
         let written = if arrow { self.expr(base) } else { self.receiver_expr(base) };
+        if self.tree.is_cxx()
+            && let Some(ty) = self.cxx_member(expr, base, name, arrow, &written)
+        {
+            return ty;
+        }
         let container = if arrow && written.object().is_none() {
             written.pointee().cloned().unwrap_or_default()
         } else {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::CxxFacts;
 use crate::Symbol;
 use crate::arc::Family;
 use crate::sema::{Field, Global, Ivar, Method, Property, Signature, Ty};
@@ -122,6 +123,7 @@ pub struct Inference {
     pub(super) signature: Arc<Signature>,
     pub(super) method: Option<Arc<Method>>,
     pub(super) function: Option<Arc<Global>>,
+    pub(super) cxx: CxxFacts,
 }
 
 impl Inference {
@@ -184,6 +186,11 @@ impl Inference {
     /// The variables from outside that a block literal uses.
     pub fn captures(&self, block: ExprId) -> &[Variable] {
         self.captures.get(&block).map_or(&[], |captures| captures)
+    }
+
+    /// Empty for a body of C or Objective-C.
+    pub fn cxx(&self) -> &CxxFacts {
+        &self.cxx
     }
 
     /// That of the function or method.

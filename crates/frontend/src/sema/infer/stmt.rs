@@ -8,6 +8,7 @@ use crate::syntax::{DeclId, DeclRole, ExprId, Node, StmtId, StmtKind, Storage, T
 impl Typer<'_> {
     pub(super) fn stmt(&mut self, id: StmtId) {
         match self.tree[id].kind {
+            _ if self.tree.is_cxx() && self.cxx_stmt(id) => {}
             StmtKind::Declaration(ref declaration) => {
                 if declaration.decls.is_empty() {
                     self.lower(declaration.base);
@@ -46,7 +47,7 @@ impl Typer<'_> {
         }
     }
 
-    fn children(&mut self, id: StmtId) {
+    pub(super) fn children(&mut self, id: StmtId) {
         self.tree.children(id, |child| match child {
             Node::Expr(expr) => _ = self.expr(expr),
             Node::Stmt(stmt) => self.stmt(stmt),
@@ -104,6 +105,9 @@ impl Typer<'_> {
 
     pub(super) fn declare(&mut self, id: DeclId) {
         let decl = &self.tree[id];
+        if self.tree.is_cxx() && self.cxx_declare(id) {
+            return;
+        }
         if let (TypeKind::Inferred, Some(init)) = (&self.tree[decl.ty].kind, decl.init) {
             let mut ty = self.expr(init).value();
             ty.qualifiers |= self.tree[decl.ty].qualifiers;
@@ -119,6 +123,11 @@ impl Typer<'_> {
         }
         if let Some(init) = decl.init {
             self.initializer(init, &ty, ConversionSite::Initializer(id));
+            if self.tree.is_cxx()
+                && !matches!(self.tree[decl.ty].kind, TypeKind::Named { name, .. } if name.as_str().contains(' '))
+            {
+                self.lend_if_unknown(init, &ty);
+            }
         }
     }
 }

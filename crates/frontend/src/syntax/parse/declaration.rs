@@ -14,6 +14,10 @@ use crate::syntax::{
 impl Parser<'_, '_> {
     /// Anything that stands at file scope.
     pub(super) fn item(&mut self) {
+        if self.cxx.is_on && !self.at(sym::AT) { self.tolerantly(Self::cxx_item) } else { self.c_item() }
+    }
+
+    pub(super) fn c_item(&mut self) {
         match self.peek() {
             sym::SEMI => _ = self.bump(),
             sym::AT => self.objc_item(Attributes::default()),
@@ -27,7 +31,7 @@ impl Parser<'_, '_> {
                 self.semicolon();
             }
             _ if self.skip_item_macro() => {}
-            _ if self.token(0).kind != TokenKind::Identifier => {
+            _ if self.token(0).kind != TokenKind::Identifier && !self.is_scope(0) => {
                 self.expected("a declaration");
                 self.skip_bad_item();
             }
@@ -65,6 +69,9 @@ impl Parser<'_, '_> {
     /// The rest of a declaration after its specifiers, to its `;` or the end of a function's body.
     /// The head of a fast enumeration ends before `in`.
     pub(super) fn declarators(&mut self, specifiers: &Specifiers, role: DeclRole) -> Declaration {
+        if self.cxx.is_on && role != DeclRole::Property {
+            return self.cxx_declarators(specifiers, role);
+        }
         let mut decls = Vec::new();
         let is_member = matches!(role, DeclRole::Field | DeclRole::Ivar(_) | DeclRole::Property);
         let mut more = !self.at(sym::SEMI);
@@ -156,10 +163,10 @@ impl Parser<'_, '_> {
                         this.skip_parens();
                     }
                 }
-                _ => {
+                _ => this.tolerantly(|this| {
                     let specifiers = this.specifiers(Before::Name);
                     members.push(this.declarators(&specifiers, role));
-                }
+                }),
             });
         }
         self.expect(sym::R_BRACE);
@@ -169,7 +176,9 @@ impl Parser<'_, '_> {
     pub(super) fn initializer(&mut self) -> ExprId {
         let start = self.position();
         if !self.eat(sym::L_BRACE) {
-            return self.assignment();
+            let value = self.assignment();
+            self.eat_expansion();
+            return value;
         }
         let initializers = self.nested(|this| {
             this.list(sym::R_BRACE, |this| Initializer {
@@ -180,8 +189,13 @@ impl Parser<'_, '_> {
         self.add_expr(ExprKind::InitList(initializers), start)
     }
 
+    /// Takes the `...` after a pack of C++.
+    pub(super) fn eat_expansion(&mut self) {
+        _ = self.cxx.is_on && self.eat(sym::ELLIPSIS);
+    }
+
     fn designation(&mut self) -> Vec<Designator> {
-        if self.is_name(0) && self.nth(1) == sym::COLON {
+        if self.is_name(0) && self.nth(1) == sym::COLON && !self.is_scope(1) {
             let field = self.bump();
             self.bump();
             return vec![Designator::Field(field)];

@@ -14,6 +14,7 @@ const MAX_DERIVATIONS: usize = 64;
 
 enum Step {
     Pointer,
+    Reference,
     Block,
     Array(Option<ExprId>),
     Function { parameters: Vec<DeclId>, variadic: bool, prototype: bool },
@@ -31,7 +32,7 @@ impl Parser<'_, '_> {
     pub(super) fn declarator(&mut self, specifiers: &Specifiers, role: DeclRole, before: Before) -> Decl {
         let start = self.position();
         let mut attributes = specifiers.attributes.clone();
-        let (name, mut derivations) = self.derivations(&mut attributes, true);
+        let (name, mut derivations) = self.derivations(&mut attributes, Some(role));
         let unnamed_field = matches!(role, DeclRole::Field | DeclRole::Ivar(_)) && self.at(sym::COLON);
         if name.is_none() && before == Before::Name && !unnamed_field {
             self.expected("a name to declare");
@@ -81,7 +82,7 @@ impl Parser<'_, '_> {
         if specifiers.range.start == specifiers.range.end {
             self.expected("a type");
         }
-        let (_, derivations) = self.derivations(&mut specifiers.attributes, false);
+        let (_, derivations) = self.derivations(&mut specifiers.attributes, None);
         self.attributes(&mut specifiers.attributes);
         (self.derive(specifiers.base, derivations), specifiers.attributes)
     }
@@ -94,12 +95,15 @@ impl Parser<'_, '_> {
     }
 
     fn derive(&mut self, base: TypeId, derivations: Vec<Derivation>) -> TypeId {
+        let base = self.cxx.result.take().unwrap_or(base);
         if derivations.len() > MAX_DERIVATIONS {
             self.pp.give_up(format!("a declarator has more than {MAX_DERIVATIONS} levels"));
             return base;
         }
         derivations.into_iter().fold(base, |inner, Derivation { step, written, token }| {
+            let is_reference = matches!(step, Step::Reference);
             let kind = match step {
+                Step::Reference => TypeKind::Wrapped(inner),
                 Step::Pointer => TypeKind::Pointer(inner),
                 Step::Block => TypeKind::Block(inner),
                 Step::Array(length) => TypeKind::Array { element: inner, length },
@@ -107,37 +111,60 @@ impl Parser<'_, '_> {
                     TypeKind::Function { result: inner, parameters, variadic, prototype }
                 }
             };
-            self.add(Type { kind, qualifiers: written.qualifiers, ownership: written.ownership, token })
+            let id =
+                self.add(Type { kind, qualifiers: written.qualifiers, ownership: written.ownership, token });
+            if is_reference {
+                self.note_reference(id);
+            }
+            id
         })
     }
 
     /// The name, and the steps in the order in which they apply to the base type: the stars, then
-    /// the suffixes from right to left, then whatever stood in parentheses.
-    fn derivations(&mut self, attributes: &mut Attributes, named: bool) -> (Option<Name>, Vec<Derivation>) {
-        let mut derivations = Vec::new();
+    /// the suffixes from right to left, then whatever stood in parentheses. With no `role` there is no name.
+    fn derivations(
+        &mut self,
+        attributes: &mut Attributes,
+        role: Option<DeclRole>,
+    ) -> (Option<Name>, Vec<Derivation>) {
+        let (mut derivations, named) = (Vec::new(), role.is_some());
         self.attributes(attributes);
-        while matches!(self.peek(), sym::STAR | sym::CARET) {
+        if self.cxx.is_on {
+            self.skip_member_pointer();
+        }
+        while self.starts_derivation(0) {
             let star = self.bump();
             let mut written = Written::default();
             while self.qualifier(&mut written, attributes) || named && self.skip_inner_macro() {}
-            let step = if star.symbol == sym::STAR { Step::Pointer } else { Step::Block };
+            let step = match star.symbol {
+                sym::STAR => Step::Pointer,
+                sym::CARET => Step::Block,
+                _ => Step::Reference,
+            };
             derivations.push(Derivation { step, written, token: star.token });
         }
         let (mut name, mut inner) = (None, Vec::new());
-        if named && self.is_name(0) {
+        if named
+            && self.cxx.is_on
+            && let Some(found) = self.declarator_name()
+        {
+            name = Some(found);
+        } else if named && self.is_name(0) {
             name = Some(self.bump());
         } else if self.at(sym::L_PAREN) && self.starts_nested_declarator(named) {
             self.bump();
             let mut written = Written::default();
             while self.qualifier(&mut written, attributes) {}
-            (name, inner) = self.nested(|this| this.derivations(attributes, named));
+            (name, inner) = self.nested(|this| this.derivations(attributes, role));
             if let Some(first) = inner.first_mut() {
                 first.written.ownership.append(&mut written.ownership);
             }
             self.close(sym::R_PAREN);
         }
         let stars = derivations.len();
-        while matches!(self.peek(), sym::L_BRACKET | sym::L_PAREN) {
+        let has_arguments =
+            name.is_some() && inner.is_empty() && role.is_some_and(|role| self.starts_arguments(role));
+        while matches!(self.peek(), sym::L_BRACKET | sym::L_PAREN) && !has_arguments {
             let open = self.bump();
             let step = if open.symbol == sym::L_PAREN {
                 self.nested(Self::parameter_list)
@@ -151,13 +178,20 @@ impl Parser<'_, '_> {
         (name, derivations)
     }
 
+    fn starts_derivation(&mut self, ahead: usize) -> bool {
+        matches!(self.nth(ahead), sym::STAR | sym::CARET)
+            || self.cxx.is_on && matches!(self.nth(ahead), sym::AMP | sym::AND)
+    }
+
     /// Whether the `(` that comes next groups a declarator, and starts no parameter list.
     fn starts_nested_declarator(&mut self, named: bool) -> bool {
         let mut next = 1;
         while starts_qualifier(self.nth(next)) && next < 64 {
             next = self.past_parens(next + 1);
         }
-        matches!(self.nth(next), sym::STAR | sym::CARET | sym::L_PAREN | sym::L_BRACKET)
+        self.starts_derivation(next)
+            || matches!(self.nth(next), sym::L_PAREN | sym::L_BRACKET)
+            || self.starts_member_pointer(next)
             || named
                 && self.is_name(next)
                 && !self.is_type_name(next)
@@ -184,12 +218,18 @@ impl Parser<'_, '_> {
         if self.is_name(0) && !self.is_type_name(0) && matches!(self.nth(1), sym::COMMA | sym::R_PAREN) {
             prototype = conventions::looks_like_type(first.as_str());
         }
+        prototype |= self.cxx.is_on;
+        let result = self.cxx.result.take();
         let parameters = self.scoped(|this| {
             this.list(sym::R_PAREN, |this| {
                 variadic = this.eat(sym::ELLIPSIS);
                 (!variadic).then(|| this.parameter(prototype))
             })
         });
+        self.cxx.result = result;
+        if self.cxx.is_on {
+            self.function_suffixes();
+        }
         Step::Function { parameters: parameters.into_iter().flatten().collect(), variadic, prototype }
     }
 
@@ -200,6 +240,7 @@ impl Parser<'_, '_> {
         if self.position() == start {
             self.expected("a parameter");
         }
+        self.skip_default_argument();
         if let Some(name) = decl.name {
             self.declare(name.symbol, NameKind::Value);
         }
@@ -227,7 +268,7 @@ impl Parser<'_, '_> {
             sym::L_PAREN | sym::L_BRACE => self.add_type(TypeKind::Inferred, token),
             _ => self.specifiers(Before::OptionalName).base,
         };
-        let (_, mut derivations) = self.derivations(&mut Attributes::default(), false);
+        let (_, mut derivations) = self.derivations(&mut Attributes::default(), None);
         self.attributes(&mut Attributes::default());
         if !matches!(derivations.last(), Some(Derivation { step: Step::Function { .. }, .. })) {
             let step = Step::Function { parameters: Vec::new(), variadic: false, prototype: true };

@@ -45,8 +45,8 @@ impl Parser<'_, '_> {
     fn binary(&mut self, weakest: u8) -> ExprId {
         let start = self.position();
         let mut left = self.unary();
-        while let Some(op) = BinaryOp::from_symbol(self.peek()).filter(|op| op.precedence() >= weakest) {
-            self.bump();
+        while let Some((op, length)) = self.binary_operator().filter(|(op, _)| op.precedence() >= weakest) {
+            self.draft.at += length;
             let kind = ExprKind::Binary(op, left, self.binary(op.precedence() + 1));
             left = self.add_expr(kind, start);
         }
@@ -58,6 +58,11 @@ impl Parser<'_, '_> {
         self.nested(|this| {
             let start = this.position();
             let op = match this.peek() {
+                _ if this.cxx.is_on
+                    && let Some(expr) = this.cxx_unary() =>
+                {
+                    return expr;
+                }
                 sym::PLUS => UnaryOp::Plus,
                 sym::MINUS => UnaryOp::Minus,
                 sym::BANG => UnaryOp::Not,
@@ -150,6 +155,16 @@ impl Parser<'_, '_> {
                 }
                 sym::INCREMENT => ExprKind::Unary(UnaryOp::PostIncrement, base),
                 sym::DECREMENT => ExprKind::Unary(UnaryOp::PostDecrement, base),
+                // What a pointer to a member selects is not known.
+                _ if self.cxx.is_on && self.eat(sym::STAR) => {
+                    ExprKind::Binary(BinaryOp::Multiply, base, self.unary())
+                }
+                operator
+                    if self.cxx.is_on
+                        && let Some(name) = self.member_after_operator() =>
+                {
+                    ExprKind::Member { base, name, arrow: operator == sym::ARROW }
+                }
                 operator if self.token(0).is_identifier() => {
                     ExprKind::Member { base, name: self.bump(), arrow: operator == sym::ARROW }
                 }
@@ -167,7 +182,9 @@ impl Parser<'_, '_> {
     pub(super) fn argument(&mut self) -> ExprId {
         let start = self.position();
         if !self.starts_type_operand(0) {
-            return self.assignment();
+            let value = self.assignment();
+            self.eat_expansion();
+            return value;
         }
         let kind = ExprKind::Type(self.type_name());
         self.add_expr(kind, start)
@@ -176,6 +193,11 @@ impl Parser<'_, '_> {
     fn primary(&mut self) -> ExprId {
         let (start, token) = (self.position(), self.token(0));
         let kind = match (token.kind, token.symbol) {
+            _ if self.cxx.is_on
+                && let Some(expr) = self.cxx_primary() =>
+            {
+                return expr;
+            }
             (TokenKind::Number, _) => ExprKind::Number(self.bump().symbol),
             (TokenKind::Character, _) => ExprKind::Character(self.bump().symbol),
             (TokenKind::String, _) => {

@@ -87,7 +87,7 @@ impl Parser<'_, '_> {
     }
 
     /// `(^name)(`, `(*name)(` or the same with no name.
-    fn starts_callable_declarator(&mut self, ahead: usize) -> bool {
+    pub(super) fn starts_callable_declarator(&mut self, ahead: usize) -> bool {
         if self.nth(ahead) != sym::L_PAREN || !matches!(self.nth(ahead + 1), sym::CARET | sym::STAR) {
             return false;
         }
@@ -97,6 +97,10 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn starts_declaration(&mut self) -> bool {
+        if self.cxx.is_on { self.starts_cxx_declaration() } else { self.starts_c_declaration() }
+    }
+
+    pub(super) fn starts_c_declaration(&mut self) -> bool {
         use sym::*;
         let mut first = 0;
         while self.nth(first) == EXTENSION && first < MAX_LOOKAHEAD {
@@ -123,6 +127,9 @@ impl Parser<'_, '_> {
 
     /// Whether what starts at `ahead`, just after a `(` or `,`, is a type and no expression.
     pub(super) fn starts_type_operand(&mut self, ahead: usize) -> bool {
+        if self.cxx.is_on {
+            return self.starts_cxx_type(ahead, &[sym::R_PAREN, sym::COMMA], false);
+        }
         if !self.is_undeclared(ahead) {
             return self.starts_known_type(ahead);
         }
@@ -136,6 +143,11 @@ impl Parser<'_, '_> {
         use sym::*;
         if matches!(self.nth(1), BRIDGE | BRIDGE_TRANSFER | BRIDGE_RETAINED) || self.starts_type_operand(1) {
             return true;
+        }
+        if self.cxx.is_on
+            && let Some(is_cast) = self.starts_qualified_cast()
+        {
+            return is_cast;
         }
         if !self.is_undeclared(1) || self.nth(2) != R_PAREN {
             return false;
@@ -164,7 +176,7 @@ impl Parser<'_, '_> {
     }
 
     /// An annotation before a type, as in `FOO_EXPORT NSString *name`.
-    fn is_leading_macro(&mut self) -> bool {
+    pub(super) fn is_leading_macro(&mut self) -> bool {
         if !self.is_macro_like(0) {
             return false;
         }
@@ -239,7 +251,7 @@ impl Parser<'_, '_> {
 
     /// A macro that stands for whole declarations or methods.
     pub(super) fn skip_item_macro(&mut self) -> bool {
-        let found = self.is_undeclared(0) && {
+        let found = self.is_undeclared(0) && !self.is_scope(1) && {
             let (macro_like, next) = (self.is_macro_like(0), self.past_parens(1));
             match self.nth(next) {
                 sym::AT | sym::MINUS | sym::PLUS | sym::EOF => true,

@@ -7,6 +7,7 @@
 
 mod attribute;
 mod container;
+mod cxx;
 mod declaration;
 mod declarator;
 mod expr;
@@ -53,9 +54,11 @@ pub(crate) struct ParsedSegment {
 
 /// Parses top-level declarations up to the next boundary that lies between two of them.
 pub(crate) fn segment(pp: &mut Preprocessor<'_>) -> ParsedSegment {
+    let is_cxx = pp.reads_cxx();
     let mut parser = Parser {
         pp,
-        draft: Draft::default(),
+        draft: Draft::new(is_cxx, Vec::new()),
+        cxx: cxx::Context::new(is_cxx),
         bodies: Vec::new(),
         scopes: Scopes::default(),
         type_parameters: Vec::new(),
@@ -65,7 +68,7 @@ pub(crate) fn segment(pp: &mut Preprocessor<'_>) -> ParsedSegment {
     let end = loop {
         if parser.draft.at == parser.draft.tokens.len() {
             match parser.pp.next_or_boundary() {
-                Ok(token) => parser.draft.tokens.push(token),
+                Ok(token) => parser.draft.tokens.push(parser.cxx.canonical(token)),
                 Err(boundary) => break boundary,
             }
         }
@@ -89,6 +92,10 @@ struct Draft {
 }
 
 impl Draft {
+    fn new(is_cxx: bool, tokens: Vec<Token>) -> Self {
+        Self { tree: Tree { cxx: is_cxx.then(Box::default), ..Tree::default() }, tokens, ..Self::default() }
+    }
+
     fn finish(mut self) -> (Tree, Vec<Token>) {
         self.tree.shrink_to_fit();
         self.tokens.shrink_to_fit();
@@ -99,6 +106,7 @@ impl Draft {
 struct Parser<'p, 'db> {
     pp: &'p mut Preprocessor<'db>,
     draft: Draft,
+    cxx: cxx::Context,
     bodies: Vec<ParsedBody>,
     scopes: Scopes<NameKind>,
     /// Those of the class being declared, with their bounds.
@@ -115,7 +123,7 @@ impl Parser<'_, '_> {
         while self.draft.tokens.len() <= self.draft.at + ahead {
             match self.draft.tokens.last() {
                 Some(&end) if end.kind == TokenKind::Eof => return end,
-                _ => self.draft.tokens.push(self.pp.next()),
+                _ => self.draft.tokens.push(self.cxx.canonical(self.pp.next())),
             }
         }
         self.draft.tokens[self.draft.at + ahead]
@@ -196,7 +204,7 @@ impl Parser<'_, '_> {
 
     fn expected(&mut self, what: &str) {
         let token = self.token(0);
-        if self.last_error.replace(token) == Some(token) || self.pp.gave_up {
+        if self.last_error.replace(token) == Some(token) && !self.cxx.is_on || self.pp.gave_up {
             return;
         }
         let found = match (token.kind, token.symbol.as_str()) {
@@ -210,14 +218,19 @@ impl Parser<'_, '_> {
         // What is missing at the end of a line belongs to that line.
         let missing_before = token.starts_line() && token.kind != TokenKind::Invalid && what.starts_with('`');
         let at = self.position().saturating_sub(missing_before.into());
-        self.report(Diagnostic::error(
-            codes::SYNTAX,
-            self.span(TokenRange::at(at)),
-            format!("expected {what}, found {found}"),
-        ));
+        let message = format!("expected {what}, found {found}");
+        if let Some(error) =
+            self.hold_back(Diagnostic::error(codes::SYNTAX, self.span(TokenRange::at(at)), message))
+        {
+            self.report(error);
+        }
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
+        // Most names in C++ come from headers that are not read.
+        if self.cxx.is_on && diagnostic.code == codes::UNKNOWN_TYPE || self.pp.excuses_errors() {
+            return;
+        }
         let diagnostics = &mut self.pp.output.diagnostics;
         if diagnostics.len() < MAX_ERRORS
             || !diagnostic.needs_all_headers && diagnostics.len() < 2 * MAX_ERRORS
@@ -324,6 +337,11 @@ impl Parser<'_, '_> {
             None if matches!(name, sym::ID | sym::CLASS_TYPE | sym::SEL | sym::INSTANCETYPE) => {
                 NameKind::Typedef
             }
+            None if self.cxx.is_on
+                && let Some(kind) = self.cxx_name_kind(name) =>
+            {
+                kind
+            }
             None if name == sym::PROTOCOL_TYPE => NameKind::Class,
             None if self.type_parameters.iter().any(|(parameter, _)| *parameter == name) => NameKind::Typedef,
             None => self.pp.state.name_kind(name),
@@ -371,12 +389,16 @@ impl Parser<'_, '_> {
 
     /// Parses the `{ ... }` that comes next into a tree of its own.
     fn body(&mut self, owner: BodyOwner, parameters: &[DeclId]) {
+        self.body_of(owner, parameters, Self::compound);
+    }
+
+    fn body_of(&mut self, owner: BodyOwner, parameters: &[DeclId], parse: impl FnOnce(&mut Self) -> StmtId) {
         let names: Vec<Name> = parameters.iter().filter_map(|&id| self.draft.tree[id].name).collect();
         let tokens = self.draft.tokens.split_off(self.draft.at);
-        let outer = std::mem::replace(&mut self.draft, Draft { tokens, ..Draft::default() });
+        let outer = std::mem::replace(&mut self.draft, Draft::new(self.cxx.is_on, tokens));
         let root = self.scoped(|this| {
             names.iter().for_each(|name| this.declare(name.symbol, NameKind::Value));
-            this.compound()
+            this.tolerantly(parse)
         });
         let mut inner = std::mem::replace(&mut self.draft, outer);
         self.draft.tokens.extend(inner.tokens.drain(inner.at..));

@@ -33,8 +33,14 @@ impl Parser<'_, '_> {
 
     fn receiver(&mut self) -> ExprId {
         let start = self.position();
+        if self.is_scope(1) {
+            return self.expression();
+        }
         let names_class = self.is_undeclared(0) && conventions::looks_like_type(self.peek().as_str());
-        if self.at(sym::TYPEOF) || (names_class || self.is_type_name(0)) && self.past_angles(1).is_some() {
+        if self.at(sym::TYPEOF)
+            || (names_class || self.is_type_name(0))
+                && self.past_angles(1).is_some_and(|end| !self.is_scope(end))
+        {
             let kind = ExprKind::Type(self.type_name());
             return self.add_expr(kind, start);
         }

@@ -90,6 +90,9 @@ impl Parser<'_, '_> {
                 continue;
             }
             let typed = kind.is_some() || !words.is_empty();
+            if self.cxx.is_on && self.cxx_specifier(typed) {
+                continue;
+            }
             if !typed {
                 token = self.position();
             }
@@ -103,11 +106,12 @@ impl Parser<'_, '_> {
                 sym::NORETURN => flags |= DeclFlags::NORETURN,
                 sym::THREAD_LOCAL => flags |= DeclFlags::THREAD_LOCAL,
                 word if is_arithmetic_word(word) && kind.is_none() => words.push(word),
+                _ if self.cxx.is_on && !typed && before == Before::Name && self.at_special_name() => break,
                 _ if typed && self.skip_inner_macro() || !typed && self.skip_leading_macro() => continue,
                 _ if typed => break,
                 _ => {
                     if self.is_undeclared(0) {
-                        if before == Before::Name && self.names_untyped_declarator() {
+                        if before == Before::Name && !self.cxx.is_on && self.names_untyped_declarator() {
                             break;
                         }
                         undeclared = Some(Name { symbol: self.peek(), token });
@@ -132,6 +136,11 @@ impl Parser<'_, '_> {
     fn base_type(&mut self, written: &mut Written) -> Option<TypeKind> {
         let word = self.peek();
         Some(match word {
+            _ if self.cxx.is_on
+                && let Some(kind) = self.cxx_type() =>
+            {
+                kind
+            }
             sym::VOID | sym::VA_LIST | sym::AUTO_TYPE => match self.bump().symbol {
                 sym::VOID => TypeKind::Void,
                 sym::VA_LIST => TypeKind::VaList,
@@ -252,8 +261,14 @@ impl Parser<'_, '_> {
 
     fn enumeration(&mut self) -> TypeKind {
         let start = self.bump().token;
+        if self.cxx.is_on && matches!(self.peek(), sym::CLASS | sym::STRUCT) {
+            self.bump();
+        }
         self.attributes(&mut Attributes::default());
         let tag = self.eat_name();
+        if let Some(tag) = tag.filter(|_| self.cxx.is_on) {
+            self.declare(tag.symbol, NameKind::Typedef);
+        }
         // In `enum E : 3` the colon starts the width of a bit-field.
         let fixed = self.at(sym::COLON) && (self.starts_known_type(1) || self.is_undeclared(1));
         let underlying = fixed.then(|| {
@@ -271,7 +286,10 @@ impl Parser<'_, '_> {
         let name = self.expect_name("an enumerator")?;
         self.trailing_attributes(&mut Written::default(), &mut Attributes::default());
         let value = self.eat(sym::ASSIGN).then(|| self.conditional());
-        self.declare(name.symbol, NameKind::Value);
+        // A scoped enumerator of C++ may have the name of a type.
+        if !self.cxx.is_on || self.name_kind(name.symbol) == NameKind::Undeclared {
+            self.declare(name.symbol, NameKind::Value);
+        }
         Some(Enumerator { name, value })
     }
 }

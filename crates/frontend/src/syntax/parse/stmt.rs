@@ -33,7 +33,7 @@ impl Parser<'_, '_> {
     }
 
     /// The one statement that an `if` or a loop governs.
-    fn statement(&mut self) -> StmtId {
+    pub(super) fn statement(&mut self) -> StmtId {
         let start = self.position();
         let mut parts = vec![self.block_item()];
         while parts.last().is_some_and(|&last| self.draft.tree[last].kind.is_label()) {
@@ -51,13 +51,18 @@ impl Parser<'_, '_> {
                 return this.compound();
             }
             let start = this.position();
-            let kind = this.statement_kind();
+            let kind = this.tolerantly(Self::statement_kind);
             this.add_stmt(kind, start)
         })
     }
 
     fn statement_kind(&mut self) -> StmtKind {
         use sym::*;
+        if self.cxx.is_on
+            && let Some(kind) = self.cxx_statement()
+        {
+            return kind;
+        }
         let first = self.peek();
         match first {
             IF | WHILE | DO | FOR | SWITCH | CASE | DEFAULT | GOTO | BREAK | CONTINUE | RETURN | SEMI
@@ -69,7 +74,7 @@ impl Parser<'_, '_> {
             AT if matches!(self.nth(1), TRY | THROW | SYNCHRONIZED | AUTORELEASEPOOL) => {
                 self.objc_statement()
             }
-            _ if self.is_name(0) && self.nth(1) == COLON => {
+            _ if self.is_name(0) && self.nth(1) == COLON && !self.is_scope(1) => {
                 let name = self.bump();
                 self.bump();
                 StmtKind::Label(name)
@@ -93,24 +98,24 @@ impl Parser<'_, '_> {
         if self.at(sym::IN) { kind } else { self.terminated(kind) }
     }
 
-    fn terminated(&mut self, kind: StmtKind) -> StmtKind {
+    pub(super) fn terminated(&mut self, kind: StmtKind) -> StmtKind {
         self.semicolon();
         kind
     }
 
     fn condition(&mut self) -> ExprId {
         self.expect(sym::L_PAREN);
-        let condition = self.expression();
+        let condition = if self.cxx.is_on { self.cxx_condition() } else { self.expression() };
         self.close(sym::R_PAREN);
         condition
     }
 
-    fn optional_expression(&mut self, end: Symbol) -> Option<ExprId> {
+    pub(super) fn optional_expression(&mut self, end: Symbol) -> Option<ExprId> {
         (!self.at(end)).then(|| self.expression())
     }
 
     /// The rest of a statement that starts with `keyword`.
-    fn keyword_statement(&mut self, keyword: Symbol) -> StmtKind {
+    pub(super) fn keyword_statement(&mut self, keyword: Symbol) -> StmtKind {
         let kind = match keyword {
             sym::SEMI => return StmtKind::Empty,
             sym::IF => {
@@ -162,6 +167,9 @@ impl Parser<'_, '_> {
             self.close(sym::R_PAREN);
             return StmtKind::ForIn { element, collection, body: self.statement() };
         }
+        if let Some(kind) = init.filter(|_| !closed).and_then(|element| self.range_loop(element)) {
+            return kind;
+        }
         let condition = self.optional_expression(sym::SEMI);
         self.expect(sym::SEMI);
         let step = self.optional_expression(sym::R_PAREN);
@@ -209,7 +217,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn catch(&mut self) -> Catch {
+    pub(super) fn catch(&mut self) -> Catch {
         self.expect(sym::L_PAREN);
         let parameter = (!self.eat(sym::ELLIPSIS)).then(|| self.parameter(true));
         self.close(sym::R_PAREN);
