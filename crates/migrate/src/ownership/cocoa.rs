@@ -59,6 +59,19 @@ const UNRETAINED_KEYWORDS: &[&str] = &[
     "setNextResponder",
 ];
 
+const ELEMENT_GETTERS: &[&str] = &[
+    "objectForKey:",
+    "objectForKeyedSubscript:",
+    "objectAtIndex:",
+    "objectAtIndexedSubscript:",
+    "firstObject",
+    "lastObject",
+    "anyObject",
+    "nextObject",
+    "userInfo",
+    "representedObject",
+];
+
 /// Class methods that give an existing object.
 const SHARED_PREFIXES: &[&str] =
     &["shared", "default", "current", "main", "standard", "class", "global", "general", "system"];
@@ -189,4 +202,41 @@ pub(crate) fn is_about_threads(name: &str) -> bool {
 pub(crate) fn moves_bytes(function: &str) -> bool {
     let name = function.trim_start_matches("__builtin_").trim_start_matches('_').trim_end_matches("_chk");
     matches!(name, "realloc" | "reallocf" | "NSZoneRealloc" | "memcpy" | "memmove" | "bcopy" | "fread")
+}
+
+/// The arguments that a message with a `@selector` has the runtime pass on, and holds until then.
+pub(crate) fn posted_arguments(selector: &str) -> impl Iterator<Item = u32> {
+    let posts = ["performSelector", "detachNewThreadSelector:", "initWithTarget:selector:object:"]
+        .iter()
+        .any(|start| selector.starts_with(start));
+    let is_passed = move |(keyword, _): &(&str, u32)| posts && matches!(*keyword, "withObject" | "object");
+    selector.split(':').zip(0..).filter(is_passed).map(|(_, index)| index)
+}
+
+/// Whether an SDK method gives an object that its receiver owns for others.
+pub(crate) fn gives_element(selector: &str) -> bool {
+    ELEMENT_GETTERS.contains(&selector)
+}
+
+/// Whether an SDK method keeps an argument, to give it back through [`gives_element`].
+pub(crate) fn takes_element(selector: &str) -> bool {
+    let is_for_element = |keyword: &str| {
+        ["Object", "Objects", "ObjectsAndKeys", "userInfo", "UserInfo"]
+            .iter()
+            .any(|end| keyword.ends_with(end))
+            && !keyword.starts_with("remove")
+            && !keyword.contains("Nonretained")
+            || keyword == "object"
+    };
+    !is_query(selector) && !selector.starts_with("addObserver") && selector.split(':').any(is_for_element)
+}
+
+/// Whether code that uses this name may have a collection that does not retain what it holds.
+pub(crate) fn may_make_borrowing_collection(name: &str) -> bool {
+    ["CFArrayCreate", "CFSetCreate", "CFDictionaryCreate", "NSCreate"]
+        .iter()
+        .any(|start| name.starts_with(start))
+        || ["NonRetain", "Nonretain", "NSHashTable", "NSMapTable", "NSPointerArray"]
+            .iter()
+            .any(|word| name.contains(word))
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::{Property, Ref, SegmentId, Ty, TyKind};
 use objc_arc_frontend::source::{FileId, Span};
-use objc_arc_frontend::syntax::{self, ContainerKind, DeclId, DeclRole, Tree};
+use objc_arc_frontend::syntax::{self, ContainerKind, DeclId, DeclRole, ExprKind, Node, Tree, UnaryOp};
 use objc_arc_frontend::{Analysis, Symbol, Tokens};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Slot, Storage};
-use crate::program::{Program, RoutineId, SourceId};
+use crate::program::{Program, Routine, RoutineId, SourceId};
 
 #[derive(Clone)]
 pub(crate) enum Home {
@@ -53,6 +53,8 @@ pub(crate) struct Declared {
     pub(crate) held: Ty,
     /// It is an array, and no pointer to one.
     pub(crate) is_array: bool,
+    /// It is a pointer, or an array of them, that starts out with the address of this.
+    pub(crate) points_at: Option<Storage>,
     pub(crate) is_outlet: bool,
     pub(crate) weak_unavailable: bool,
     pub(crate) sites: Vec<Site>,
@@ -92,13 +94,43 @@ pub(crate) struct Declarations {
     all: FxHashMap<Storage, Declared>,
     /// From a property to its ivar.
     aliases: FxHashMap<Slot, Slot>,
+    pointers: FxHashMap<Slot, Storage>,
     by_home: FxHashMap<SourceId, Vec<Storage>>,
     by_file: FxHashMap<FileId, Vec<Storage>>,
 }
 
+/// The object type behind the pointers of `ty`.
+fn innermost(ty: &Ty) -> Option<&Ty> {
+    std::iter::successors(Some(ty), |ty| ty.pointee()).find(|ty| ty.is_retainable())
+}
+
+/// The globals and static locals whose initializer takes the address of an object variable.
+fn static_pointers(routine: &Routine) -> impl Iterator<Item = (Slot, Storage)> {
+    let tree = routine.tree();
+    tree.decl_ids().filter_map(move |decl| {
+        let (init, name) = (tree[decl].init?, tree[decl].name?.symbol);
+        let slot = match (tree[decl].role, tree[decl].storage) {
+            (DeclRole::File, _) => Slot::global(&routine.analysis, &*routine.env().global(name)?),
+            (DeclRole::Local, syntax::Storage::Static) => Slot::local(routine, decl)?,
+            _ => return None,
+        };
+        let mut target = None;
+        tree.any(init, |node| {
+            if let Node::Expr(expr) = node
+                && let ExprKind::Unary(UnaryOp::Address, operand) = tree[expr].kind
+            {
+                target = routine.named_storage(operand);
+            }
+            target.is_some()
+        });
+        target.filter(|target| target.slot != slot && !target.elements).map(|target| (slot, target))
+    })
+}
+
 impl Declarations {
     pub(super) fn new(program: &Program) -> Self {
-        let mut found = Self::default();
+        let mut found =
+            Self { pointers: program.routines.iter().flat_map(static_pointers).collect(), ..Self::default() };
         let mut seen: FxHashSet<*const Tree> = FxHashSet::default();
         for (source, file) in program.sources.iter().enumerate() {
             for analysis in file.live_views().map(|view| &view.analysis) {
@@ -140,10 +172,14 @@ impl Declarations {
         site: Option<Site>,
         home: Option<SourceId>,
     ) -> Option<&mut Declared> {
-        let (storage, held) = Storage::declared(slot, ty)?;
+        let points_at = self.pointers.get(&slot).copied();
+        let behind_pointers =
+            || Some((Storage { slot, elements: true }, innermost(ty).filter(|_| points_at.is_some())?));
+        let (storage, held) = Storage::declared(slot, ty).or_else(behind_pointers)?;
         let declared = self.all.entry(storage).or_insert_with(|| Declared {
             held: held.clone(),
-            is_array: matches!(ty.kind, TyKind::Array(..)),
+            is_array: matches!(ty.kind, TyKind::Array(..)) && points_at.is_none(),
+            points_at,
             weak_unavailable: !analysis.env().target().supports_weak()
                 || analysis.env().is_weak_unavailable(held),
             ..Declared::default()

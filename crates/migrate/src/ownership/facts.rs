@@ -93,6 +93,8 @@ pub(crate) struct ValueFacts {
     pub(crate) leaks: bool,
     /// It is handed to something that may retain it.
     pub(crate) shared: bool,
+    /// Some path returns it from the routine.
+    pub(crate) returned: bool,
     pub(crate) calls: Vec<(CallId, u32)>,
     pub(crate) locals: SmallVec<[Variable; 2]>,
     /// The conversions that make a lasting C pointer of it.

@@ -4,6 +4,7 @@
 //! 2. [`track`] follows each pointer through its body, and gives [`Facts`] and a [`Summary`].
 //! 3. Summaries feed the bodies that call them, until nothing changes.
 //! 4. [`verdict`] weighs the facts about each ivar, global and field.
+//! 5. [`travel`] pairs the counts that one body leaves over with the releases in others.
 
 mod border;
 mod build;
@@ -20,6 +21,7 @@ mod operations;
 mod settle;
 mod storage;
 mod track;
+mod travel;
 mod verdict;
 
 use objc_arc_frontend::Database;
@@ -35,6 +37,7 @@ pub(crate) use graph::{CallId, Callee, Graph, Source};
 pub(crate) use modes::Management;
 pub(crate) use operations::{Action, Operation, OperationId, Operations, is_pool};
 pub(crate) use storage::{Location, Slot, Storage};
+pub(crate) use travel::{Fate, Spare, Travels};
 pub(crate) use verdict::{Holding, Verdict};
 
 use crate::program::{Program, Routine, RoutineId, SourceId, guarded};
@@ -51,6 +54,7 @@ pub(crate) struct Knowledge {
     pub(crate) declarations: Declarations,
     pub(crate) effects: Effects,
     pub(crate) evidence: Ledgers,
+    pub(crate) travels: Travels,
     pub(crate) failures: Vec<(SourceId, Diagnostic)>,
 }
 
@@ -83,7 +87,10 @@ impl Knowledge {
         let declarations = Declarations::new(program);
         let effects = Effects::new(program, &graphs, &callees, &declarations);
         let evidence = Ledgers::new(program, &graphs, &facts, &callees, &management, &declarations);
-        Self { graphs, facts, callees, management, declarations, effects, evidence, failures }
+        let travels = Travels::default();
+        let known =
+            Self { graphs, facts, callees, management, declarations, effects, evidence, travels, failures };
+        Self { travels: Travels::new(program, &known), ..known }
     }
 }
 

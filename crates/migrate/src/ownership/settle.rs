@@ -176,8 +176,8 @@ impl Tracker<'_> {
             counts[usize::from(is_c)] -= i8::from(spare);
             spare
         };
-        let returns_first =
-            state.returned == Some(false) && (signature.returns_retained || self.routine.is_init());
+        let returns_first = state.returned == Some(false)
+            && (signature.returns_retained || self.routine.is_init() || state.retained_onward);
         let mut returns_count = returns_first && take(false);
         let contested = state.total() - i8::from(returns_count) > 0
             && state.stores.len() > (state.total() - i8::from(returns_count)) as usize;

@@ -42,6 +42,8 @@ pub(super) struct State {
     pub(super) after_debt: Aftermath,
     /// The unanswered retain before `credit`.
     pub(super) earlier_credit: Option<OperationId>,
+    /// The last retain came after its stores, and passed its result on, so that count is none of theirs.
+    pub(super) retained_onward: bool,
     /// The last release since it last crossed the border.
     pub(super) release: Option<OperationId>,
     /// The place through which it was released.
@@ -217,6 +219,7 @@ impl Tracker<'_> {
             discharged: false,
             leaks: false,
             shared: false,
+            returned: false,
             calls: Vec::new(),
             locals: SmallVec::new(),
             c_pointers: SmallVec::new(),
@@ -257,7 +260,8 @@ impl Tracker<'_> {
                 self.value().locals.push(variable)
             }
             (_, Some(stored)) if self.is_lasting(place) && !state.stores.contains(&(place, stored)) => {
-                state.stores.push((place, stored))
+                state.stores.push((place, stored));
+                state.retained_onward = false;
             }
             _ => {}
         }
@@ -285,6 +289,9 @@ impl Tracker<'_> {
             Event::Retain { place, operation, on_c_side } if state.holds(place) => {
                 self.reach(operation);
                 state.add(on_c_side, 1);
+                let is_used = |retain: ExprId| !self.routine.is_discarded(retain);
+                state.retained_onward = !state.stores.is_empty()
+                    && self.routine.operations[operation].expr().is_some_and(is_used);
                 match state.debt.filter(|_| state.total() >= 0) {
                     Some(debt) => {
                         (state.debt, state.after_debt) = (None, Aftermath::default());
@@ -340,7 +347,10 @@ impl Tracker<'_> {
             Event::Read(place) if state.debt.is_some() && place == self.home && state.holds(place) => {
                 state.after_debt.read = true
             }
-            Event::Return { place, from_block } if state.holds(place) => state.returned = Some(from_block),
+            Event::Return { place, from_block } if state.holds(place) => {
+                state.returned = Some(from_block);
+                self.value().returned |= !from_block;
+            }
             Event::IsNil(place) if state.holds(place) => return false,
             Event::Changed(name) => {
                 let renamed = |place: PlaceId| self.graph.places[place as usize].mentions.contains(&name);
@@ -371,6 +381,7 @@ impl Tracker<'_> {
     fn release(&mut self, state: &mut State, releaser: Releaser, on_c_side: bool) {
         let had_count = state.total() > 0;
         state.add(on_c_side, -1);
+        state.retained_onward = false;
         if !had_count {
             (state.debt, state.after_debt) = (Some(releaser), Aftermath::default());
             return;

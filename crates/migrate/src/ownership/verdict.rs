@@ -119,7 +119,7 @@ impl Judge<'_> {
             (Some(Ownership::UnsafeUnretained), Some(_)) => verdict(Holding::Raw, None),
             (Some(Ownership::UnsafeUnretained), None) => verdict(Holding::Unsafe, None),
             (Some(_), _) => verdict(Holding::Strong, None),
-            (None, _) if is_settled => verdict(Holding::Strong, None),
+            (None, _) if is_settled || self.points_at_strong() => verdict(Holding::Strong, None),
             (None, Some(_)) if is_c_memory || self.storage.elements => {
                 match self.obstacle_to_strong(is_c_memory) {
                     Some(obstacle) => verdict(Holding::Raw, Some(obstacle)),
@@ -146,6 +146,13 @@ impl Judge<'_> {
                 None => verdict(Holding::Strong, None),
             },
         }
+    }
+
+    fn points_at_strong(&self) -> bool {
+        let target = self.declared.points_at.filter(|_| self.storage.elements);
+        target
+            .and_then(|target| self.knowledge.verdict(self.program, target, self.is_arc))
+            .is_some_and(|verdict| verdict.holding == Holding::Strong)
     }
 
     /// What the property says, in a class that is ARC already.

@@ -36,7 +36,7 @@ use objc_arc_frontend::syntax::{
 
 use super::parameters::{leaks_on_unwinding, pointee_qualifier, strong_outs};
 use super::pen::Pen;
-use super::{Context, Plan, qualifier};
+use super::{Context, Plan, qualifier, travelling};
 use crate::codes;
 use crate::edit::{Edit, layout};
 use crate::ownership::{Returns, Summary, bit};
@@ -329,7 +329,7 @@ fn annotate(cx: Context<'_>, id: RoutineId, plan: &mut Plan) {
         }
         for (&decl, index) in place.parameters.iter().zip(0..count) {
             let (parameter, written) = (&signature.parameters[index as usize], &tree[decl]);
-            if summary.consumes & bit(index) != 0
+            if summary.consumes & !travelling::arriving_parameters(cx, id) & bit(index) != 0
                 && is_exposed
                 && !parameter.consumed
                 && parameter.ty.is_retainable()

@@ -11,10 +11,7 @@ use objc_arc_frontend::{Analysis, Symbol, arc, sym};
 
 use super::{Context, Plan, Planned};
 use crate::edit::{Edit, layout};
-use crate::program::RoutineId;
-
-const POOL_FUNCTIONS: [&str; 2] =
-    ["extern void *objc_autoreleasePoolPush(void);", "extern void objc_autoreleasePoolPop(void *pool);"];
+use crate::program::{RoutineId, SourceId};
 
 pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
     let mut lines: Vec<String> = Vec::new();
@@ -30,7 +27,9 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
         let (tree, types) = (body.tree(), body.types());
         let sends = tree.expr_ids().filter_map(|expr| match types.resolution(expr) {
             Resolution::Send(send)
-                if !arc::is_banned_selector(send.selector) && send.selector.as_str() != "drain" =>
+                if !arc::is_banned_selector(send.selector)
+                    && send.selector.as_str() != "drain"
+                    && !is_sent_as_to_id(cx, analysis, send) =>
             {
                 for_send(cx, analysis, send)
             }
@@ -44,9 +43,7 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
             lines.extend((!lines.contains(&line)).then_some(line));
         }
     }
-    if plan.needs_pool_functions {
-        lines.extend([""].into_iter().chain(POOL_FUNCTIONS).map(str::to_owned));
-    }
+    lines.extend(plan.declarations.iter().map(|declaration| format!("\n{declaration}")));
     if !lines.is_empty() {
         plan.edits.extend(insertion(cx, &lines.join("\n")).map(Planned::from));
     }
@@ -66,6 +63,24 @@ fn for_class(cx: Context<'_>, analysis: &Analysis, class: Symbol) -> Option<Stri
         [] => (env.is_complete() && class.as_str().starts_with("NS"))
             .then(|| "#import <Foundation/Foundation.h>".to_owned()),
     }
+}
+
+/// Whether a message to a class that only `@class` declares must do without the class's header, which
+/// leads to one that is missing. MRC looked the method up as for `id`.
+pub(super) fn is_sent_as_to_id(cx: Context<'_>, analysis: &Analysis, send: &Send) -> bool {
+    let Some(class) = send.class.filter(|_| send.lookup == Lookup::ForwardClass && !send.is_class) else {
+        return false;
+    };
+    let is_whole = |&reader: &SourceId| {
+        cx.program.sources[reader]
+            .views
+            .first()
+            .is_some_and(|view| view.analysis.missing_headers().is_empty())
+    };
+    let is_broken = |&header: &FileId| !cx.program.readers(header).iter().any(is_whole);
+    analysis.missing_headers().is_empty()
+        && cx.program.classes.interfaces(class).first().is_some_and(is_broken)
+        && analysis.env().methods_named(send.selector, false).next().is_some()
 }
 
 fn for_send(cx: Context<'_>, analysis: &Analysis, send: &Send) -> Option<String> {

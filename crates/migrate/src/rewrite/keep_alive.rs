@@ -34,7 +34,7 @@ use super::pen::{Part, Pen};
 use super::{Context, Plan, lifetime, release, retain};
 use crate::codes;
 use crate::edit::layout;
-use crate::ownership::{Action, OperationId, Role, ValueFacts, cocoa};
+use crate::ownership::{Action, OperationId, Role, Spare, ValueFacts, cocoa};
 use crate::program::{Routine, RoutineId, SourceId};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,9 +94,23 @@ fn style(cx: Context<'_>, class: Symbol) -> Option<Style> {
     let env = methods.clone().next()?.1.env();
     let is_taken =
         ["retainedSelf", "selfRetains"].iter().any(|name| env.ivar(class, Symbol::new(name)).is_some());
+    // Code outside the class may release what it retains.
+    let is_answered_elsewhere = || {
+        methods.clone().any(|(id, _)| {
+            operations(cx, id)
+                .into_iter()
+                .any(|each| cx.knowledge.travels.answers(id, Spare::Retained(each)).next().is_some())
+        })
+    };
     match (retains, releases) {
         (0, _) | (_, 0) => None,
-        _ if has_threads() || is_taken || env.class(class).implementation.is_none() => Some(Style::Bridged),
+        _ if has_threads()
+            || is_answered_elsewhere()
+            || is_taken
+            || env.class(class).implementation.is_none() =>
+        {
+            Some(Style::Bridged)
+        }
         (1, _) if is_once => Some(Style::Once),
         _ => Some(Style::Counted),
     }

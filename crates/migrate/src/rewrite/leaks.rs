@@ -20,14 +20,15 @@
 //! ```
 
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::sema::Variable;
+
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::editor::{Binding, Editor};
+use super::travelling::{self, Destiny};
 use super::{annotations, keep_alive, lifetime, retain};
 use crate::codes;
-use crate::ownership::{Location, Slot, Source, Stored, ValueFacts, cocoa};
+use crate::ownership::{Location, Slot, Source, Spare, Stored, ValueFacts, cocoa};
 
 pub(super) fn check(editor: &mut Editor<'_>) {
     let routine = editor.routine;
@@ -49,14 +50,17 @@ pub(super) fn check(editor: &mut Editor<'_>) {
             let is_foreign = matches!(store.location, Location::Stored(storage) if matches!(storage.slot, Slot::Property { .. }) && editor.cx.verdict(storage).is_none());
             is_foreign && store.stored.contains(Stored::OWNED) && store.values.contains(&index)
         });
-        if !(value.leaks || is_parked)
-            || !editor.types.ty(made).is_retainable()
-            || routine.name().is_some_and(|name| name.as_str() == "main")
-        {
+        if !(value.leaks || is_parked) || !editor.types.ty(made).is_retainable() {
             continue;
         }
+        let why = match travelling::destiny(editor, Spare::Made(index)) {
+            Destiny::Needed(why) => Some(why),
+            Destiny::Needless if !is_parked => continue,
+            _ if routine.name().is_some_and(|name| name.as_str() == "main") => continue,
+            _ => purpose(editor, value, made, !value.discharged || is_parked),
+        };
         let (what, is_always) = (routine.describe(made), !value.discharged || is_parked);
-        match purpose(editor, value, made, is_always) {
+        match why {
             Some(why) if is_always => {
                 keep_count(editor, made);
                 editor.warn(
@@ -127,25 +131,6 @@ fn purpose(editor: &Editor<'_>, value: &ValueFacts, made: ExprId, is_always: boo
         .flat_map(|class| cx.program.classes.lineage(class).iter().copied().chain([class]));
     if lineage.any(|class| keep_alive::owns_first_count(cx, class)) {
         return Some("it releases itself".to_owned());
-    }
-    // A callee that stays MRC may keep the object without a retain of its own.
-    let keeps_unretained = |id: usize, index: u32| {
-        let (facts, wanted) =
-            (&cx.knowledge.facts[id], Source::Entry(Location::Variable(Variable::Parameter(index))));
-        !cx.arc[cx.program.routines[id].source]
-            && facts.stores.values().any(|store| {
-                store.stored.contains(Stored::BORROWED)
-                    && store.values.iter().any(|&each| facts.values[each].source == wanted)
-            })
-    };
-    let mut receivers = value.calls.iter().flat_map(|&(call, index)| {
-        cx.knowledge.callees.of(editor.id, call).iter().map(move |&callee| (callee, index))
-    });
-    if let Some((callee, _)) = receivers.find(|&(callee, index)| keeps_unretained(callee, index)) {
-        return Some(format!(
-            "{} keeps it without a retain",
-            cx.source_name(cx.program.routines[callee].source)
-        ));
     }
     if !is_always || value.shared {
         return None;

@@ -40,9 +40,10 @@ use objc_arc_frontend::sema::{ConversionSite, Resolution, TyKind, Variable};
 use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
 use super::editor::Editor;
-use super::liveness::{afterwards, can_assign, is_dead_after, is_unwound, notices, pools_around, scope};
+use super::liveness::{afterwards, can_assign, is_unwound, notices, pools_around, scope};
 use super::pen::Part;
 use super::qualifier;
+use super::reads::is_dead_after;
 use crate::codes;
 use crate::edit::Layer;
 use crate::ownership::{Action, Holding, Level, Location, Role, Slot, Source, Transfer, ValueFacts, cocoa};

@@ -63,29 +63,14 @@ pub(super) fn notices(editor: &Editor<'_>, statements: &[StmtId], scope: TokenRa
             .any(|&stmt| editor.any_expr(stmt, |expr| editor.routine.may_observe(expr) || frees_loudly(expr)))
 }
 
-/// If the body is left for good soon after `node`: the last tokens that can still run.
-fn way_out(editor: &Editor<'_>, node: Node, scope: TokenRange) -> Option<TokenRange> {
-    let following = editor.following(editor.routine.statement(node)?);
-    let exit = following
-        .iter()
-        .position(|&stmt| matches!(editor.tree[stmt].kind, StmtKind::Return(_)) || throws(editor, stmt))?;
-    let jumps = |stmt: &StmtId| {
-        editor.tree.any(*stmt, |inner| matches!(inner, Node::Stmt(id) if is_jump(&editor.tree[id].kind)))
-    };
-    let mut last = editor.tree[following[exit]].range;
-    for outer in
-        editor.routine.parents.ancestors(node).filter(|&outer| scope.contains(editor.tree.range(outer)))
-    {
-        if let Node::Stmt(id) = outer
-            && let StmtKind::Try { body, catches, finally } = &editor.tree[id].kind
-        {
-            if !catches.is_empty() && editor.tree[*body].range.contains(last) {
-                return None;
-            }
-            last = finally.map_or(last, |finally| last.to(editor.tree[finally].range));
-        }
+pub(super) fn loop_body(kind: &StmtKind) -> Option<StmtId> {
+    match *kind {
+        StmtKind::While { body, .. }
+        | StmtKind::DoWhile { body, .. }
+        | StmtKind::For { body, .. }
+        | StmtKind::ForIn { body, .. } => Some(body),
+        _ => None,
     }
-    (!following[..exit].iter().any(jumps)).then_some(last)
 }
 
 pub(super) fn throws(editor: &Editor<'_>, stmt: StmtId) -> bool {
@@ -94,33 +79,6 @@ pub(super) fn throws(editor: &Editor<'_>, stmt: StmtId) -> bool {
         StmtKind::Expr(expr) => editor.routine.callee_name(expr).is_some_and(cocoa::raises),
         _ => false,
     }
-}
-
-/// Whether nothing reads `variable` after `range` before it is assigned again.
-pub(super) fn is_dead_after(editor: &Editor<'_>, variable: Variable, node: Node) -> bool {
-    let (routine, range) = (editor.routine, editor.tree.range(node));
-    let uses = routine.uses(variable);
-    let is_assignment = |name: &ExprId| {
-        routine
-            .assigned_value(*name)
-            .is_some_and(|value| !editor.any_expr(value, |inner| uses.contains(&inner)))
-    };
-    if let Some(last) = way_out(editor, node, scope(editor, variable)) {
-        return !uses.iter().any(|&name| (range.end..last.end).contains(&editor.tree[name].range.start));
-    }
-    let mut later = uses.iter().filter(|&&name| editor.tree[name].range.start >= range.end);
-    let is_released = |name: &&ExprId| {
-        routine.user(**name).is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
-    };
-    let loops = routine.parents.ancestors(node).filter(|&outer| {
-        matches!(outer, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::While { .. } | StmtKind::DoWhile { .. } | StmtKind::For { .. } | StmtKind::ForIn { .. }))
-    });
-    let mut around =
-        loops.map(|outer| editor.tree.range(outer)).filter(|outer| !outer.contains(scope(editor, variable)));
-    later.find(|name| !is_released(name)).is_none_or(is_assignment)
-        && around.all(|outer| {
-            uses.iter().find(|&&name| outer.contains(editor.tree[name].range)).is_none_or(is_assignment)
-        })
 }
 
 pub(super) fn can_assign(editor: &Editor<'_>, variable: Variable, at: Node) -> bool {

@@ -5,8 +5,9 @@ use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, StmtId, StmtKind, Unar
 
 use super::editor::{Binding, Editor};
 use super::lifetime::{PRECISE, is_held_weakly, lends_interior, qualify};
-use super::liveness::{afterwards, can_assign, is_dead_after, is_jump, is_unwinding, notices, scope};
+use super::liveness::{afterwards, can_assign, is_jump, is_unwinding, notices, scope};
 use super::pen::Part;
+use super::reads::is_dead_after;
 use crate::ownership::{Action, Level, OperationId};
 
 /// A release that ARC makes by itself when the variables that hold the object end.

@@ -12,6 +12,7 @@ mod hoist;
 mod imports;
 mod indirect;
 mod init;
+mod instance_variable;
 mod integer;
 mod jumps;
 mod keep_alive;
@@ -27,6 +28,7 @@ mod pool;
 mod property;
 mod qualifier;
 mod raw_memory;
+mod reads;
 mod receiver;
 mod release;
 mod retain;
@@ -34,6 +36,7 @@ mod singleton;
 mod storage;
 mod tidy;
 mod ties;
+mod travelling;
 mod zone;
 
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
@@ -100,8 +103,8 @@ pub(crate) struct Plan {
     pub(crate) demands: Vec<Demand>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) needs_arc_exceptions: bool,
-    /// It calls the runtime's pool functions, which no header declares.
-    needs_pool_functions: bool,
+    /// What the new code calls and no header declares. It goes after the imports.
+    declarations: Vec<&'static str>,
 }
 
 impl Plan {
@@ -118,6 +121,10 @@ impl Plan {
             Ok(planned) => self.edits.extend(planned),
             Err(diagnostic) => self.diagnostics.push(*diagnostic),
         }
+    }
+
+    fn declare(&mut self, declaration: &'static str) {
+        self.declarations.extend((!self.declarations.contains(&declaration)).then_some(declaration));
     }
 
     /// Records why a decision was taken.
@@ -150,7 +157,7 @@ pub(crate) fn plan(cx: Context<'_>, routines: &[RoutineId]) -> Plan {
         plan.demands.append(&mut own.demands);
         plan.diagnostics.append(&mut own.diagnostics);
         plan.needs_arc_exceptions |= own.needs_arc_exceptions;
-        plan.needs_pool_functions |= own.needs_pool_functions;
+        own.declarations.into_iter().for_each(|declaration| plan.declare(declaration));
         annotations::rewrite(cx, id, &mut plan);
     }
     storage::rewrite(cx, routines, &mut plan);
@@ -189,6 +196,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         bridge::rewrite,
         indirect::rewrite,
         init::rewrite,
+        instance_variable::rewrite,
         enumeration::rewrite,
         zone::rewrite,
         receiver::rewrite,

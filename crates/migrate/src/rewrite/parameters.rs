@@ -8,7 +8,7 @@ use objc_arc_frontend::{Symbol, sym};
 use super::Context;
 use super::annotations::{mrc_caller, summary};
 use super::liveness;
-use crate::ownership::{Facts, Level, Location, Management, Source, bit, cocoa};
+use crate::ownership::{Facts, Level, Location, Management, Slot, Source, Storage, bit, cocoa};
 use crate::program::{Routine, RoutineId};
 
 /// How many calls an array is followed through.
@@ -108,6 +108,20 @@ pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Owner
         .filter(|&ownership| ownership != Ownership::Autoreleasing)
 }
 
+/// A parameter that is kept in an ivar or a field must point to what that points to.
+fn kept_ownership(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Ownership> {
+    let routine = &cx.program.routines[id];
+    let kept_in = |&name: &ExprId| match routine.tree()[routine.user(name)?].kind {
+        ExprKind::Assign { op: None, target, value } if value == routine.with_parens(name) => {
+            routine.slot(target).filter(|slot| !matches!(slot, Slot::Local(..)))
+        }
+        _ => None,
+    };
+    let slot = routine.uses(Variable::Parameter(index)).iter().find_map(kept_in)?;
+    let holding = cx.verdict(Storage { slot, elements: true })?.holding;
+    cx.arc[routine.source].then_some(holding.ownership())
+}
+
 /// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
 fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32, depth: u32) -> bool {
     let routine = &cx.program.routines[id];
@@ -155,7 +169,7 @@ pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> O
     let ownership = if strong_outs(cx, id) & bit(index) != 0 {
         Some(Ownership::Strong)
     } else {
-        inherited_ownership(routine, index)
+        inherited_ownership(routine, index).or_else(|| kept_ownership(cx, id, index))
     };
     let is_constant = || {
         cx.knowledge.management[routine.source].counts_by_hand()

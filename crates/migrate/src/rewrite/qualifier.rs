@@ -82,6 +82,11 @@ pub(super) fn add_to_pointee(pen: Pen<'_>, tree: &Tree, ty: TypeId, keyword: Sym
     }
 }
 
+pub(super) fn is_written(tree: &Tree, decl: DeclId, wanted: Ownership) -> bool {
+    let mut levels = std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty));
+    levels.any(|ty| tree[ty].ownership.iter().any(|written| written.ownership == wanted))
+}
+
 /// Takes out a qualifier other than `wanted`, which meant something only to the garbage collector.
 pub(super) fn remove_other(
     pen: Pen<'_>,

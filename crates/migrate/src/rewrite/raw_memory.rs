@@ -60,7 +60,11 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             arc::indirection(editor.tree, editor.types, conversion),
             Some(Indirection::Mismatch { to: Ownership::UnsafeUnretained, .. })
         );
-        if (is_raw || is_unretained) && out_parameter::c_pointer_target(editor, conversion).is_none() {
+        // What an ivar that is read by name holds need be no object, so ARC must not retain it.
+        let is_unchecked = editor.routine.callee_name(call) == Some("object_getInstanceVariable");
+        if (is_raw || is_unretained)
+            && (is_unchecked || out_parameter::c_pointer_target(editor, conversion).is_none())
+        {
             filled_without_count(editor, call, editor.tree.without_casts(conversion.value));
         }
     }

@@ -30,6 +30,7 @@ use objc_arc_frontend::sema::Owner;
 use objc_arc_frontend::syntax::ExprKind;
 
 use super::editor::Editor;
+use super::imports;
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (env, tree) = (editor.routine.env(), editor.tree);
@@ -44,6 +45,10 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                 Owner::Protocol(protocol) => format!("id<{protocol}>"),
             };
             editor.cast(*receiver, tree[expr].range, &cast);
+        } else if imports::is_sent_as_to_id(editor.cx, &editor.routine.analysis, send)
+            && !editor.routine.operations.covers(expr)
+        {
+            editor.cast(*receiver, tree[expr].range, "id");
         }
     }
 }

@@ -43,12 +43,14 @@ use super::editor::{Binding, Editor};
 use super::liveness;
 use super::local_release;
 use super::pen::Part;
-use super::{lifetime, macros};
+use super::{lifetime, macros, travelling};
 use crate::codes;
 use crate::edit::Layer;
 use crate::ownership::{
-    Action, Holding, Level, Location, OperationId, Role, Slot, Source, Storage, StoreFacts, Stored, cocoa,
+    Action, Facts, Holding, Level, Location, OperationId, Role, Slot, Source, Storage, StoreFacts, Stored,
+    cocoa,
 };
+use crate::program::Routine;
 
 const FIND_THE_OWNER: &str = "keep the object in a strong ivar or collection, and set that to nil here";
 
@@ -92,7 +94,9 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     let (routine, operation, facts) =
         (editor.routine, &editor.routine.operations[id], &editor.facts.operations[id]);
     let (role, what) = (facts.role, routine.describe(operation.operand));
-    if role.contains(Role::KEPT) || role.contains(Role::CONSUMES_PARAMETER) && is_context(editor, id) {
+    if role.contains(Role::KEPT)
+        || role.contains(Role::CONSUMES_PARAMETER) && is_context(routine, editor.facts, id)
+    {
         return keep(editor, id);
     }
     if operation.is_cf
@@ -100,6 +104,9 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
         && has_lasting_cf_retain(editor)
     {
         return editor.claim(id);
+    }
+    if travelling::release(editor, id) {
+        return;
     }
     let is_new = |&value: &usize| editor.facts.values[value].fresh;
     let is_excess = role.contains(Role::UNEXPLAINED)
@@ -116,14 +123,14 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     }
     let is_unowned = role.intersects(Role::ENDS | Role::REPLACES)
         && facts.storage.is_some_and(|storage| editor.cx.verdict(storage).is_none());
-    let is_own_result = role.contains(Role::CONSUMES_PARAMETER) && !has_known_callers(editor);
+    let is_own_result = role.contains(Role::CONSUMES_PARAMETER)
+        && !editor.cx.knowledge.has_known_callers(editor.cx.program, editor.id);
     if role.intersects(Role::UNEXPLAINED | Role::RELEASES_SELF | Role::ADOPTS)
         && !role.contains(Role::BALANCED)
         || is_own_result
         || is_unowned && !is_inherited_ivar(facts.storage)
     {
-        let message = format!("{what} is released here, but the retain that this answers is not in sight");
-        return editor.block(codes::UNBALANCED_RELEASE, operation.node, message, FIND_THE_OWNER);
+        return refuse(editor, id);
     }
     match (operation.action, facts.storage.filter(|_| role.contains(Role::ENDS))) {
         (Action::Clear | Action::Assign { .. }, _) => macros::rewrite_use(editor, id),
@@ -148,23 +155,20 @@ fn is_inherited_ivar(storage: Option<Storage>) -> bool {
     matches!(storage, Some(Storage { slot: Slot::Ivar { .. } | Slot::Global { .. }, elements: false }))
 }
 
-fn is_context(editor: &Editor<'_>, id: OperationId) -> bool {
-    editor.facts.operations[id].values.iter().any(|&value| {
-        match (editor.facts.values[value].source, editor.routine.name()) {
-            (Source::Entry(Location::Variable(Variable::Parameter(index))), Some(selector)) => {
-                cocoa::is_context(selector.as_str(), index)
-            }
-            _ => false,
+pub(super) fn is_context(routine: &Routine, facts: &Facts, id: OperationId) -> bool {
+    facts.operations[id].values.iter().any(|&value| match (facts.values[value].source, routine.name()) {
+        (Source::Entry(Location::Variable(Variable::Parameter(index))), Some(selector)) => {
+            cocoa::is_context(selector.as_str(), index)
         }
+        _ => false,
     })
 }
 
-/// A callback's parameter is not consumed: whoever calls it knows nothing of the release.
-fn has_known_callers(editor: &Editor<'_>) -> bool {
-    let callees = &editor.cx.knowledge.callees;
-    !callees.is_bound_by_sdk(editor.id)
-        && (callees.callers(editor.id).next().is_some()
-            || editor.types.function().is_some_and(|function| !function.is_static))
+pub(super) fn refuse(editor: &mut Editor<'_>, id: OperationId) {
+    let operation = &editor.routine.operations[id];
+    let what = editor.routine.describe(operation.operand);
+    let message = format!("{what} is released here, but the retain that this answers is not in sight");
+    editor.block(codes::UNBALANCED_RELEASE, operation.node, message, FIND_THE_OWNER);
 }
 
 fn has_lasting_cf_retain(editor: &Editor<'_>) -> bool {

@@ -32,13 +32,14 @@
 //! ```
 
 use objc_arc_frontend::sema::{ConversionSite, ObjectBase, Variable};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind};
 
 use super::editor::{Binding, Editor};
 use super::pen::Part;
+use super::travelling::{self, Destiny};
 use super::{enumeration, lifetime, liveness};
 use crate::codes;
-use crate::ownership::{Action, Holding, Location, OperationId, Role, Stored, cocoa};
+use crate::ownership::{Action, Holding, Location, OperationId, Role, Spare, Stored, cocoa};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for (id, operation) in editor.unclaimed() {
@@ -65,13 +66,29 @@ fn retain(editor: &mut Editor<'_>, id: OperationId) {
         return editor.drop_operation(id);
     }
     if facts.role.intersects(Role::DANGLES | Role::RETAINS_IN_PLACE) {
-        return if holding != Some(Holding::Raw) && is_plain_leak(editor, id) {
-            leak(editor, id)
-        } else {
-            keep(editor, id, holding)
+        return match travelling::destiny(editor, Spare::Retained(id)) {
+            _ if holding == Some(Holding::Raw) => keep(editor, id, holding),
+            Destiny::Needless => editor.drop_operation(id),
+            Destiny::Needed(why) => {
+                let message = format!(
+                    "this retain of {} is kept, since {why}",
+                    editor.routine.describe(operation.operand)
+                );
+                editor.warn(codes::KEPT_COUNT, operation.node, message);
+                keep(editor, id, Some(Holding::Raw))
+            }
+            Destiny::Unknown if is_plain_leak(editor, id) => leak(editor, id),
+            Destiny::Unknown => keep(editor, id, holding),
         };
     }
+    if facts.role.contains(Role::GUARDS) && guard_unowned_place(editor, id) {
+        return;
+    }
     match editor.routine.variable(operation.operand) {
+        // The place that takes the result holds the object from here on.
+        Some(Variable::Local(_))
+            if !facts.role.intersects(Role::GUARDS | Role::POOLS)
+                && operation.expr().is_some_and(|expr| !editor.routine.is_discarded(expr)) => {}
         Some(Variable::Local(decl)) => enumeration::make_strong(editor, decl),
         Some(Variable::Parameter(_)) => {}
         _ if facts.role.contains(Role::POOLS) && pooled(editor, id) => return,
@@ -182,6 +199,33 @@ fn pooled(editor: &mut Editor<'_>, id: OperationId) -> bool {
     editor.drop_operation(id);
     outer.and_then(|outer| routine.operations.id_at(outer)).inspect(|&outer| editor.drop_operation(outer));
     lifetime::keep_in_pool(editor, whole);
+    true
+}
+
+/// `slot = [x retain]; ...; [slot release];` where `slot` will not own its object.
+fn guard_unowned_place(editor: &mut Editor<'_>, id: OperationId) -> bool {
+    let routine = editor.routine;
+    let is_unowned = |retain: &ExprId| {
+        editor.facts.stores.get(retain).is_some_and(|store| match store.location {
+            Location::Stored(storage) => {
+                editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding != Holding::Strong)
+            }
+            _ => false,
+        })
+    };
+    let Some(retain) = routine.operations[id].expr().filter(is_unowned) else { return false };
+    let lasts = |&stmt: &StmtId| {
+        let answers = &editor.facts.operations[id].answers;
+        routine.block_of(stmt).is_some_and(|(block, _)| {
+            answers.iter().all(|&answer| editor.tree[block].range.contains(routine.operations[answer].range))
+        })
+    };
+    let stmt = editor.hoisting_point(retain).filter(lasts);
+    editor.drop_operation(id);
+    match stmt {
+        Some(stmt) => _ = editor.hoist_into_local(retain, stmt, lifetime::PRECISE, "owner"),
+        None => lifetime::keep_in_pool(editor, retain),
+    }
     true
 }
 

@@ -1,8 +1,8 @@
 //! # Singletons
 //!
 //! ARC forbids overrides of `retain`, `release`, `autorelease` and `retainCount`. Those that only
-//! make a shared instance immortal are removed, as its strong global does the same. Any other is
-//! left to a person.
+//! make a shared instance immortal are removed, as its strong global does the same. So are those
+//! that only call `super`. Any other is left to a person.
 //!
 //! ```objc
 //! @interface Settings : NSObject
@@ -35,8 +35,8 @@
 //! ```
 
 use objc_arc_frontend::diagnostics::Diagnostic;
-use objc_arc_frontend::sema::Subject;
-use objc_arc_frontend::syntax::{Node, StmtId, StmtKind};
+use objc_arc_frontend::sema::{Resolution, Subject};
+use objc_arc_frontend::syntax::{ExprKind, Node, StmtId, StmtKind};
 use objc_arc_frontend::{Symbol, arc, sym};
 
 use super::pen::{Pen, Spot};
@@ -44,7 +44,7 @@ use super::{Context, Plan};
 use crate::codes;
 use crate::edit::Edit;
 use crate::ownership::Slot;
-use crate::program::{Routine, RoutineId};
+use crate::program::{Routine, RoutineId, SourceId};
 
 /// Whether the routine is such an override, which then needs no other rewrite.
 pub(super) fn rewrite(cx: Context<'_>, id: RoutineId, plan: &mut Plan) -> bool {
@@ -60,7 +60,8 @@ pub(super) fn rewrite(cx: Context<'_>, id: RoutineId, plan: &mut Plan) -> bool {
         Pen { program: cx.program, tokens: routine.analysis.segment(method.segment).tokens(), shared: None };
     let body = Pen { tokens: routine.tokens(), ..head };
     let at = head.tokens.span(declared.range);
-    if !does_nothing(routine, root) || !has_shared_instance(cx, class) {
+    let passes_on = only_calls_super(routine, root, declared.selector);
+    if !(passes_on || does_nothing(routine, root) && has_shared_instances(cx, class)) {
         let error = Diagnostic::error(
             codes::MEMORY_OVERRIDE,
             at,
@@ -91,7 +92,7 @@ pub(super) fn rewrite(cx: Context<'_>, id: RoutineId, plan: &mut Plan) -> bool {
             |spot| head.commit(spot, Edit::remove(spot.span)),
         ),
     );
-    if declared.selector == sym::RELEASE {
+    if declared.selector == sym::RELEASE && !passes_on {
         plan.explain(
             at,
             format!("`{class}` no longer overrides the memory methods: a strong global keeps its instance"),
@@ -113,11 +114,30 @@ fn does_nothing(routine: &Routine, root: StmtId) -> bool {
     })
 }
 
-fn has_shared_instance(cx: Context<'_>, class: Symbol) -> bool {
-    cx.knowledge.declarations.of_source(cx.source).iter().any(|&storage| {
-        let held = cx.knowledge.declarations.get(storage).and_then(|declared| declared.held.class());
-        matches!(storage.slot, Slot::Global { .. } | Slot::Local(..))
-            && !storage.elements
-            && held.is_none_or(|held| cx.program.classes.descends(class, held))
-    })
+/// An override that is there to take a breakpoint.
+fn only_calls_super(routine: &Routine, root: StmtId, own: Symbol) -> bool {
+    let tree = routine.tree();
+    let StmtKind::Compound(list) = &tree[root].kind else { return false };
+    let [only] = list[..] else { return false };
+    let (StmtKind::Expr(call) | StmtKind::Return(Some(call))) = tree[only].kind else { return false };
+    matches!(tree[tree.without_parens(call)].kind, ExprKind::Message { receiver, selector, .. }
+        if selector == own && matches!(routine.types().resolution(receiver), Resolution::Super))
+}
+
+/// Whether a global holds the instance of the class, or else that of each of its subclasses.
+fn has_shared_instances(cx: Context<'_>, class: Symbol) -> bool {
+    let (classes, declarations) = (&cx.program.classes, &cx.knowledge.declarations);
+    let is_held_in = |class: Symbol, source: SourceId| {
+        declarations.of_source(source).iter().any(|&storage| {
+            let held = declarations.get(storage).and_then(|declared| declared.held.class());
+            matches!(storage.slot, Slot::Global { .. } | Slot::Local(..))
+                && !storage.elements
+                && held.is_none_or(|held| classes.descends(class, held))
+        })
+    };
+    let is_held =
+        |&class: &Symbol| classes.implementations(class).iter().any(|&source| is_held_in(class, source));
+    let mut leaves =
+        classes.descendants(class).iter().filter(|&&each| classes.descendants(each).is_empty()).peekable();
+    is_held_in(class, cx.source) || leaves.peek().is_some() && leaves.all(is_held)
 }

@@ -41,7 +41,7 @@ use super::pen::Pen;
 use super::{Context, Plan, property, qualifier};
 use crate::codes;
 use crate::ownership::{
-    Backed, Declared, Holding, Location, Slot, Source, Storage, ValueFacts, Verdict, cocoa,
+    Backed, Declared, Holding, Location, Site, Slot, Source, Storage, ValueFacts, Verdict, cocoa,
 };
 use crate::program::RoutineId;
 
@@ -76,7 +76,13 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
                 .iter()
                 .for_each(|backed| property::rewrite(cx, backed, verdict.holding, plan));
         }
-        let is_misstated = declared.held.written_ownership() != Some(verdict.holding.ownership());
+        let lacks_it = |site: &Site| {
+            !qualifier::is_written(site.syntax(cx.program).0, site.decl, verdict.holding.ownership())
+        };
+        let is_misstated = declared.held.written_ownership() != Some(verdict.holding.ownership())
+            || declared.points_at.is_some()
+                && !declared.held.is_const()
+                && declared.sites.iter().any(lacks_it);
         for site in declared.sites.iter().filter(|_| is_misstated && (is_home || storage.elements)) {
             let (tree, tokens) = site.syntax(cx.program);
             qualifier::remove_other(
@@ -138,6 +144,9 @@ fn qualify(cx: Context<'_>, storage: Storage, declared: &Declared, holding: Hold
             continue;
         }
         let (tree, tokens) = site.syntax(cx.program);
+        if qualifier::is_written(tree, site.decl, holding.ownership()) {
+            continue;
+        }
         let (pen, siblings) =
             (Pen { program: cx.program, tokens, shared: None }, qualifier::siblings(tree, site.decl));
         let agrees = |&sibling: &DeclId| {

@@ -39,8 +39,9 @@ use rustc_hash::FxHashSet;
 
 use super::editor::{Binding, Editor};
 use super::pen::{Part, Spot};
+use super::reads::is_dead_after;
 use crate::edit::{Edit, Layer, Piece, layout};
-use crate::ownership::{Operation, OperationId, cocoa};
+use crate::ownership::{Location, Operation, OperationId, cocoa};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let Some(root) = editor.routine.body.root() else { return };
@@ -177,7 +178,9 @@ impl Tidy<'_, '_> {
         let (ExprKind::Unary(_, counter) | ExprKind::Assign { target: counter, .. }) = tree[step].kind else {
             return false;
         };
-        let Some(variable @ Variable::Local(_)) = routine.variable(counter) else { return false };
+        let Some(Location::Variable(variable @ Variable::Local(_))) = routine.location(counter) else {
+            return false;
+        };
         let start = match &tree[init].kind {
             StmtKind::Declaration(declaration) if declaration.decls.len() == 1 => {
                 tree[declaration.decls[0]].init
@@ -190,10 +193,11 @@ impl Tidy<'_, '_> {
             }
             _ => None,
         };
-        let next =
-            routine.uses(variable).iter().find(|&&name| tree[name].range.start >= tree[whole].range.end);
+        let is_plain_step =
+            !matches!(tree[step].kind, ExprKind::Assign { value, .. } if !self.is_inert(value));
         start.is_some_and(|start| self.is_inert(start))
-            && next.is_none_or(|&name| routine.assigned_value(name).is_some())
+            && is_plain_step
+            && is_dead_after(self.editor, variable, whole.into())
     }
 
     /// Drops the declarations of locals that were used only in what is gone.

@@ -275,3 +275,29 @@ fn a_second_retain_does_not_hide_the_first_from_its_release() {
         &source("id a = o; risk(a); id b = a; risk(b);"),
     );
 }
+
+#[test]
+fn a_retain_of_what_was_just_stored_goes_where_its_result_goes() {
+    check(
+        "static id last;\nstatic id take(id given) { last = given; return [last retain]; }\nvoid f(id x) { [take(x) release]; }\n",
+        "static __weak id last;\nstatic id take(id given) { last = given; return last; }\nvoid f(id x) { take(x); }\n",
+    );
+}
+
+#[test]
+fn a_retain_for_a_place_that_will_not_own_gets_a_local() {
+    check(
+        "struct box { id item; };\nid next(void);\nvoid f(void) { struct box box; box.item = [next() retain]; next(); NSLog(@\"%@\", box.item); [box.item release]; }\n",
+        "struct box { __unsafe_unretained id item; };\nid next(void);\nvoid f(void) { struct box box; __attribute__((objc_precise_lifetime)) id owner = next(); box.item = owner; next(); NSLog(@\"%@\", box.item); }\n",
+    );
+}
+
+#[test]
+fn a_release_is_not_paired_with_a_count_that_an_ivar_may_have() {
+    check_manual(
+        "@interface Job : NSObject\n@end\n@interface A : NSObject { Job *job; }\n@end\n@implementation A\n\
+         - (void)start:(NSMutableArray *)all { job = [Job new]; [all addObject:job]; [all addObject:[Job new]]; }\n\
+         - (void)jobDidEnd:(Job *)ended {\n[ended release]; // here\n}\n@end\n",
+        "unbalanced-release",
+    );
+}

@@ -202,3 +202,30 @@ fn an_import_that_would_not_be_found_holds_its_file_back() {
     ]);
     assert_eq!(run.status("a.m"), Status::Manual);
 }
+
+#[test]
+fn the_two_ends_of_a_travelling_count_convert_together_or_keep_it() {
+    let header = format!("{IMPORT}@interface Inbox : NSObject\n- (void)take:(NSString *)text;\n@end\n");
+    let receiver = "#import \"i.h\"\n@implementation Inbox\n- (void)take:(NSString *)text { NSLog(@\"%@\", text); [text release]; }\n@end\n";
+    let sender = "#import \"i.h\"\nvoid post(Inbox *inbox, NSString *text) { [inbox performSelector:@selector(take:) withObject:[text retain] afterDelay:1]; }\n";
+    let both = run(&[("i.h", &header), ("i.m", receiver), ("s.m", sender)]);
+    assert_eq!(
+        (both.text("i.h"), both.text("i.m")),
+        (header.clone(), receiver.replace(" [text release];", ""))
+    );
+    assert_eq!(both.text("s.m"), sender.replace("[text retain]", "text"));
+
+    let stuck_receiver = run(&[("i.h", &header), ("i.m", &format!("{receiver}{STUCK}")), ("s.m", sender)]);
+    assert!(stuck_receiver.text("s.m").contains("CFBridgingRetain(text)"));
+    let stuck_sender = run(&[("i.h", &header), ("i.m", receiver), ("s.m", &format!("{sender}{STUCK}"))]);
+    assert_eq!((stuck_sender.status("i.m"), stuck_sender.text("i.m")), (Status::Manual, receiver.to_owned()));
+}
+
+#[test]
+fn a_header_that_leads_to_a_missing_one_is_not_imported() {
+    let root = "@interface Root\n- (id)name;\n- (id)retain;\n@end\n";
+    let header = "#import \"root.h\"\n#import <Absent/Absent.h>\n@interface B : Root\n@end\n";
+    let user = "#import \"root.h\"\n@class B;\nid newName(B *b) { return [[b name] retain]; }\n";
+    let run = run(&[("root.h", root), ("b.h", header), ("b.m", "#import \"b.h\"\n"), ("a.m", user)]);
+    assert_eq!(run.text("a.m"), user.replace("[[b name] retain]", "[(id)b name]"));
+}

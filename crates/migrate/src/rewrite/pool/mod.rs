@@ -232,7 +232,11 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &Pool) {
     editor.pops_by_hand = true;
     // It is a plain pointer now, which a jump may pass.
     editor.consumed.extend(routine.declaring(decl));
-    editor.plan.needs_pool_functions |= !routine.env().declares(Symbol::new("objc_autoreleasePoolPush"));
+    if !routine.env().declares(Symbol::new("objc_autoreleasePoolPush")) {
+        editor.plan.declare(
+            "extern void *objc_autoreleasePoolPush(void);\nextern void objc_autoreleasePoolPop(void *pool);",
+        );
+    }
     let message = format!("`{name}` fits no `@autoreleasepool` block, so it is pushed and popped by hand");
     editor.plan.diagnostics.push(Diagnostic::warning(
         codes::IRREGULAR_POOL,

@@ -11,6 +11,7 @@ use crate::edit::layout;
 use crate::ownership::{Action, Level, Location, OperationId, cocoa, is_pool};
 use crate::rewrite::editor::Editor;
 use crate::rewrite::liveness;
+use crate::rewrite::liveness::loop_body;
 use crate::rewrite::{hoist, qualifier};
 
 /// One pool variable, or one pool that has none. Each list is in the order of the source.
@@ -120,16 +121,6 @@ fn variable_pool(editor: &Editor<'_>, decl: DeclId) -> Pool {
     pool
 }
 
-fn is_loop(kind: &StmtKind) -> Option<StmtId> {
-    match *kind {
-        StmtKind::While { body, .. }
-        | StmtKind::DoWhile { body, .. }
-        | StmtKind::For { body, .. }
-        | StmtKind::ForIn { body, .. } => Some(body),
-        _ => None,
-    }
-}
-
 pub(super) fn find(editor: &Editor<'_>, pool: &Pool) -> Option<Shape> {
     let finder = Finder { editor, pool };
     let (routine, tree) = (editor.routine, editor.tree);
@@ -228,7 +219,9 @@ impl Finder<'_, '_> {
             .ancestors(stmt)
             .take_while(|&outer| tree.range(outer).start > tree[opener].range.start);
         let body = within
-            .filter_map(|outer| if let Node::Stmt(outer) = outer { is_loop(&tree[outer].kind) } else { None })
+            .filter_map(
+                |outer| if let Node::Stmt(outer) = outer { loop_body(&tree[outer].kind) } else { None },
+            )
             .next()?;
         let is_inside = tree[editor.routine.block_of(opener)?.0].range.contains(tree[body].range);
         let is_safe = matches!(tree[body].kind, StmtKind::Compound(_))
@@ -356,7 +349,7 @@ impl Finder<'_, '_> {
         let later = &later[..jump.map_or(later.len(), |jump| jump + 1)];
         let end = jump.map_or(tree[top].range, |jump| tree[later[jump]].range);
         let around = |outer: &Node| tree[top].range.contains(tree.range(*outer));
-        let repeats = |outer: Node| matches!(outer, Node::Stmt(id) if is_loop(&tree[id].kind).is_some() || matches!(tree[id].kind, StmtKind::Switch { .. }));
+        let repeats = |outer: Node| matches!(outer, Node::Stmt(id) if loop_body(&tree[id].kind).is_some() || matches!(tree[id].kind, StmtKind::Switch { .. }));
         let mut enclosing = editor
             .routine
             .parents
