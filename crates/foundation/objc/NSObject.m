@@ -24,6 +24,20 @@ static IMP lookUp(id receiver, SEL selector) {
     return objc_msg_lookup(receiver, selector);
 }
 
+/* ARC retains the result of `performSelector:`, so a method that has none must not leave one by chance. */
+static BOOL givesNothing(id receiver, SEL selector) {
+    Method method = selector ? class_getInstanceMethod(object_getClass(receiver), selector) : NULL;
+    const char *type = method ? method_getTypeEncoding(method) : NULL;
+    return type && type[type[0] == 'V'] == 'v';
+}
+
+static id perform(id receiver, SEL selector, id first, id second) {
+    IMP method = lookUp(receiver, selector);
+    if (!givesNothing(receiver, selector)) return ((id (*)(id, SEL, id, id))method)(receiver, selector, first, second);
+    ((void (*)(id, SEL, id, id))method)(receiver, selector, first, second);
+    return nil;
+}
+
 @implementation NSObject
 
 + (void)load {
@@ -73,12 +87,14 @@ static IMP lookUp(id receiver, SEL selector) {
 + (BOOL)instancesRespondToSelector:(SEL)selector { return class_respondsToSelector(self, selector); }
 - (IMP)methodForSelector:(SEL)selector { return lookUp(self, selector); }
 + (IMP)instanceMethodForSelector:(SEL)selector { return class_getMethodImplementation(self, selector); }
-- (id)performSelector:(SEL)selector { return ((id (*)(id, SEL))lookUp(self, selector))(self, selector); }
+- (id)performSelector:(SEL)selector {
+    return perform(self, selector, nil, nil);
+}
 - (id)performSelector:(SEL)selector withObject:(id)object {
-    return ((id (*)(id, SEL, id))lookUp(self, selector))(self, selector, object);
+    return perform(self, selector, object, nil);
 }
 - (id)performSelector:(SEL)selector withObject:(id)first withObject:(id)second {
-    return ((id (*)(id, SEL, id, id))lookUp(self, selector))(self, selector, first, second);
+    return perform(self, selector, first, second);
 }
 
 + (BOOL)resolveClassMethod:(SEL)selector { return NO; }

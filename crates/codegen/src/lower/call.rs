@@ -251,7 +251,7 @@ impl Lowerer<'_, '_> {
         } else {
             Op::Call { statement, receiver: callee.receiver.clone() }
         }];
-        if self.counts(&ty) {
+        if self.counts(&ty) && (callee.returns_retained || !self.bridged.contains(&expr)) {
             let how = if callee.returns_retained { Acquisition::Adopt } else { Acquisition::Claim };
             let (ops, value) = self.collect(|this| this.acquire_temporary(how, name.clone(), label));
             then.extend(ops);

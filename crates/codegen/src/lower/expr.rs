@@ -238,6 +238,9 @@ impl Lowerer<'_, '_> {
             return self.value_as(operand, &to);
         }
         self.compute_lengths(&to);
+        if bridge.is_some_and(|bridge| bridge != Bridge::Retained) && !to.is_retainable() {
+            self.bridged.insert(self.tree.without_casts(operand));
+        }
         let mut value = self.value(operand);
         if to.is_retainable() {
             return self.take_pointer(value, expr, bridge == Some(Bridge::Transfer));

@@ -114,6 +114,8 @@ struct Lowerer<'m, 'a> {
     bindings: FxHashMap<Variable, Binding>,
     /// The lengths of variable arrays that have been computed.
     lengths: FxHashSet<ExprId>,
+    /// The operands of `__bridge`. As in clang, the result of such a call is not claimed, so it need be no object.
+    bridged: FxHashSet<ExprId>,
     serial: usize,
     line: Option<Line>,
     /// The first token of the current statement.
@@ -145,6 +147,7 @@ impl<'m, 'a> Lowerer<'m, 'a> {
             frames: Vec::new(),
             bindings: FxHashMap::default(),
             lengths: FxHashSet::default(),
+            bridged: FxHashSet::default(),
             serial: 0,
             line: None,
             position: 0,
