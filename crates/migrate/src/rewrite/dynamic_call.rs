@@ -1,8 +1,9 @@
 //! # Calls chosen at run time
 //!
 //! ARC takes the result of `performSelector:` or of an `IMP` to be unowned. If the code released it,
-//! the count is handed to ARC. A literal selector of an owning family becomes a plain message. The
-//! result of an `IMP` that nobody uses may be no object at all, so it is cast away.
+//! the count is handed to ARC. A literal selector of an owning family becomes a plain message. A
+//! result that nobody uses may be no object at all, and ARC would retain it. So that call becomes a plain
+//! message too if it can, and otherwise its result is cast away.
 //!
 //! ```objc
 //! void use(id factory, SEL maker) {
@@ -10,6 +11,7 @@
 //!     NSLog(@"%@", tool);
 //!     [tool release];
 //! }
+//! void notify(id target, SEL action) { [target performSelector:action withObject:nil]; }
 //! ```
 //!
 //! ```objc
@@ -17,12 +19,14 @@
 //!     id tool = CFBridgingRelease((__bridge CFTypeRef)[factory performSelector:maker]);
 //!     NSLog(@"%@", tool);
 //! }
+//! void notify(id target, SEL action) { (void)(__bridge void *)[target performSelector:action withObject:nil]; }
 //! ```
 
 use std::sync::Arc;
 
+use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::sema::{Method, Ty};
+use objc_arc_frontend::sema::{Method, Resolution, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
 use super::editor::Editor;
@@ -119,6 +123,18 @@ fn guard_non_object(editor: &mut Editor<'_>, call: ExprId) {
                 editor.retyped.push(routine.with_parens(call));
             }
         }
+        (ExprKind::Message { arguments, .. }, _) if routine.is_discarded(call) => {
+            let gives_object = |method: Arc<Method>| method.signature.result.is_retainable();
+            let is_known = matches!(tree[tree.without_parens(arguments[0])].kind, ExprKind::Selector(selector) if routine.env().methods_named(selector, false).next().is_some_and(gives_object));
+            if !is_known {
+                let cast = if wanted.is_some() { "(__bridge void *)" } else { "(void)(__bridge void *)" };
+                editor.wrap(call, tree[call].range, cast, "");
+                editor.explain(
+                    call,
+                    "the cast keeps ARC from retaining the result, which may be no object".to_owned(),
+                );
+            }
+        }
         (ExprKind::Message { .. }, Some(to)) if !to.is_void() => {
             let message = format!("this result is used as `{to}`, and ARC would retain it as an object");
             editor.block(
@@ -150,14 +166,43 @@ fn stored_with_a_count(editor: &Editor<'_>) -> Vec<ExprId> {
     calls.filter(|call| call.callee == Callee::Dynamic).map(|call| call.expr).collect()
 }
 
+/// The method that a plain message would call, if that compiles and passes its arguments as objects.
+fn sure_method(editor: &Editor<'_>, receiver: ExprId, selector: Symbol) -> Option<Arc<Method>> {
+    let (env, ty) = (editor.routine.env(), editor.types.ty(receiver));
+    let method = match ty.class() {
+        // `performSelector:` to `super` looks the method up in the object's own class.
+        _ if matches!(editor.types.resolution(receiver), Resolution::Super) => None,
+        Some(class) if !ty.is_class_object() => env.class_method(class, selector, false),
+        None if ty.value().to_string() == "id" => {
+            let mut methods = env.methods_named(selector, false);
+            methods
+                .next()
+                .filter(|first| methods.all(|other| other.signature.result == first.signature.result))
+        }
+        _ => None,
+    };
+    let takes_objects = |method: &Arc<Method>| {
+        method
+            .signature
+            .parameters
+            .iter()
+            .all(|each| each.ty.is_retainable() && !each.ty.is_block() && !each.consumed)
+    };
+    method.filter(takes_objects)
+}
+
 /// `[x performSelector:@selector(newThing)]` is an error under ARC, and `[x newThing]` is the same.
 fn send_directly(editor: &mut Editor<'_>, call: ExprId) -> bool {
     let tree = editor.tree;
     let ExprKind::Message { receiver, ref arguments, .. } = tree[call].kind else { return false };
     let ExprKind::Selector(selector) = tree[tree.without_parens(arguments[0])].kind else { return false };
-    let gives_no_object =
-        |method: Arc<Method>| !method.signature.result.is_retainable() && !editor.routine.is_discarded(call);
-    let is_misread = editor.routine.env().methods_named(selector, false).next().is_some_and(gives_no_object);
+    let gives_no_object = |method: &Arc<Method>| !method.signature.result.is_retainable();
+    let is_misread = match editor.routine.is_discarded(call) {
+        true => sure_method(editor, receiver, selector).as_ref().is_some_and(gives_no_object),
+        false => {
+            editor.routine.env().methods_named(selector, false).next().as_ref().is_some_and(gives_no_object)
+        }
+    };
     if Family::of_selector(selector).is_none() && !is_misread
         || selector.as_str().matches(':').count() + 1 != arguments.len()
     {
