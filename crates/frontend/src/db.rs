@@ -147,7 +147,8 @@ impl Database {
         }
         *self.inputs.paths.lock().entry(path.to_owned()).or_insert_with(|| {
             let id = id.or_else(|| Some(self.add_file(path, contents?, provenance)));
-            PathEntry::builder(id).durability(provenance.durability()).new(self)
+            // Files seldom come or go, so an edit need not go over every search again.
+            PathEntry::builder(id).durability(Durability::HIGH).new(self)
         })
     }
 

@@ -3,46 +3,91 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::hash::Hasher;
 use std::sync::LazyLock;
 
+use hashbrown::HashTable;
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHasher;
+
+const SHARDS: usize = 16;
+const CHUNK_BYTES: usize = 8 << 10;
+const RECENT_SPELLINGS: usize = 4096;
 
 /// A name, selector, literal or punctuator. Ids are dense, and their order has no meaning.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
 
+/// Spellings are never freed, so each is kept in about 40 bytes.
+#[derive(Default)]
 struct Interner {
-    ids: Mutex<FxHashMap<&'static str, Symbol>>,
+    shards: [Mutex<Shard>; SHARDS],
     spellings: boxcar::Vec<&'static str>,
 }
 
-static INTERNER: LazyLock<Interner> = LazyLock::new(|| Interner {
-    ids: Mutex::new(sym::ALL.iter().zip(0..).map(|(text, id)| (*text, Symbol(id))).collect()),
-    spellings: sym::ALL.iter().copied().collect(),
+#[derive(Default)]
+struct Shard {
+    /// Each symbol with the hash of its spelling.
+    ids: HashTable<(u32, Symbol)>,
+    /// The unused end of the latest chunk of text.
+    room: &'static mut [u8],
+}
+
+static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
+    let interner = Interner::default();
+    sym::ALL.iter().for_each(|text| _ = interner.intern(text, hash(text)));
+    interner
 });
 
 thread_local! {
-    /// Spares the lock for every spelling that this thread has met before.
-    static SEEN: RefCell<FxHashMap<&'static str, Symbol>> = RefCell::default();
+    /// Spares the lock for the spellings that this thread has met lately, by their hashes.
+    static RECENT: RefCell<Vec<(&'static str, Symbol)>> = RefCell::new(vec![("", sym::EOF); RECENT_SPELLINGS]);
+}
+
+fn hash(text: &str) -> u32 {
+    let mut hasher = FxHasher::default();
+    hasher.write(text.as_bytes());
+    hasher.finish() as u32
+}
+
+impl Interner {
+    fn intern(&self, text: &str, hash: u32) -> Symbol {
+        // The table takes its bucket from the low bits and a tag from the high ones.
+        let spread = |hash: u32| u64::from(hash / SHARDS as u32) | u64::from(hash) << 32;
+        let mut shard = self.shards[hash as usize % SHARDS].lock();
+        let is_it =
+            |&(known, symbol): &(u32, Symbol)| known == hash && self.spellings[symbol.index()] == text;
+        if let Some(&(_, symbol)) = shard.ids.find(spread(hash), is_it) {
+            return symbol;
+        }
+        let symbol = Symbol(self.spellings.push(shard.keep(text)) as u32);
+        shard.ids.insert_unique(spread(hash), (hash, symbol), |&(known, _)| spread(known));
+        symbol
+    }
+}
+
+impl Shard {
+    fn keep(&mut self, text: &str) -> &'static str {
+        if self.room.len() < text.len() {
+            self.room = vec![0; text.len().max(CHUNK_BYTES)].leak();
+        }
+        let (kept, rest) = std::mem::take(&mut self.room).split_at_mut(text.len());
+        self.room = rest;
+        kept.copy_from_slice(text.as_bytes());
+        str::from_utf8(kept).expect("it is a copy of a string")
+    }
 }
 
 impl Symbol {
     pub fn new(text: &str) -> Self {
-        SEEN.with_borrow_mut(|seen| {
-            if let Some(&symbol) = seen.get(text) {
-                return symbol;
+        let hash = hash(text);
+        RECENT.with_borrow_mut(|recent| {
+            let entry = &mut recent[hash as usize % RECENT_SPELLINGS];
+            if entry.0 != text {
+                let symbol = INTERNER.intern(text, hash);
+                *entry = (symbol.as_str(), symbol);
             }
-            let mut ids = INTERNER.ids.lock();
-            let symbol = ids.get(text).copied().unwrap_or_else(|| {
-                let text: &'static str = Box::leak(text.into());
-                let symbol = Self(INTERNER.spellings.push(text) as u32);
-                ids.insert(text, symbol);
-                symbol
-            });
-            drop(ids);
-            seen.insert(symbol.as_str(), symbol);
-            symbol
+            entry.1
         })
     }
 

@@ -12,7 +12,7 @@ use super::macros::{Macro, MacroError};
 use crate::db::{Config, Db, File, Mode};
 use crate::lex::{Token, TokenKind, tokenize};
 use crate::source::{Encoding, FileId, Span, Text};
-use crate::unit::SegmentCache;
+use crate::unit::{ImportCache, SegmentCache};
 use crate::{Symbol, sym};
 
 pub(crate) struct Lexed {
@@ -24,6 +24,7 @@ pub(crate) struct Lexed {
     pub(super) directives: Vec<Directive>,
     /// The segments read from this version of the file. They go when it does.
     pub(crate) segments: SegmentCache,
+    pub(crate) imports: ImportCache,
 }
 
 pub(super) struct Directive {
@@ -73,7 +74,15 @@ impl Lexed {
         let tokens = tokenize(text.as_str(), file);
         let directives = find_directives(&tokens);
         let version = VERSIONS.fetch_add(1, Ordering::Relaxed);
-        Self { file, version, text, tokens, directives, segments: SegmentCache::default() }
+        Self {
+            file,
+            version,
+            text,
+            tokens,
+            directives,
+            segments: SegmentCache::default(),
+            imports: ImportCache::default(),
+        }
     }
 
     /// The tokens after the directive's name.

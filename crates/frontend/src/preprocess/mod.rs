@@ -4,7 +4,8 @@
 //! stack of files and a stack of pending macro replacements. Between two top-level declarations the
 //! parser may ask it to stop at the next include or end of file. Those stops cut a unit into
 //! segments, and [`state`] records what each segment consulted and changed, so that the next unit
-//! can replay it without reading it again.
+//! can replay it without reading it again. An SDK header with all its includes is replayed as one
+//! [`import`].
 
 mod builtin_headers;
 mod builtins;
@@ -14,6 +15,7 @@ mod directives;
 mod expand;
 mod features;
 mod file;
+pub(crate) mod import;
 mod macros;
 mod origin;
 mod packing;
@@ -94,6 +96,8 @@ pub(crate) struct Preprocessor<'db> {
     keeps_origins: bool,
     /// The fewest frames that the stack has held during this segment.
     pub(crate) shallowest: usize,
+    /// The most frames that it has held since an import began.
+    deepest: usize,
     budget: expand::Budget,
     files_entered: u32,
     /// Each file that was started, in order.
@@ -119,6 +123,7 @@ impl<'db> Preprocessor<'db> {
             requested: None,
             keeps_origins: false,
             shallowest: 0,
+            deepest: 0,
             budget: expand::Budget::default(),
             files_entered: 0,
             entered: Vec::new(),
@@ -140,7 +145,6 @@ impl<'db> Preprocessor<'db> {
 
     pub(crate) fn begin_segment(&mut self) {
         self.keeps_origins = self.frame().includer.provenance == Provenance::Project;
-        self.shallowest = self.frames.len();
         self.state.begin_trace();
     }
 
@@ -220,6 +224,7 @@ impl<'db> Preprocessor<'db> {
         let includer = Includer { file: lexed.file, folder: found.folder, provenance: found.provenance };
         self.entered.push(includer);
         self.frames.push(Frame { lexed, position: Position::default(), includer });
+        self.deepest = self.deepest.max(self.frames.len());
     }
 
     fn error(&mut self, at: Span, message: impl Into<String>) {

@@ -10,8 +10,8 @@ use crate::db::{Config, Db, Provenance};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::source::{FileId, Span};
 
-const MAX_INCLUDE_DEPTH: usize = 200;
-const MAX_FILES_ENTERED: u32 = 200_000;
+pub(super) const MAX_INCLUDE_DEPTH: usize = 200;
+pub(super) const MAX_FILES_ENTERED: u32 = 200_000;
 const BUILTIN_FOLDER: &str = "<built-in>";
 
 /// The text of one of the headers that the frontend carries.
@@ -90,57 +90,68 @@ fn folders(db: &dyn Db, config: Config) -> Vec<Folder> {
     folders
 }
 
+fn look(db: &dyn Db, path: &Path, folder: Option<u16>, provenance: Provenance) -> Option<Found> {
+    Some(Found { file: db.find_file(path, provenance)?, folder, provenance })
+}
+
+fn in_frameworks(
+    db: &dyn Db,
+    root: &Path,
+    name: &str,
+    folder: Option<u16>,
+    provenance: Provenance,
+) -> Option<Found> {
+    let (framework, header) = name.split_once('/')?;
+    let bundle = root.join(format!("{framework}.framework"));
+    ["Headers", "PrivateHeaders"]
+        .iter()
+        .find_map(|kind| look(db, &bundle.join(kind).join(header), folder, provenance))
+}
+
+/// Looks in the search folders from number `first` on. The answer is the same for every includer.
 #[salsa::tracked(returns(copy))]
-fn search(db: &dyn Db, config: Config, request: Request, from: Includer) -> Option<Found> {
+fn in_folders(db: &dyn Db, config: Config, request: Request, first: u16) -> Option<Found> {
     let name = request.name.as_str();
-    let look = |path: &Path, folder: Option<u16>, provenance: Provenance| {
-        Some(Found { file: db.find_file(path, provenance)?, folder, provenance })
-    };
-    let in_frameworks = |root: &Path, folder: Option<u16>, provenance: Provenance| {
-        let (framework, header) = name.split_once('/')?;
-        let bundle = root.join(format!("{framework}.framework"));
-        ["Headers", "PrivateHeaders"]
-            .iter()
-            .find_map(|kind| look(&bundle.join(kind).join(header), folder, provenance))
-    };
+    folders(db, config).iter().zip(0..).skip(first.into()).find_map(|(folder, index)| match folder {
+        Folder { quotes_only: true, .. } if request.angled => None,
+        Folder { holds_frameworks: true, .. } => {
+            in_frameworks(db, &folder.path, name, Some(index), folder.provenance)
+        }
+        _ => look(db, &folder.path.join(name), Some(index), folder.provenance),
+    })
+}
+
+#[salsa::tracked(returns(copy))]
+pub(super) fn search(db: &dyn Db, config: Config, request: Request, from: Includer) -> Option<Found> {
+    let name = request.name.as_str();
     if Path::new(name).is_absolute() {
-        return look(Path::new(name), None, from.provenance);
+        return look(db, Path::new(name), None, from.provenance);
     }
     let home = (from.file != FileId::NONE).then(|| db.file(from.file).path(db).parent()).flatten();
     let resumes_after = from.folder.filter(|_| request.next);
-    let beside =
-        || look(&home.filter(|_| !request.angled && !request.next)?.join(name), from.folder, from.provenance);
-    let listed = || {
-        let first = resumes_after.map_or(0, |index| index + 1);
-        folders(db, config).iter().zip(0..).skip(first.into()).find_map(|(folder, index)| match folder {
-            Folder { quotes_only: true, .. } if request.angled => None,
-            Folder { holds_frameworks: true, .. } => {
-                in_frameworks(&folder.path, Some(index), folder.provenance)
-            }
-            _ => look(&folder.path.join(name), Some(index), folder.provenance),
-        })
+    let beside = || {
+        look(db, &home.filter(|_| !request.angled && !request.next)?.join(name), from.folder, from.provenance)
     };
+    let listed = || in_folders(db, config, request, resumes_after.map_or(0, |index| index + 1));
     let in_umbrella = || {
         let mut bundles =
             home?.ancestors().filter(|path| path.extension().is_some_and(|end| end == "framework"));
-        bundles.find_map(|bundle| in_frameworks(&bundle.join("Frameworks"), from.folder, from.provenance))
+        bundles.find_map(|bundle| {
+            in_frameworks(db, &bundle.join("Frameworks"), name, from.folder, from.provenance)
+        })
     };
     let mapped = || {
         let home = home.filter(|_| from.provenance == Provenance::Project && !request.next)?;
-        look(config.flags(db).header_map.find(name, home)?, None, Provenance::Project)
+        look(db, config.flags(db).header_map.find(name, home)?, None, Provenance::Project)
     };
     beside().or_else(listed).or_else(in_umbrella).or_else(mapped)
 }
 
 impl Preprocessor<'_> {
-    pub(super) fn search(&self, request: Request, from: Includer) -> Option<Found> {
-        search(self.db, self.config, request, from)
-    }
-
     /// A search from the current file that the current segment depends on.
     pub(super) fn find(&mut self, request: Request) -> Option<Found> {
         let from = self.frame().includer;
-        let answer = self.search(request, from);
+        let answer = search(self.db, self.config, request, from);
         self.state.probed(Probe::Search { request, from, answer });
         answer
     }

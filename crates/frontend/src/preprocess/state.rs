@@ -9,10 +9,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::import::{Definition, Import};
 use super::macros::Macro;
-use super::search::{Found, Includer, Request};
-use super::{Preprocessor, features, lexed};
+use super::search::{Found, Includer, Request, search};
+use super::{Preprocessor, Target, features, lexed};
 use crate::Symbol;
+use crate::db::{Config, Db, Mode};
 use crate::source::FileId;
 
 /// What the parser needs to know about an identifier.
@@ -25,7 +27,7 @@ pub(crate) enum NameKind {
     Value,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) enum Inclusion {
     #[default]
     Never,
@@ -35,7 +37,7 @@ pub(super) enum Inclusion {
 }
 
 /// A rarer question, with the answer that it got.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Probe {
     Feature { query: Symbol, argument: Symbol, answer: Option<i64> },
     Search { request: Request, from: Includer, answer: Option<Found> },
@@ -45,16 +47,42 @@ pub(super) enum Probe {
     Counter(u32),
 }
 
+impl Probe {
+    /// A segment's own searches start from its file as that was found this time.
+    pub(super) fn asked_in(self, here: Includer) -> Self {
+        match self {
+            Self::Search { request, from, answer } if from.file == here.file => {
+                Self::Search { request, from: here, answer }
+            }
+            other => other,
+        }
+    }
+
+    /// Whether the file system or the target still answers so. False for a question about a unit.
+    pub(super) fn holds_outside(self, db: &dyn Db, config: Config, target: &Target, mode: Mode) -> bool {
+        match self {
+            Self::Feature { query, argument, answer } => {
+                features::answer(query.as_str(), argument.as_str(), target, mode == Mode::Arc) == answer
+            }
+            Self::Search { request, from, answer } => search(db, config, request, from) == answer,
+            Self::Version { file, answer } => {
+                lexed(db, db.file(file)).as_ref().ok().map(|lexed| lexed.version) == answer
+            }
+            Self::Inclusion { .. } | Self::Assumed { .. } | Self::Counter(_) => false,
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
-    undefined: Vec<Symbol>,
-    macros_read: Vec<Arc<Macro>>,
-    names_read: Vec<(Symbol, NameKind)>,
-    probes: Vec<Probe>,
-    macros_written: Vec<(Symbol, Option<Arc<Macro>>)>,
-    names_written: Vec<(Symbol, NameKind)>,
-    inclusions: Vec<(FileId, Inclusion)>,
-    counted: u32,
+    pub(super) undefined: Vec<Symbol>,
+    pub(super) macros_read: Vec<(Symbol, Arc<Macro>)>,
+    pub(super) names_read: Vec<(Symbol, NameKind)>,
+    pub(super) probes: Vec<Probe>,
+    pub(super) macros_written: Vec<(Symbol, Definition)>,
+    pub(super) names_written: Vec<(Symbol, NameKind)>,
+    pub(super) inclusions: Vec<(FileId, Inclusion)>,
+    pub(super) counted: u32,
     unrepeatable: bool,
 }
 
@@ -80,7 +108,10 @@ struct Slot {
     name_stamp: u16,
     name: NameKind,
     expanding: bool,
+    /// It holds the name's meanings. Until then those are what the imports say.
     dirty: bool,
+    /// It is listed in [`State::own`].
+    own: bool,
 }
 
 thread_local! {
@@ -91,6 +122,9 @@ thread_local! {
 pub(crate) struct State {
     slots: Vec<Slot>,
     dirty: Vec<Symbol>,
+    /// The names that were given a meaning outside any of the imports.
+    pub(super) own: Vec<Symbol>,
+    pub(super) imports: Vec<Arc<Import>>,
     inclusions: FxHashMap<FileId, Inclusion>,
     counter: u32,
     stamp: u16,
@@ -112,6 +146,8 @@ impl State {
         Self {
             slots: SPARE.take(),
             dirty: Vec::new(),
+            own: Vec::new(),
+            imports: Vec::new(),
             inclusions: FxHashMap::default(),
             counter: 0,
             stamp: 0,
@@ -119,18 +155,53 @@ impl State {
         }
     }
 
+    pub(super) fn imported_macro(&self, symbol: Symbol) -> &Definition {
+        self.imports.iter().rev().find_map(|import| import.macros.get(symbol)).unwrap_or(&None)
+    }
+
+    pub(super) fn imported_name(&self, symbol: Symbol) -> &NameKind {
+        self.imports.iter().rev().find_map(|import| import.names.get(symbol)).unwrap_or(&NameKind::Undeclared)
+    }
+
+    fn filled(&self, symbol: Symbol) -> Option<&Slot> {
+        self.slots.get(symbol.index()).filter(|slot| slot.dirty)
+    }
+
+    /// Unlike [`Self::definition`], it leaves no trace.
+    pub(super) fn macro_now(&self, symbol: Symbol) -> &Definition {
+        self.filled(symbol).map_or_else(|| self.imported_macro(symbol), |slot| &slot.definition)
+    }
+
+    pub(super) fn name_now(&self, symbol: Symbol) -> &NameKind {
+        self.filled(symbol).map_or_else(|| self.imported_name(symbol), |slot| &slot.name)
+    }
+
+    #[inline]
     fn slot(&mut self, symbol: Symbol) -> &mut Slot {
+        if self.filled(symbol).is_none() {
+            self.fill(symbol);
+        }
+        &mut self.slots[symbol.index()]
+    }
+
+    #[inline(never)]
+    fn fill(&mut self, symbol: Symbol) {
         if symbol.index() >= self.slots.len() {
             self.slots.resize(symbol.index() + 1024, Slot::default());
         }
-        let slot = &mut self.slots[symbol.index()];
-        if !std::mem::replace(&mut slot.dirty, true) {
-            self.dirty.push(symbol);
-        }
-        slot
+        let (definition, name) = (self.imported_macro(symbol).clone(), *self.imported_name(symbol));
+        self.slots[symbol.index()] = Slot { definition, name, dirty: true, ..Slot::default() };
+        self.dirty.push(symbol);
     }
 
-    pub(super) fn begin_trace(&mut self) {
+    fn own_slot(&mut self, symbol: Symbol) -> &mut Slot {
+        if !std::mem::replace(&mut self.slot(symbol).own, true) {
+            self.own.push(symbol);
+        }
+        &mut self.slots[symbol.index()]
+    }
+
+    pub(crate) fn begin_trace(&mut self) {
         if self.stamp == u16::MAX {
             for symbol in &self.dirty {
                 let slot = &mut self.slots[symbol.index()];
@@ -169,7 +240,7 @@ impl State {
         if std::mem::replace(&mut slot.macro_stamp, stamp) != stamp {
             let definition = slot.definition.clone();
             self.record(|trace| match definition {
-                Some(definition) => trace.macros_read.push(definition),
+                Some(definition) => trace.macros_read.push((name, definition)),
                 None => trace.undefined.push(name),
             });
         }
@@ -179,7 +250,7 @@ impl State {
     pub(super) fn define(&mut self, name: Symbol, definition: Option<Arc<Macro>>) {
         self.record(|trace| trace.macros_written.push((name, definition.clone())));
         let stamp = self.stamp;
-        let slot = self.slot(name);
+        let slot = self.own_slot(name);
         (slot.macro_stamp, slot.definition) = (stamp, definition);
     }
 
@@ -204,7 +275,7 @@ impl State {
     pub(crate) fn declare(&mut self, name: Symbol, kind: NameKind) {
         self.record(|trace| trace.names_written.push((name, kind)));
         let stamp = self.stamp;
-        let slot = self.slot(name);
+        let slot = self.own_slot(name);
         (slot.name_stamp, slot.name) = (stamp, kind);
     }
 
@@ -241,47 +312,54 @@ impl State {
     /// Makes the changes that the traced segment made.
     pub(crate) fn replay(&mut self, trace: &Trace) {
         for (name, definition) in &trace.macros_written {
-            self.slot(*name).definition.clone_from(definition);
+            self.own_slot(*name).definition.clone_from(definition);
         }
         for &(name, kind) in &trace.names_written {
-            self.slot(name).name = kind;
+            self.own_slot(name).name = kind;
         }
         self.inclusions.extend(trace.inclusions.iter().copied());
         self.counter += trace.counted;
+    }
+
+    /// Makes the changes that the import made. Only the slots in use need to be told.
+    pub(super) fn apply(&mut self, import: &Arc<Import>) {
+        for &symbol in &self.dirty {
+            let slot = &mut self.slots[symbol.index()];
+            import.macros.get(symbol).inspect(|definition| slot.definition.clone_from(definition));
+            slot.name = import.names.get(symbol).copied().unwrap_or(slot.name);
+        }
+        self.inclusions.extend(&import.inclusions);
+        self.counter += import.counted;
+        self.imports.push(Arc::clone(import));
+    }
+
+    /// Puts the changes made since `own` had the length `before` down to `import`.
+    pub(super) fn adopt(&mut self, import: &Arc<Import>, before: usize) {
+        for symbol in self.own.drain(before..) {
+            self.slots[symbol.index()].own = false;
+        }
+        self.imports.push(Arc::clone(import));
     }
 }
 
 impl Preprocessor<'_> {
     /// Whether the traced segment would get the same answers now.
     pub(crate) fn can_replay(&self, trace: &Trace) -> bool {
-        let slot = |symbol: Symbol| self.state.slots.get(symbol.index());
-        let definition = |symbol: Symbol| slot(symbol).and_then(|slot| slot.definition.as_ref());
-        trace.macros_read.iter().all(|read| definition(read.name) == Some(read))
-            && trace.undefined.iter().all(|&name| definition(name).is_none())
-            && trace
-                .names_read
-                .iter()
-                .all(|&(name, kind)| slot(name).map(|s| s.name).unwrap_or_default() == kind)
+        let state = &self.state;
+        trace.macros_read.iter().all(|(name, read)| state.macro_now(*name).as_ref() == Some(read))
+            && trace.undefined.iter().all(|&name| state.macro_now(name).is_none())
+            && trace.names_read.iter().all(|(name, kind)| state.name_now(*name) == kind)
             && trace.probes.iter().all(|probe| self.confirms(probe))
     }
 
-    fn confirms(&self, probe: &Probe) -> bool {
-        match *probe {
-            Probe::Feature { query, argument, answer } => {
-                features::answer(query.as_str(), argument.as_str(), &self.target, self.is_arc()) == answer
-            }
-            Probe::Search { request, from, answer } => {
-                let here = self.frame().includer;
-                self.search(request, if from.file == here.file { here } else { from }) == answer
-            }
-            Probe::Version { file, answer } => {
-                lexed(self.db, self.db.file(file)).as_ref().ok().map(|lexed| lexed.version) == answer
-            }
+    pub(super) fn confirms(&self, probe: &Probe) -> bool {
+        match probe.asked_in(self.frame().includer) {
             Probe::Inclusion { file, answer } => {
                 self.state.inclusions.get(&file).copied().unwrap_or_default() == answer
             }
             Probe::Assumed { condition, answer } => self.assumed(condition) == answer,
             Probe::Counter(value) => self.state.counter == value,
+            other => other.holds_outside(self.db, self.config, &self.target, self.unit.mode(self.db)),
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Segment;
+use super::import::{self, Recording};
 use super::segment::next_segment;
 use crate::Symbol;
 use crate::db::{Db, Provenance, UnitInput};
@@ -48,7 +49,7 @@ pub(super) fn parse(db: &dyn Db, unit: UnitInput) -> Arc<ParsedUnit> {
     let (file, config) = (unit.file(db), unit.config(db));
     let parsed =
         ParsedUnit { layers: vec![Vec::new(), Vec::new()], files: vec![file], ..ParsedUnit::default() };
-    let mut reader = Reader { pp: Preprocessor::new(db, unit), parsed, main: file };
+    let mut reader = Reader { pp: Preprocessor::new(db, unit), parsed, main: file, recording: None };
     match lexed(db, db.file(file)) {
         Ok(main) => {
             reader.start(predefines(db, config, unit.mode(db)), Provenance::System);
@@ -78,6 +79,8 @@ struct Reader<'db> {
     pp: Preprocessor<'db>,
     parsed: ParsedUnit,
     main: FileId,
+    /// The SDK header that is being read, unless it has turned out that it cannot be replayed.
+    recording: Option<Recording>,
 }
 
 impl Reader<'_> {
@@ -94,15 +97,42 @@ impl Reader<'_> {
         let Some(request) = self.pp.for_cxx(include.request) else { return };
         let include = Include { request, ..include };
         let (depth, from_project) = (self.pp.frames.len(), self.in_project());
-        self.pp.enter(include);
+        match &mut self.recording {
+            Some(recording) => recording.enter(&mut self.pp, include),
+            None => self.pp.enter(include),
+        }
         if self.pp.frames.len() == depth {
             return;
         }
         self.pp.choose_language();
         if self.in_project() {
             self.parsed.files.push(self.pp.frame().lexed.file);
-        } else if from_project && !self.parsed.layers[HEADERS_LAYER + 1..].last().is_some_and(Vec::is_empty) {
-            self.parsed.layers.push(Vec::new());
+            self.recording = None;
+        } else if from_project {
+            self.import();
+        }
+    }
+
+    /// Begins a layer for the SDK header that has just been entered, and fills it at once if it can.
+    fn import(&mut self) {
+        let layers = &mut self.parsed.layers;
+        if layers.len() > HEADERS_LAYER + 1 {
+            layers.pop_if(|layer| layer.is_empty());
+        }
+        let known = import::replay(&mut self.pp);
+        layers.push(known.as_ref().map(|known| known.segments.clone()).unwrap_or_default());
+        self.recording = known.is_none().then(|| Recording::start(&mut self.pp)).flatten();
+        if let Some(known) = known {
+            self.parsed.diagnostics.extend_from_slice(&known.diagnostics);
+            self.pp.output.missing.extend_from_slice(&known.missing);
+        }
+    }
+
+    fn leave(&mut self) {
+        self.pp.frames.pop();
+        if let Some(recording) = self.recording.take_if(|recording| recording.depth() > self.pp.frames.len())
+        {
+            recording.finish(&mut self.pp);
         }
     }
 
@@ -114,7 +144,14 @@ impl Reader<'_> {
                 false => self.parsed.layers.len() - 1,
             };
             self.pp.choose_language();
+            let here = self.pp.frame().includer;
             let reading = next_segment(&mut self.pp);
+            // A declaration may run on past the end of the header, or into a file of the project.
+            let has_left = self.in_project();
+            self.recording.take_if(|recording| has_left || self.pp.shallowest < recording.depth());
+            if let Some(recording) = &mut self.recording {
+                recording.add(here, &reading);
+            }
             if let Some(segment) = &reading.segment {
                 self.parsed.diagnostics.extend_from_slice(&segment.diagnostics);
                 self.parsed.branches.extend_from_slice(&segment.branches);
@@ -122,7 +159,7 @@ impl Reader<'_> {
                 self.parsed.layers[layer].push(Arc::clone(segment));
             }
             match reading.end {
-                Boundary::EndOfFile => _ = self.pp.frames.pop(),
+                Boundary::EndOfFile => self.leave(),
                 Boundary::Include(include) => {
                     if self.in_project() {
                         self.parsed

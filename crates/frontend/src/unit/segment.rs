@@ -49,7 +49,7 @@ impl Segment {
 
 /// One way in which a segment has been read.
 pub(super) struct Reading {
-    trace: Trace,
+    pub(super) trace: Trace,
     /// `None` if it holds only directives.
     pub(super) segment: Option<Arc<Segment>>,
     pub(super) end: Boundary,
@@ -68,6 +68,7 @@ pub(crate) struct SegmentCache(Mutex<FxHashMap<(Position, Provenance), Readings>
 /// Goes through the segment at the preprocessor's position, by replaying it if that is possible.
 pub(super) fn next_segment(pp: &mut Preprocessor<'_>) -> Arc<Reading> {
     let lexed = Arc::clone(&pp.frame().lexed);
+    pp.shallowest = pp.frames.len();
     let key = (pp.frame().position, pp.frame().includer.provenance);
     // Checking a reading runs queries, which must not happen under the lock.
     let known = lexed.segments.0.lock().get(&key).cloned().unwrap_or_default();
