@@ -9,7 +9,8 @@ use anyhow::{Context, Result, ensure};
 use objc_arc_tests::{LspClient, file_uri};
 use serde_json::json;
 
-use crate::{cargo, execute};
+use super::measure::{binary, existing};
+use crate::execute;
 
 const FILES: usize = 20;
 const LINES: usize = 2000;
@@ -40,11 +41,10 @@ pub(crate) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let sdk =
-        arguments.sdk.canonicalize().with_context(|| format!("cannot read `{}`", arguments.sdk.display()))?;
+    let sdk = existing(&arguments.sdk)?;
     let flags = ["-fobjc-arc", "-target", "x86_64-apple-macos11", "-isysroot", &sdk.to_string_lossy()];
     execute(Command::new(&arguments.clangd).arg("--version"))?;
-    let binary = arguments.binary.clone().map_or_else(build, Ok)?;
+    let binary = binary(arguments.binary.as_deref())?;
     let scratch = tempfile::tempdir()?;
     let root = scratch.path().canonicalize()?;
     std::fs::write(root.join("compile_flags.txt"), flags.join("\n"))?;
@@ -80,11 +80,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     (0..arguments.edits).try_for_each(|_| ours.edit().map(drop))?;
     println!("objc-arc over {} edits: {before:.1} MiB, then {:.1} MiB", arguments.edits, ours.memory()?);
     Ok(())
-}
-
-fn build() -> Result<PathBuf> {
-    execute(cargo().args(["build", "--release", "--package", "objc-arc"]))?;
-    Ok(std::env::current_exe()?.with_file_name("").join("../release/objc-arc"))
 }
 
 fn row(name: &str, [peer, ours]: [f64; 2]) {

@@ -2,12 +2,24 @@
 
 mod compiler;
 mod lsp;
+mod measure;
+mod project;
 mod runtime;
+mod scale;
+mod shapes;
+mod throughput;
+mod tree;
 
 use anyhow::Result;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Benchmark {
+    /// Compare `migrate` and `check` with clang, on a project with an SDK
+    Project(project::Arguments),
+    /// Count the lines that `migrate` and `check` read in a second, with no SDK
+    Throughput(throughput::Arguments),
+    /// See how the time and memory of `migrate` grow with generated code
+    Scale(scale::Arguments),
     /// Compare the runtime's speed and memory with those of libobjc2
     Runtime(runtime::Arguments),
     /// Compare our programs and our builds with those of clang on libobjc2
@@ -18,6 +30,9 @@ pub(crate) enum Benchmark {
 
 pub(crate) fn run(benchmark: &Benchmark) -> Result<()> {
     match benchmark {
+        Benchmark::Project(arguments) => project::run(arguments),
+        Benchmark::Throughput(arguments) => throughput::run(arguments),
+        Benchmark::Scale(arguments) => scale::run(arguments),
         Benchmark::Runtime(arguments) => runtime::run(arguments),
         Benchmark::Compiler(arguments) => compiler::run(arguments),
         Benchmark::Lsp(arguments) => lsp::run(arguments),
