@@ -43,6 +43,8 @@ pub(crate) fn check(project: &Project, progress: &(dyn Fn(usize, usize) + Sync))
     reports.sort_by_cached_key(key);
     reports.dedup_by(|a, b| key(a) == key(b));
     reports.splice(0..0, missing_headers(&db, &missing));
+    // Freeing an SDK takes time that nobody need wait for.
+    pool.spawn(move || drop(db));
     Ok(reports)
 }
 
@@ -50,7 +52,7 @@ fn check_source(db: &Database, source: &Source) -> Result<Checked> {
     let file = db.open(&source.path).with_context(|| format!("cannot read `{}`", source.path.display()))?;
     let mode = if source.flags.arc == Some(false) { Mode::Mrc } else { Mode::Arc };
     let checked = catch_unwind(AssertUnwindSafe(|| {
-        let analysis = db.analyze(db.unit(file, &source.flags, mode, &[]));
+        let analysis = db.transient(file).analyze(&source.flags, mode, &[]);
         let reports = analysis.check().iter().map(|diagnostic| db.report(diagnostic)).collect();
         Checked { reports, missing: analysis.missing_headers().to_vec() }
     }));

@@ -20,6 +20,10 @@ use objc_arc_project::CompileFlags;
 use crate::commands::{Command, Context, Verdict};
 use crate::render::style;
 
+/// The frontend makes many small allocations on several threads, which the C libraries do slowly.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Moves Objective-C from manual retain and release to ARC
 #[derive(Parser)]
 #[command(name = "objc-arc", version)]

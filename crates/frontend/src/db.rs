@@ -25,6 +25,9 @@ pub(crate) struct File {
     #[returns(deref)]
     pub(crate) path: PathBuf,
     pub(crate) contents: Contents,
+    /// The first file that was read from its folder.
+    #[returns(copy)]
+    pub(crate) sibling: FileId,
 }
 
 /// What a path leads to. A query that looked for a file in vain depends on this too.
@@ -90,6 +93,7 @@ type UnitKey = (FileId, Config, Mode, Vec<Assumption>);
 struct Inputs {
     files: boxcar::Vec<File>,
     paths: Mutex<FxHashMap<PathBuf, PathEntry>>,
+    siblings: Mutex<FxHashMap<PathBuf, FileId>>,
     configs: Mutex<Vec<Config>>,
     units: Mutex<FxHashMap<UnitKey, Unit>>,
 }
@@ -154,7 +158,9 @@ impl Database {
 
     fn add_file(&self, path: &Path, contents: Contents, provenance: Provenance) -> FileId {
         let index = self.inputs.files.push_with(|index| {
-            File::builder(FileId(index as u32), path.to_owned(), contents)
+            let (id, folder) = (FileId(index as u32), path.parent().unwrap_or(path).to_owned());
+            let sibling = *self.inputs.siblings.lock().entry(folder).or_insert(id);
+            File::builder(id, path.to_owned(), contents, sibling)
                 .durability(Durability::HIGH)
                 .contents_durability(provenance.durability())
                 .new(self)

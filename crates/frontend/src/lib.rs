@@ -21,7 +21,7 @@ mod unit;
 pub use db::{Contents, Database, Mode, Unit};
 pub use preprocess::{Assumption, Branch, Expansion, Preprocessed, Spelling, Target, Tokens};
 pub use symbol::{Symbol, sym};
-pub use unit::{Analysis, Body, Inclusion, MissingHeader, Segment};
+pub use unit::{Analysis, Body, Inclusion, MissingHeader, Segment, Transient};
 
 /// The stack that a thread needs in order to analyse, or walk, the most deeply nested code that the
 /// parser accepts. Only the part that is used costs memory.

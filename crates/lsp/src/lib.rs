@@ -8,7 +8,6 @@ mod client;
 mod conversion;
 mod features;
 mod lines;
-mod mode;
 mod names;
 mod publisher;
 mod server;

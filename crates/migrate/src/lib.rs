@@ -18,6 +18,7 @@ use objc_arc_project::Project;
 
 pub use codes::explain;
 pub use outcome::{Change, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
+pub use ownership::{Circumstances, analyze_in_own_mode, looks_manual};
 
 use ownership::Knowledge;
 use program::Program;
@@ -36,7 +37,10 @@ pub fn migrate(project: &Project, options: &Options, progress: &(dyn Fn(Progress
         );
         let knowledge = Knowledge::infer(&db, &program);
         let settled = plan::settle(&mut db, &program, &knowledge, options, meter);
-        plan::migration(&db, project, &program, &knowledge, settled)
+        let migration = plan::migration(&db, project, &program, &knowledge, settled);
+        // Freeing all this takes a tenth of the time, and the caller need not wait for it.
+        rayon::spawn(move || drop((knowledge, program, db)));
+        migration
     };
     match rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build() {
         Ok(pool) => pool.install(run),

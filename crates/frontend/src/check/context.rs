@@ -7,11 +7,11 @@ use super::Check;
 use crate::diagnostics::Diagnostic;
 use crate::sema::{
     Conversion, ConversionSite, Env, Inference, Lookup, Method, MethodSource, Ref, Resolution, SegmentId,
-    Send, Subject, Ty, Variable,
+    Send, Simple, Subject, Ty, Variable,
 };
 use crate::syntax::{
-    Container, ContainerId, DeclId, ExprId, ExprKind, MethodId, Node, Parents, PropertyId, StmtId, StmtKind,
-    TokenRange, Tree, TypeId, UnaryOp,
+    Container, ContainerId, DeclFlags, DeclId, ExprId, ExprKind, MethodDecl, MethodId, Node, Parents,
+    PropertyId, StmtId, StmtKind, TokenRange, Tree, TypeId, UnaryOp,
 };
 use crate::unit::MAIN_LAYER;
 
@@ -43,12 +43,21 @@ pub(super) struct Cx<'a> {
     pub(super) types: &'a Inference,
     subject: Subject,
     parents: OnceCell<Parents>,
+    notable: OnceCell<Vec<DeclId>>,
     found: RefCell<Vec<Finding>>,
 }
 
 impl<'a> Cx<'a> {
     pub(super) fn of_body(env: &'a Env, tree: &'a Tree, types: &'a Inference, subject: Subject) -> Self {
-        Self { env, tree, types, subject, parents: OnceCell::new(), found: RefCell::default() }
+        Self {
+            env,
+            tree,
+            types,
+            subject,
+            parents: OnceCell::new(),
+            notable: OnceCell::new(),
+            found: RefCell::default(),
+        }
     }
 
     pub(super) fn of_segment(env: &'a Env, segment: SegmentId, no_types: &'a Inference) -> Self {
@@ -88,6 +97,24 @@ impl<'a> Cx<'a> {
         }
     }
 
+    /// What a type of file scope is, if it is simple. In a body every type is at hand anyway.
+    pub(super) fn simple_type(&self, ty: TypeId) -> Option<Simple> {
+        self.env.simple_type(Ref::new(self.segment()?, ty))
+    }
+
+    /// Likewise for a declarator, unless something besides its type could matter.
+    pub(super) fn simple_decl(&self, decl: DeclId) -> Option<Simple> {
+        let decl = &self.tree[decl];
+        let is_bare = decl.attributes.0.is_empty() && !decl.flags.contains(DeclFlags::THREAD_LOCAL);
+        is_bare.then(|| self.simple_type(decl.ty)).flatten()
+    }
+
+    /// The declarators, without the [simple](Self::simple_decl) ones.
+    pub(super) fn notable_decls(&self) -> impl Iterator<Item = DeclId> {
+        let find = || self.tree.decl_ids().filter(|&decl| self.simple_decl(decl).is_none()).collect();
+        self.notable.get_or_init(find).iter().copied()
+    }
+
     pub(super) fn written_type(&self, ty: TypeId) -> Ty {
         match self.segment() {
             Some(segment) => self.env.lower(Ref::new(segment, ty)),
@@ -100,12 +127,20 @@ impl<'a> Cx<'a> {
         tree.container_ids().filter_map(move |id| Some((Ref::new(segment?, id), &tree[id])))
     }
 
-    /// The methods that the tree declares or defines.
-    pub(super) fn methods(&self) -> impl Iterator<Item = (Ref<MethodId>, Arc<Method>)> {
+    /// The `wanted` methods among those that the tree declares or defines.
+    pub(super) fn methods(
+        &self,
+        wanted: impl Fn(&MethodDecl) -> bool,
+    ) -> impl Iterator<Item = (Ref<MethodId>, Arc<Method>)> {
         let ids = self
             .containers()
             .flat_map(|(at, container)| container.methods.iter().map(move |&id| at.with(id)));
-        ids.map(|id| (id, self.env.method(MethodSource::Declared(id))))
+        ids.filter(move |id| wanted(&self.tree[id.id]))
+            .map(|id| (id, self.env.method(MethodSource::Declared(id))))
+    }
+
+    pub(super) fn is_definition(&self, method: &MethodDecl) -> bool {
+        self.tree[method.container].kind.is_implementation()
     }
 
     pub(super) fn exprs(&self) -> impl Iterator<Item = (ExprId, &'a ExprKind)> {

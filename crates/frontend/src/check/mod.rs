@@ -21,16 +21,16 @@ use context::{Cx, Finding};
 pub use rule::{Rule, RuleKind, is_arc_rule, rule, rules};
 
 use crate::diagnostics::{Diagnostic, Severity};
-use crate::sema::{Env, Inference, SegmentId, Subject};
-use crate::syntax::Tree;
+use crate::sema::{Env, Inference, SegmentId};
 use crate::{Analysis, Body, Mode};
 
 type Check = fn(&Cx<'_>);
 
-/// What the checks found in one tree.
+/// What the checks find in one tree. Each part is computed when it is first asked for, and is valid
+/// for as long as the tree and the unit's declarations are.
+#[derive(Default)]
 pub(crate) struct Findings {
-    errors: Vec<Finding>,
-    /// Computed when it is first asked for, and valid for as long as the errors are.
+    errors: OnceLock<Vec<Finding>>,
     advice: OnceLock<Advice>,
 }
 
@@ -40,8 +40,8 @@ struct Advice {
     presumed: Vec<Finding>,
 }
 
-pub(crate) fn body(env: &Env, tree: &Tree, types: &Inference, subject: Subject) -> Findings {
-    let cx = Cx::of_body(env, tree, types, subject);
+fn errors_of_body(env: &Env, body: &Body) -> Vec<Finding> {
+    let cx = Cx::of_body(env, body.tree(), body.types(), body.subject());
     // The declarations of file scope are checked with their segment.
     if cx.root().is_some() {
         check_declarations(&cx);
@@ -50,14 +50,14 @@ pub(crate) fn body(env: &Env, tree: &Tree, types: &Inference, subject: Subject) 
     if env.mode() == Mode::Arc {
         cx.run(arc::EXPRESSIONS);
     }
-    Findings { errors: cx.take(), advice: OnceLock::new() }
+    cx.take()
 }
 
-pub(crate) fn declarations(env: &Env, segment: SegmentId) -> Findings {
+fn errors_of_segment(env: &Env, segment: SegmentId) -> Vec<Finding> {
     let no_types = Inference::default();
     let cx = Cx::of_segment(env, segment, &no_types);
     check_declarations(&cx);
-    Findings { errors: cx.take(), advice: OnceLock::new() }
+    cx.take()
 }
 
 fn check_declarations(cx: &Cx<'_>) {
@@ -91,10 +91,12 @@ impl Analysis {
         let mut errors = self.syntax_diagnostics().to_vec();
         errors.retain(|diagnostic| diagnostic.severity == Severity::Error);
         for (segment, findings) in self.findings.iter() {
-            self.locate(&findings.errors, self.segment(*segment).tokens(), &mut errors);
+            let found = findings.errors.get_or_init(|| errors_of_segment(self.env(), *segment));
+            self.locate(found, self.segment(*segment).tokens(), &mut errors);
         }
         for body in self.bodies() {
-            self.locate(&body.findings.errors, body.tokens(), &mut errors);
+            let found = body.findings().errors.get_or_init(|| errors_of_body(self.env(), body));
+            self.locate(found, body.tokens(), &mut errors);
         }
         in_order(errors)
     }
@@ -117,7 +119,7 @@ impl Analysis {
         }
         let presumes = self.lacks_only_foundation();
         for body in self.bodies() {
-            let advice = body.findings.advice.get_or_init(|| advise_on_body(self.env(), body));
+            let advice = body.findings().advice.get_or_init(|| advise_on_body(self.env(), body));
             self.locate(&advice.warnings, body.tokens(), &mut all);
             if presumes {
                 self.locate(&advice.presumed, body.tokens(), &mut all);

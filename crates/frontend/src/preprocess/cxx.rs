@@ -40,11 +40,11 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     extensions.contains(&path.extension().and_then(|end| end.to_str()).unwrap_or_default())
 }
 
-impl Preprocessor<'_> {
-    fn is_cxx_unit(&self) -> bool {
-        has_extension(self.db.file(self.unit.file(self.db)).path(self.db), &["mm", "M"])
-    }
+pub(super) fn is_cxx_source(path: &Path) -> bool {
+    has_extension(path, &["mm", "M"])
+}
 
+impl Preprocessor<'_> {
     fn is_in_project(&self) -> bool {
         self.frame().includer.provenance == Provenance::Project
     }
@@ -52,7 +52,7 @@ impl Preprocessor<'_> {
     /// Call it between segments, when the current file may be another.
     pub(crate) fn choose_language(&mut self) {
         let wanted = self.is_in_project();
-        if self.is_cxx_unit() && self.reads_cxx() != wanted {
+        if self.is_cxx_unit && self.reads_cxx() != wanted {
             self.state.define(CPLUSPLUS.name, wanted.then(|| Arc::clone(&CPLUSPLUS)));
         }
     }
@@ -63,7 +63,7 @@ impl Preprocessor<'_> {
 
     /// Whether a syntax error here may only mean that a system header is written in C++.
     pub(crate) fn excuses_errors(&mut self) -> bool {
-        let is_excused = !self.is_in_project() && self.is_cxx_unit();
+        let is_excused = !self.is_in_project() && self.is_cxx_unit;
         if is_excused {
             self.state.forbid_replay();
         }

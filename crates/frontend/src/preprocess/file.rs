@@ -69,7 +69,7 @@ pub(crate) fn predefines(db: &dyn Db, config: Config, mode: Mode) -> Arc<Lexed> 
 }
 
 impl Lexed {
-    fn new(file: FileId, text: Arc<Text>) -> Self {
+    pub(crate) fn new(file: FileId, text: Arc<Text>) -> Self {
         static VERSIONS: AtomicU64 = AtomicU64::new(0);
         let tokens = tokenize(text.as_str(), file);
         let directives = find_directives(&tokens);

@@ -121,8 +121,14 @@ fn in_folders(db: &dyn Db, config: Config, request: Request, first: u16) -> Opti
     })
 }
 
-#[salsa::tracked(returns(copy))]
+/// All the files of a folder get the same answer, so one of them asks for all.
 pub(super) fn search(db: &dyn Db, config: Config, request: Request, from: Includer) -> Option<Found> {
+    let file = if from.file == FileId::NONE { from.file } else { db.file(from.file).sibling(db) };
+    search_from(db, config, request, Includer { file, ..from })
+}
+
+#[salsa::tracked(returns(copy))]
+fn search_from(db: &dyn Db, config: Config, request: Request, from: Includer) -> Option<Found> {
     let name = request.name.as_str();
     if Path::new(name).is_absolute() {
         return look(db, Path::new(name), None, from.provenance);

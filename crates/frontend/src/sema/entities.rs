@@ -1,6 +1,9 @@
 //! What declarations mean: the things that a name or selector can resolve to.
 
+use std::cell::RefCell;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Owner, Ref, Signature, Ty};
 use crate::arc::{CfResult, Family, Ownership};
@@ -117,7 +120,16 @@ impl Field {
     }
 }
 
+thread_local! {
+    /// Every unit asks for the setter of each property in its headers.
+    static SETTERS: RefCell<FxHashMap<Symbol, Symbol>> = RefCell::default();
+}
+
 pub(super) fn default_setter(name: Symbol) -> Symbol {
+    SETTERS.with_borrow_mut(|setters| *setters.entry(name).or_insert_with(|| spell_setter(name)))
+}
+
+fn spell_setter(name: Symbol) -> Symbol {
     let mut letters = name.as_str().chars();
     let first = letters.next().map(|first| first.to_ascii_uppercase()).unwrap_or_default();
     Symbol::new(&format!("set{first}{}:", letters.as_str()))

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::infer::Typer;
 use super::layer::{Layer, Ordinary, Table};
-use super::{Callable, Class, Field, Global, Ivar, Method, MethodSource, Synthesis, Ty, TyKind};
-use crate::arc::{self, CfResult};
+use super::{Callable, Class, Field, Global, Ivar, Method, MethodSource, Simple, Synthesis, Ty, TyKind};
+use crate::arc::{self, CfResult, Family};
 use crate::syntax::{Attributes, Decl, DeclFlags, DeclId, EnumId, NameUse, RecordId, Storage, Tree, TypeId};
 use crate::{Mode, Symbol, Target, sym};
 
@@ -82,6 +82,7 @@ pub(super) struct Memos {
     pub(super) classes: Memo<Symbol, Arc<Class>>,
     pub(super) methods: Memo<MethodSource, Arc<Method>>,
     pub(super) ivars: Memo<(Symbol, Symbol), Option<Arc<Ivar>>>,
+    pub(super) simple: Memo<(Symbol, bool), Option<Simple>>,
     pub(super) syntheses: Memo<Symbol, Arc<[Synthesis]>>,
 }
 
@@ -152,6 +153,11 @@ impl Env {
         &self.layers[segment.layer()].trees[segment.index()]
     }
 
+    #[cfg(test)]
+    pub(crate) fn layer_count(&self) -> usize {
+        self.layers.len()
+    }
+
     pub(crate) fn segments(&self, layer: usize) -> impl Iterator<Item = SegmentId> {
         (0..self.layers[layer].trees.len()).map(move |index| SegmentId::new(layer, index))
     }
@@ -193,6 +199,17 @@ impl Env {
     /// Whether anything at file scope has this name.
     pub fn declares(&self, name: Symbol) -> bool {
         self.meaning(name).is_some()
+    }
+
+    /// Whether some interface, category or implementation of `class` is marked unavailable.
+    pub(crate) fn may_be_unavailable(&self, class: Symbol) -> bool {
+        self.layers.iter().any(|layer| layer.unavailable_classes.contains(&class))
+    }
+
+    /// False if no method with this selector is in the `init` family.
+    pub(crate) fn may_be_initializer(&self, selector: Symbol) -> bool {
+        Family::of_selector(selector) == Some(Family::Init)
+            || self.layers.iter().any(|layer| layer.given_a_family.contains(&selector))
     }
 
     pub(super) fn uses_of_undeclared(&self, name: Symbol) -> impl Iterator<Item = NameUse> {

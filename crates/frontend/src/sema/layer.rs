@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Owner;
 use super::entities::accessors;
-use crate::Symbol;
 use crate::syntax::{
     ContainerId, ContainerKind, DeclId, EnumId, Item, MethodId, NameUse, PropertyId, RecordId, Tree,
 };
+use crate::{Symbol, sym};
 
 /// Entries in the order of the source, each with the index of its segment.
 pub(super) type Table<T> = FxHashMap<Symbol, SmallVec<[(u32, T); 1]>>;
@@ -53,6 +53,9 @@ pub(crate) struct Layer {
     pub(super) properties: Table<(Owner, PropertyId)>,
     pub(super) ivars: Table<(Symbol, DeclId)>,
     pub(super) undeclared: Table<NameUse>,
+    pub(super) unavailable_classes: FxHashSet<Symbol>,
+    /// The selectors that some declaration marks with `objc_method_family`.
+    pub(super) given_a_family: FxHashSet<Symbol>,
 }
 
 /// The tables follow from the trees.
@@ -71,12 +74,21 @@ fn add<T>(table: &mut Table<T>, name: Symbol, segment: u32, entry: T) {
 impl Layer {
     pub(crate) fn new(trees: Vec<Arc<Tree>>) -> Self {
         let mut layer = Self::default();
+        let count = |of: fn(&Tree) -> usize| trees.iter().map(|tree| of(tree)).sum::<usize>();
+        let properties = count(|tree| tree.property_ids().len());
+        layer.methods.reserve(count(|tree| tree.method_ids().len()) + 2 * properties);
+        layer.properties.reserve(properties);
+        layer.ordinary.reserve(count(|tree| tree.items.len()));
         for (tree, segment) in trees.iter().zip(0..) {
             tree.items.iter().for_each(|item| layer.add_item(tree, segment, item));
             layer.add_tags(tree, segment);
-            tree.undeclared
-                .iter()
-                .for_each(|&(name, used)| add(&mut layer.undeclared, name.symbol, segment, used));
+            for &(name, used) in &tree.undeclared {
+                // Only the kinds of use matter, and a name may have thousands.
+                let uses = layer.undeclared.entry(name.symbol).or_default();
+                if uses.iter().all(|&(_, known)| known != used) {
+                    uses.push((segment, used));
+                }
+            }
         }
         Self { trees, ..layer }
     }
@@ -126,6 +138,7 @@ impl Layer {
         } else {
             add(&mut self.classes, name, segment, id);
             self.add_class_name(name, segment);
+            self.unavailable_classes.extend(container.attributes.has(sym::UNAVAILABLE).then_some(name));
         }
         let is_definition = container.kind.is_implementation();
         let mut add_method = |selector: Symbol, is_class: bool, member: Member| {
@@ -133,14 +146,20 @@ impl Layer {
         };
         for &method in &container.methods {
             add_method(tree[method].selector, tree[method].is_class, Member::Method(method));
+            if tree[method].attributes.has(sym::METHOD_FAMILY) {
+                self.given_a_family.insert(tree[method].selector);
+            }
         }
         for (property, name) in
             container.properties.iter().filter_map(|&id| Some((id, tree[tree[id].decl].name?)))
         {
-            let is_class = tree[property].modifier(crate::sym::CLASS).is_some();
+            let is_class = tree[property].modifier(sym::CLASS).is_some();
             let (getter, setter) = accessors(&tree[property], name.symbol);
             add_method(getter, is_class, Member::Getter(property));
             setter.inspect(|&setter| add_method(setter, is_class, Member::Setter(property)));
+            if tree[tree[property].decl].attributes.has(sym::METHOD_FAMILY) {
+                self.given_a_family.extend([getter].into_iter().chain(setter));
+            }
             add(&mut self.properties, name.symbol, segment, (owner, property));
         }
         for &ivar in container.ivars.iter().flat_map(|declaration| &declaration.decls) {

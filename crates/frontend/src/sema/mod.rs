@@ -16,6 +16,7 @@ pub(crate) mod library;
 mod lower;
 mod members;
 mod overloads;
+mod simple;
 #[cfg(test)]
 mod tests;
 mod ty;
@@ -31,6 +32,7 @@ pub use infer::{
 };
 pub(crate) use layer::Layer;
 pub use layout::{Layout, Layouts};
+pub(crate) use simple::Simple;
 pub use ty::{
     ArgumentSite, Extent, ObjectBase, ObjectTy, Parameter, RecordHome, RecordTy, Signature, TemplateArgument,
     Ty, TyFlags, TyKind,

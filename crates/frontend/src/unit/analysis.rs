@@ -3,19 +3,22 @@
 //! A body is a tracked struct identified by its name and kind. Its inference depends on its own tree
 //! and on the unit's declarations, and neither holds an offset. So an edit inside one body leaves
 //! every other body's result valid.
+//!
+//! A command that looks at each unit once goes round the queries, with a [`Transient`](super::Transient), so
+//! that the result is freed with its last user.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::read::{HEADERS_LAYER, MAIN_LAYER, ParsedUnit, parse};
 use super::{Inclusion, MissingHeader, Segment};
-use crate::check::{self, Findings};
+use crate::check::Findings;
 use crate::db::{Db, UnitInput};
 use crate::diagnostics::Diagnostic;
 use crate::preprocess::{Branch, Tokens};
 use crate::sema::{self, Env, Inference, Layer, Ref, SegmentId, Subject};
 use crate::source::{FileId, Span};
-use crate::syntax::{BodyOwner, DeclId, DeclRole, StmtId, TokenRange, Tree};
+use crate::syntax::{BodyOwner, DeclId, StmtId, TokenRange, Tree};
 use crate::{Database, Mode, Symbol, Target, Unit};
 
 /// A tree, compared by address.
@@ -49,12 +52,16 @@ fn index_run<'db>(db: &'db dyn Db, run: Run<'db>) -> Arc<Layer> {
 
 #[salsa::tracked]
 fn declarations(db: &dyn Db, unit: UnitInput) -> Arc<Env> {
-    let parsed = parse(db, unit);
+    environment(db, unit, parse(db, unit), HEADERS_LAYER)
+}
+
+/// The database keeps and shares the layers from `first_shared` on.
+fn environment(db: &dyn Db, unit: UnitInput, parsed: &ParsedUnit, first_shared: usize) -> Arc<Env> {
     let layers = parsed.layers.iter().enumerate().map(|(index, segments)| {
         let trees = segments.iter().map(|segment| Arc::clone(&segment.tree));
-        match index {
-            MAIN_LAYER => Arc::new(Layer::new(trees.collect())),
-            _ => Arc::clone(index_run(db, Run::new(db, trees.map(Shared).collect::<Vec<_>>()))),
+        match index < first_shared {
+            true => Arc::new(Layer::new(trees.collect())),
+            false => Arc::clone(index_run(db, Run::new(db, trees.map(Shared).collect::<Vec<_>>()))),
         }
     });
     let target = Target::new(unit.config(db).flags(db));
@@ -84,10 +91,8 @@ struct BodyItem<'db> {
 /// file scope, which counts as a body if it has initializers.
 fn body_places(parsed: &ParsedUnit) -> impl Iterator<Item = (SegmentId, &Arc<Segment>, Option<usize>)> {
     project_segments(parsed).flat_map(|(id, segment)| {
-        let tree = &segment.tree;
-        let initializes =
-            tree.decl_ids().any(|decl| tree[decl].role == DeclRole::File && tree[decl].init.is_some());
-        initializes
+        segment
+            .has_initializers
             .then_some(None)
             .into_iter()
             .chain((0..segment.bodies.len()).map(Some))
@@ -104,56 +109,65 @@ fn project_segments(parsed: &ParsedUnit) -> impl Iterator<Item = (SegmentId, &Ar
     })
 }
 
+/// The tree at one of the [`body_places`], and what it is the body of.
+fn subject(id: SegmentId, segment: &Segment, index: Option<usize>) -> (&Arc<Tree>, Subject) {
+    let Some(body) = index.map(|index| &segment.bodies[index]) else {
+        return (&segment.tree, Subject::FileScope(id));
+    };
+    match body.owner {
+        BodyOwner::Function(decl) => (&body.tree, Subject::Function(Ref::new(id, decl), body.root)),
+        BodyOwner::Method(method) => (&body.tree, Subject::Method(Ref::new(id, method), body.root)),
+    }
+}
+
 #[salsa::tracked]
 fn bodies(db: &dyn Db, unit: UnitInput) -> Vec<BodyItem<'_>> {
     let item = |(id, segment, index): (SegmentId, &Arc<Segment>, Option<usize>)| {
-        let tree = &segment.tree;
-        let Some(body) = index.map(|index| &segment.bodies[index]) else {
-            return BodyItem::new(
-                db,
-                unit,
-                BodyName::FileScope(segment.file),
-                Arc::clone(tree),
-                Subject::FileScope(id),
-            );
-        };
-        let (name, subject) = match body.owner {
-            BodyOwner::Function(decl) => (
-                BodyName::Function(tree[decl].name.map(|name| name.symbol)),
-                Subject::Function(Ref::new(id, decl), body.root),
-            ),
-            BodyOwner::Method(method) => {
-                let (declared, container) = (&tree[method], &tree[tree[method].container]);
-                let name = BodyName::Method {
+        let (tree, (own_tree, subject)) = (&segment.tree, subject(id, segment, index));
+        let name = match subject {
+            Subject::FileScope(_) => BodyName::FileScope(segment.file),
+            Subject::Function(decl, _) => BodyName::Function(tree[decl.id].name.map(|name| name.symbol)),
+            Subject::Method(method, _) => {
+                let (declared, container) = (&tree[method.id], &tree[tree[method.id].container]);
+                BodyName::Method {
                     class: container.name.symbol,
                     category: container.category.map(|name| name.symbol),
                     is_class: declared.is_class,
                     selector: declared.selector,
-                };
-                (name, Subject::Method(Ref::new(id, method), body.root))
+                }
             }
         };
-        BodyItem::new(db, unit, name, Arc::clone(&body.tree), subject)
+        BodyItem::new(db, unit, name, Arc::clone(own_tree), subject)
     };
     body_places(parse(db, unit)).map(item).collect()
 }
 
-#[salsa::tracked(no_eq)]
-fn infer<'db>(db: &'db dyn Db, body: BodyItem<'db>) -> Arc<Inference> {
-    Arc::new(sema::infer(declarations(db, body.unit(db)), body.tree(db), body.subject(db)))
+/// A body's types, and the findings that rest on them.
+struct Typed {
+    inference: Inference,
+    findings: Findings,
+}
+
+impl Typed {
+    fn new(env: &Env, tree: &Tree, subject: Subject) -> Arc<Self> {
+        Arc::new(Self { inference: sema::infer(env, tree, subject), findings: Findings::default() })
+    }
 }
 
 #[salsa::tracked(no_eq)]
-fn check_body<'db>(db: &'db dyn Db, body: BodyItem<'db>) -> Arc<Findings> {
-    Arc::new(check::body(declarations(db, body.unit(db)), body.tree(db), infer(db, body), body.subject(db)))
+fn infer<'db>(db: &'db dyn Db, body: BodyItem<'db>) -> Arc<Typed> {
+    Typed::new(declarations(db, body.unit(db)), body.tree(db), body.subject(db))
 }
 
-/// The findings in the declarations of each project segment.
 #[salsa::tracked(no_eq)]
 fn check_declarations(db: &dyn Db, unit: UnitInput) -> Arc<[(SegmentId, Findings)]> {
-    let env = declarations(db, unit);
+    segment_findings(declarations(db, unit))
+}
+
+/// Where the findings in the declarations of each project segment are kept.
+fn segment_findings(env: &Env) -> Arc<[(SegmentId, Findings)]> {
     let segments = [HEADERS_LAYER, MAIN_LAYER].into_iter().flat_map(|layer| env.segments(layer));
-    segments.map(|segment| (segment, check::declarations(env, segment))).collect()
+    segments.map(|segment| (segment, Findings::default())).collect()
 }
 
 /// A function, a method, or the initializers at the file scope of one segment, with its types.
@@ -162,11 +176,15 @@ pub struct Body {
     segment: Arc<Segment>,
     index: Option<usize>,
     subject: Subject,
-    inference: Arc<Inference>,
-    pub(crate) findings: Arc<Findings>,
+    typed: Arc<Typed>,
 }
 
 impl Body {
+    fn new(env: &Env, id: SegmentId, segment: &Arc<Segment>, index: Option<usize>) -> Self {
+        let (tree, subject) = subject(id, segment, index);
+        Self { segment: Arc::clone(segment), index, subject, typed: Typed::new(env, tree, subject) }
+    }
+
     pub fn subject(&self) -> Subject {
         self.subject
     }
@@ -191,7 +209,11 @@ impl Body {
     }
 
     pub fn types(&self) -> &Inference {
-        &self.inference
+        &self.typed.inference
+    }
+
+    pub(crate) fn findings(&self) -> &Findings {
+        &self.typed.findings
     }
 }
 
@@ -214,8 +236,7 @@ impl Database {
             segment: Arc::clone(segment),
             index,
             subject: item.subject(self),
-            inference: Arc::clone(infer(self, item)),
-            findings: Arc::clone(check_body(self, item)),
+            typed: Arc::clone(infer(self, item)),
         };
         Analysis {
             file: unit.file(self),
@@ -234,6 +255,15 @@ impl Database {
 }
 
 impl Analysis {
+    /// The database keeps none of it but the index of the SDK.
+    pub(super) fn detached(db: &dyn Db, unit: UnitInput, parsed: ParsedUnit) -> Self {
+        let env = environment(db, unit, &parsed, HEADERS_LAYER + 1);
+        let bodies =
+            body_places(&parsed).map(|(id, segment, index)| Body::new(&env, id, segment, index)).collect();
+        let (file, mode, findings) = (unit.file(db), unit.mode(db), segment_findings(&env));
+        Self { file, mode, parsed: Arc::new(parsed), env, bodies, findings }
+    }
+
     pub fn file(&self) -> FileId {
         self.file
     }
@@ -254,15 +284,9 @@ impl Analysis {
     /// The body of a function that `decl` defines, or else the file scope that holds its initializer.
     /// It is typed anew on each call, and so is meant for the SDK's headers, which [`Self::bodies`] omits.
     pub fn definition(&self, decl: Ref<DeclId>) -> Body {
-        let segment = Arc::clone(&self.parsed.layers[decl.segment.layer()][decl.segment.index()]);
+        let segment = &self.parsed.layers[decl.segment.layer()][decl.segment.index()];
         let index = segment.bodies.iter().position(|body| body.owner == BodyOwner::Function(decl.id));
-        let (tree, subject) = match index.map(|index| &segment.bodies[index]) {
-            Some(body) => (&body.tree, Subject::Function(decl, body.root)),
-            None => (&segment.tree, Subject::FileScope(decl.segment)),
-        };
-        let inference = Arc::new(sema::infer(&self.env, tree, subject));
-        let findings = Arc::new(check::body(&self.env, tree, &inference, subject));
-        Body { segment, index, subject, inference, findings }
+        Body::new(&self.env, decl.segment, segment, index)
     }
 
     pub fn segment(&self, id: SegmentId) -> &Segment {

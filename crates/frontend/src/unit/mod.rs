@@ -6,6 +6,7 @@ mod read;
 mod segment;
 #[cfg(test)]
 mod tests;
+mod transient;
 
 pub use analysis::{Analysis, Body};
 pub(crate) use import::ImportCache;
@@ -13,3 +14,4 @@ pub(crate) use read::MAIN_LAYER;
 pub use read::{Inclusion, MissingHeader};
 pub use segment::Segment;
 pub(crate) use segment::SegmentCache;
+pub use transient::Transient;

@@ -46,11 +46,16 @@ pub(super) struct ParsedUnit {
 
 #[salsa::tracked(no_eq)]
 pub(super) fn parse(db: &dyn Db, unit: UnitInput) -> Arc<ParsedUnit> {
+    Arc::new(read(db, unit, lexed(db, db.file(unit.file(db)))))
+}
+
+/// `main` is the unit's own file, or why it cannot be read.
+pub(super) fn read(db: &dyn Db, unit: UnitInput, main: &Result<Arc<Lexed>, Arc<str>>) -> ParsedUnit {
     let (file, config) = (unit.file(db), unit.config(db));
     let parsed =
         ParsedUnit { layers: vec![Vec::new(), Vec::new()], files: vec![file], ..ParsedUnit::default() };
     let mut reader = Reader { pp: Preprocessor::new(db, unit), parsed, main: file, recording: None };
-    match lexed(db, db.file(file)) {
+    match main {
         Ok(main) => {
             reader.start(predefines(db, config, unit.mode(db)), Provenance::System);
             reader.read_down_to(0);
@@ -72,7 +77,7 @@ pub(super) fn parse(db: &dyn Db, unit: UnitInput) -> Arc<ParsedUnit> {
             ));
         }
     }
-    Arc::new(reader.finish())
+    reader.finish()
 }
 
 struct Reader<'db> {

@@ -13,8 +13,8 @@ use crate::lex::Token;
 use crate::preprocess::state::Trace;
 use crate::preprocess::{Boundary, Branch, Include, Origin, Position, Preprocessor, Tokens};
 use crate::source::FileId;
-use crate::syntax::Tree;
 use crate::syntax::parse::{self, ParsedBody};
+use crate::syntax::{DeclRole, Tree};
 
 /// A header that is read in more ways than this, such as a table of macros, keeps only the latest.
 const MAX_READINGS: usize = 24;
@@ -27,6 +27,8 @@ pub struct Segment {
     pub(crate) tokens: Vec<Token>,
     pub(crate) origins: Vec<Origin>,
     pub(crate) bodies: Vec<ParsedBody>,
+    /// Some variable of its file scope has an initializer.
+    pub(crate) has_initializers: bool,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) branches: Vec<Branch>,
     pub(crate) missing: Vec<Include>,
@@ -108,6 +110,11 @@ fn read(pp: &mut Preprocessor<'_>) -> Reading {
     let segment = (!is_empty).then(|| {
         Arc::new(Segment {
             file,
+            has_initializers: parsed
+                .tree
+                .decl_ids()
+                .map(|id| &parsed.tree[id])
+                .any(|decl| decl.role == DeclRole::File && decl.init.is_some()),
             tree: Arc::new(parsed.tree),
             tokens: parsed.tokens,
             origins: output.origins,

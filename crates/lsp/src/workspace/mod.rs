@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use objc_arc_frontend::diagnostics::Report;
 use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::{Database, Mode};
+use objc_arc_migrate::looks_manual;
 use objc_arc_project::{CompileFlags, Error, Project};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url, VersionedTextDocumentIdentifier};
 
@@ -18,7 +19,6 @@ pub(crate) use view::View;
 
 use crate::client::Abilities;
 use crate::lines::Lines;
-use crate::mode;
 
 /// An open buffer.
 pub(crate) struct Document {
@@ -119,7 +119,7 @@ impl Workspace {
         let problems = problems.collect();
         let files = self.sources().filter_map(|path| self.db.open(path));
         self.is_mostly_mrc =
-            files.filter(|&file| mode::looks_manual(&self.text(file))).count() * 2 > self.sources.len();
+            files.filter(|&file| looks_manual(&self.text(file))).count() * 2 > self.sources.len();
         for (path, old) in documents {
             self.open(old.uri, old.version, old.text);
             self.documents.entry(path).and_modify(|document| document.is_edited = old.is_edited);

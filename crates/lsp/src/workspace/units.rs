@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::{Analysis, Mode};
+use objc_arc_migrate::{Circumstances, analyze_in_own_mode};
 use objc_arc_project::CompileFlags;
 use rustc_hash::FxHashSet;
 
 use super::{Workspace, is_header, is_unsupported};
-use crate::mode;
 
 impl Workspace {
     /// The unit of a source, or that of a source which includes a header.
@@ -28,24 +28,24 @@ impl Workspace {
             Some(false) => analyze(Mode::Mrc),
             Some(true) => analyze(Mode::Arc),
             None if document.is_some_and(|document| document.saved_as_arc) => analyze(Mode::Arc),
-            None => match mode::read(&self.text(file), self.is_mostly_mrc, analyze) {
-                closed if document.is_none() && mode::has_arc_words(&closed) => analyze(Mode::Arc),
-                analysis => analysis,
-            },
+            None => self.analyze_unflagged(file, flags, document.is_none()),
         })
+    }
+
+    fn analyze_unflagged(&self, file: FileId, flags: &Arc<CompileFlags>, is_saved: bool) -> Analysis {
+        let mut circumstances = Circumstances::default();
+        (circumstances.among_mrc, circumstances.is_saved) = (self.is_mostly_mrc, is_saved);
+        analyze_in_own_mode(&self.db, file, flags, circumstances)
     }
 
     /// The mode of a file whose text in the database is that of the disk. None if flags decide it.
     pub(super) fn saved_mode(&self, path: &Path) -> Option<Mode> {
         let (file, flags) = (self.db.open(path)?, self.flags_of(path));
-        let analyze = |mode: Mode| self.db.analyze(self.db.unit(file, flags, mode, &[]));
         if flags.arc.is_some() || is_unsupported(path) {
             return None;
         }
         // The buffer must be laid over the file even if the frontend fails on it.
-        let read = AssertUnwindSafe(|| mode::read(&self.text(file), self.is_mostly_mrc, analyze));
-        let analysis = catch_unwind(read).ok()?;
-        Some(if mode::has_arc_words(&analysis) { Mode::Arc } else { analysis.mode() })
+        catch_unwind(AssertUnwindSafe(|| self.analyze_unflagged(file, flags, true).mode())).ok()
     }
 
     /// Those of the source itself, or else of the nearest one.

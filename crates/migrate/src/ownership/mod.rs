@@ -35,6 +35,7 @@ pub(crate) use evidence::{Evidence, Ledgers};
 pub(crate) use facts::{Facts, Returns, Role, StoreFacts, Stored, Summary, Transfer, ValueFacts, bit};
 pub(crate) use graph::{CallId, Callee, Graph, Source};
 pub(crate) use modes::Management;
+pub use modes::{Circumstances, analyze_in_own_mode, looks_manual};
 pub(crate) use operations::{Action, Operation, OperationId, Operations, is_pool};
 pub(crate) use storage::{Location, Slot, Storage};
 pub(crate) use travel::{Fate, Spare, Travels};

@@ -1,15 +1,22 @@
-//! Tells MRC files from those that are ARC already.
+//! Tells MRC files from those that are ARC already, for the migrator and for editors.
 //!
 //! It matters both ways. In MRC `delegate = d` borrows, and must become weak. In ARC the same line
 //! owns, and must stay as it is.
+//!
+//! Both weigh the same [`Signs`]. They differ only in what they presume: whoever migrates expects MRC,
+//! while in an editor an error under ARC is as likely a slip.
 
-use objc_arc_frontend::diagnostics::Severity;
-use objc_arc_frontend::syntax::ExprKind;
-use objc_arc_frontend::{Database, Mode, sym};
+use std::sync::Arc;
+
+use objc_arc_frontend::diagnostics::is_arc_rule;
+use objc_arc_frontend::source::{FileId, Span};
+use objc_arc_frontend::syntax::{ExprKind, Parents};
+use objc_arc_frontend::{Analysis, Body, Database, Mode, Symbol, sym};
+use objc_arc_project::CompileFlags;
 use rayon::prelude::*;
 
-use super::{Action, Facts, Operation, Source, is_pool};
-use crate::program::{Program, Routine, SourceFile, SourceId, View, guarded};
+use super::{Action, Facts, Operation, Operations, Source, is_pool};
+use crate::program::{Program, Routine, SourceFile, SourceId, View, guarded, taken};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Management {
@@ -31,27 +38,112 @@ impl Management {
 impl Program {
     /// Whether a conditional of the project hides `operation` from ARC.
     pub(crate) fn hides_from_arc(&self, routine: &Routine, operation: &Operation) -> bool {
-        let token = match operation.expr().map(|expr| &routine.tree()[expr].kind) {
-            Some(ExprKind::Message { keyword, .. }) => *keyword,
-            _ => operation.range.start,
-        };
-        self.is_mrc_only(routine.tokens().span(operation.range))
-            || routine
-                .tokens()
-                .trail(token)
-                .chain(operation.idiom)
-                .any(|expansion| self.is_mrc_only(expansion.definition))
+        is_hidden(&routine.body, operation, |span| self.is_mrc_only(span))
     }
 }
 
+fn is_hidden(body: &Body, operation: &Operation, is_mrc_only: impl Fn(Span) -> bool) -> bool {
+    let token = match operation.expr().map(|expr| &body.tree()[expr].kind) {
+        Some(ExprKind::Message { keyword, .. }) => *keyword,
+        _ => operation.range.start,
+    };
+    is_mrc_only(body.tokens().span(operation.range))
+        || body
+            .tokens()
+            .trail(token)
+            .chain(operation.idiom)
+            .any(|expansion| is_mrc_only(expansion.definition))
+}
+
+/// What the bodies of one source show.
 #[derive(Default, Clone, Copy)]
 struct Signs {
+    /// It counts references or makes a pool where ARC would see it, and where it would not.
     manual: bool,
     guarded: bool,
-    /// Words that only ARC code has use for, or a `dealloc` that does not call `super`.
+    /// A `dealloc` does not call `super`.
     automatic: bool,
     /// It makes objects. With no release anywhere, that suggests ARC.
     creates: bool,
+}
+
+impl Signs {
+    fn add_counting(&mut self, body: &Body, operations: &Operations, is_mrc_only: impl Fn(Span) -> bool) {
+        for (_, operation) in operations.iter().filter(|(_, operation)| !operation.is_cf) {
+            let hidden = is_hidden(body, operation, &is_mrc_only);
+            (self.manual, self.guarded) = (self.manual || !hidden, self.guarded || hidden);
+        }
+        self.manual |= body.tree().expr_ids().any(|expr| {
+            matches!(body.tree()[expr].kind, ExprKind::Message { selector: sym::RETAIN_COUNT, keyword, .. }
+                if !is_mrc_only(body.tokens().span(body.tree()[expr].range))
+                    && !body.tokens().trail(keyword).any(|expansion| is_mrc_only(expansion.definition)))
+        });
+        self.manual |= body.tree().decl_ids().any(|decl| {
+            is_pool(body.types().decl_type(decl))
+                && !is_mrc_only(body.tokens().span(body.tree()[decl].focus()))
+        });
+    }
+}
+
+/// How an editor came by a source, and what lies around it.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Circumstances {
+    /// Most of the project is MRC, so breaking a rule of ARC is a sign of MRC too, and no slip.
+    pub among_mrc: bool,
+    /// The text is that on disk, so a word that works only under ARC settles the matter.
+    pub is_saved: bool,
+}
+
+/// A guess from the text alone at whether a source is MRC.
+pub fn looks_manual(text: &str) -> bool {
+    ["release]", "retain]", "dealloc]", "RELEASE("].iter().any(|words| text.contains(words))
+        && !text.contains("objc_arc")
+}
+
+/// Analyses a source in the mode that its code needs, whatever `flags` say of that.
+pub fn analyze_in_own_mode(
+    db: &Database,
+    file: FileId,
+    flags: &Arc<CompileFlags>,
+    circumstances: Circumstances,
+) -> Analysis {
+    let unit = |mode: Mode| db.unit(file, flags, mode, &[]);
+    // The guess spares most files a reading in the wrong mode.
+    let is_likely_mrc = db.contents(file).is_ok_and(|text| looks_manual(text.as_str()));
+    let first = db.analyze(unit(if is_likely_mrc { Mode::Mrc } else { Mode::Arc }));
+    let mut mrc_only = taken(first.branches());
+    if !mrc_only.is_empty() {
+        taken(db.branches(unit(Mode::Arc))).iter().for_each(|span| _ = mrc_only.remove(span));
+    }
+    let mut signs = Signs::default();
+    let counts_by_hand = own_bodies(&first).any(|body| {
+        let operations = Operations::find(body, &Parents::new(body.tree()));
+        signs.add_counting(body, &operations, |span| mrc_only.iter().any(|branch| branch.contains(span)));
+        signs.manual
+    });
+    let read = |mode: Mode| if mode == first.mode() { first.clone() } else { db.analyze(unit(mode)) };
+    let breaks_arc = || read(Mode::Arc).errors().iter().any(|error| is_arc_rule(error.code));
+    let is_settled = || circumstances.is_saved && bodies_have(&first, works_only_under_arc);
+    let is_mrc = (counts_by_hand || circumstances.among_mrc && breaks_arc()) && !is_settled();
+    read(if is_mrc { Mode::Mrc } else { Mode::Arc })
+}
+
+fn own_bodies(analysis: &Analysis) -> impl Iterator<Item = &Body> {
+    analysis.bodies().iter().filter(|body| body.file() == analysis.file())
+}
+
+fn bodies_have(analysis: &Analysis, is_word: fn(Symbol) -> bool) -> bool {
+    own_bodies(analysis).any(|body| body.tokens().all().iter().any(|token| is_word(token.symbol)))
+}
+
+fn works_only_under_arc(word: Symbol) -> bool {
+    matches!(word, sym::WEAK_QUALIFIER | sym::BRIDGE_TRANSFER | sym::BRIDGE_RETAINED)
+}
+
+/// MRC allows the others, and has no use for them.
+fn is_qualifier(word: Symbol) -> bool {
+    works_only_under_arc(word) || matches!(word, sym::STRONG_QUALIFIER | sym::UNSAFE_QUALIFIER | sym::BRIDGE)
 }
 
 pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec<Management> {
@@ -61,14 +153,7 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
             continue;
         }
         let signs = &mut signs[routine.source];
-        for (_, operation) in routine.operations.iter().filter(|(_, operation)| !operation.is_cf) {
-            let hidden = program.hides_from_arc(routine, operation);
-            (signs.manual, signs.guarded) = (signs.manual || !hidden, signs.guarded || hidden);
-        }
-        signs.manual |= routine.tree().decl_ids().any(|decl| {
-            is_pool(routine.types().decl_type(decl))
-                && !program.is_mrc_only(routine.tokens().span(routine.tree()[decl].focus()))
-        });
+        signs.add_counting(&routine.body, &routine.operations, |span| program.is_mrc_only(span));
         signs.automatic |= routine.is_dealloc()
             && !routine.operations.iter().any(|(_, each)| each.action == Action::Dealloc);
         signs.creates |= facts.values.iter().any(|value| {
@@ -100,35 +185,20 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
 }
 
 fn is_valid_arc(db: &Database, source: &SourceFile) -> bool {
-    let errors = |mode: Mode, view: &View| {
-        let analysis = db.analyze(db.unit(source.file, &source.flags, mode, &view.assumptions));
-        analysis.errors().iter().filter(|found| found.severity == Severity::Error).count()
+    let are_all_valid = || {
+        let text = db.transient(source.file);
+        source.live_views().all(|view: &View| {
+            let count = text.analyze(&source.flags, Mode::Arc, &view.assumptions).errors().len();
+            count == 0 || count <= view.analysis.errors().len()
+        })
     };
-    let is_valid =
-        |view| matches!(errors(Mode::Arc, view), count if count == 0 || count <= errors(Mode::Mrc, view));
-    source.failure.is_none() && guarded(source.file, || source.live_views().all(is_valid)).unwrap_or(false)
+    source.failure.is_none() && guarded(source.file, are_all_valid).unwrap_or(false)
 }
 
 /// Looks in the file itself and in the interfaces of the classes that it implements.
 fn has_arc_words(source: &SourceFile) -> bool {
     let Some(analysis) = source.views.first().map(|view| &view.analysis) else { return false };
-    let is_qualifier = |word| {
-        matches!(
-            word,
-            sym::WEAK_QUALIFIER
-                | sym::STRONG_QUALIFIER
-                | sym::UNSAFE_QUALIFIER
-                | sym::BRIDGE
-                | sym::BRIDGE_TRANSFER
-                | sym::BRIDGE_RETAINED
-        )
-    };
-    let in_bodies = analysis
-        .bodies()
-        .iter()
-        .filter(|body| body.file() == source.file)
-        .any(|body| body.tokens().all().iter().any(|token| is_qualifier(token.symbol)));
-    in_bodies
+    bodies_have(analysis, is_qualifier)
         || analysis.project_segments().any(|(_, segment)| {
             let tree = segment.tree();
             let mut own = tree

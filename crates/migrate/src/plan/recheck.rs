@@ -96,8 +96,9 @@ impl<'a> Checker<'a> {
     fn new_errors(&self, db: &Database, source: SourceId, mode: Mode, is_converted: bool) -> Vec<Diagnostic> {
         let file = &self.program.sources[source];
         let mut found: Vec<Diagnostic> = Vec::new();
+        let text = db.transient(file.file);
         for view in file.live_views() {
-            let analysis = db.analyze(db.unit(file.file, &file.flags, mode, &view.assumptions));
+            let analysis = text.analyze(&file.flags, mode, &view.assumptions);
             let mut errors = analysis.errors();
             let was_whole =
                 is_converted && view.analysis.missing_headers().is_empty() && view.assumptions.is_empty();

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity, codes};
 use objc_arc_frontend::lex::Token;
 use objc_arc_frontend::source::{FileId, Span};
-use objc_arc_frontend::{Analysis, Assumption, Branch, Database, Mode, Symbol, sym};
+use objc_arc_frontend::{Analysis, Assumption, Branch, Database, Mode, Symbol, Transient, sym};
 use objc_arc_project::CompileFlags;
 use rustc_hash::FxHashSet;
 
@@ -30,10 +30,16 @@ pub(super) fn read(db: &Database, file: FileId, flags: &Arc<CompileFlags>, asked
         mrc_only: Vec::new(),
         unreached: Vec::new(),
     };
-    source.failure =
-        guarded(file, || Reader { db, source: &mut source, seen: FxHashSet::default(), readings: 0 }.read())
-            .err();
+    source.failure = guarded(file, || {
+        Reader { db, text: db.transient(file), source: &mut source, seen: FxHashSet::default(), readings: 0 }
+            .read()
+    })
+    .err();
     source
+}
+
+pub(crate) fn taken(branches: &[Branch]) -> FxHashSet<Span> {
+    branches.iter().filter(|each| each.taken).map(|each| each.span).collect()
 }
 
 /// Errors that mean that the tree is not what the compiler would see.
@@ -44,6 +50,7 @@ pub(crate) fn breaks_tree(diagnostic: &Diagnostic) -> bool {
 
 struct Reader<'a> {
     db: &'a Database,
+    text: Transient<'a>,
     source: &'a mut SourceFile,
     /// Branches that some view has shown, or that need none.
     seen: FxHashSet<Span>,
@@ -61,7 +68,7 @@ struct Wanted {
 impl Reader<'_> {
     fn analyze(&mut self, assumptions: &[Assumption]) -> Analysis {
         self.readings += 1;
-        self.db.analyze(self.db.unit(self.source.file, &self.source.flags, Mode::Mrc, assumptions))
+        self.text.analyze(&self.source.flags, Mode::Mrc, assumptions)
     }
 
     fn read(&mut self) {
@@ -119,7 +126,7 @@ impl Reader<'_> {
         }
         let mut flags = Arc::clone(&self.source.flags);
         Arc::make_mut(&mut flags).prefix_headers.clear();
-        let analysis = self.db.analyze(self.db.unit(self.source.file, &flags, Mode::Mrc, &[]));
+        let analysis = self.text.analyze(&flags, Mode::Mrc, &[]);
         // Before clang 16, a call to an undeclared function is only a warning.
         let is_tolerated = |error: &Diagnostic| {
             let text = self.db.contents(error.at.file);
@@ -154,18 +161,10 @@ impl Reader<'_> {
     /// Keeps a view, and gives the branches that it still hides.
     fn add(&mut self, view: View) -> Vec<Wanted> {
         let branches = view.analysis.branches();
-        let taken = |branches: &[Branch]| -> FxHashSet<Span> {
-            branches.iter().filter(|each| each.taken).map(|each| each.span).collect()
-        };
         let under_mrc = taken(branches);
         if !branches.is_empty() {
-            let arc = self.db.branches(self.db.unit(
-                self.source.file,
-                &self.source.flags,
-                Mode::Arc,
-                &view.assumptions,
-            ));
-            let under_arc = taken(arc);
+            let arc = self.text.branches(&self.source.flags, Mode::Arc, &view.assumptions);
+            let under_arc = taken(&arc);
             self.source.mrc_only.extend(under_mrc.difference(&under_arc));
             self.seen.extend(under_arc);
         }

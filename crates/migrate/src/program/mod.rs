@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use classes::Classes;
-pub(crate) use configurations::breaks_tree;
+pub(crate) use configurations::{breaks_tree, taken};
 pub(crate) use routine::{Routine, RoutineId};
 
 use crate::codes;

@@ -31,6 +31,7 @@ pub(crate) struct Routine {
     pub(crate) dead: Option<Span>,
     /// The names that refer to each variable, in the order of the source.
     uses: FxHashMap<Variable, Vec<ExprId>>,
+    is_init: bool,
 }
 
 fn extent(analysis: &Analysis, body: &Body) -> Span {
@@ -85,7 +86,7 @@ impl Routine {
             body.types().variable(expr).inspect(|&variable| uses.entry(variable).or_default().push(expr));
         }
         let operations = Operations::find(body, &parents);
-        Self {
+        let routine = Self {
             source,
             analysis: Arc::clone(analysis),
             body: body.clone(),
@@ -94,7 +95,9 @@ impl Routine {
             span,
             dead,
             uses,
-        }
+            is_init: false,
+        };
+        Self { is_init: routine.acts_as_init(), ..routine }
     }
 
     pub(crate) fn tree(&self) -> &Tree {
@@ -139,6 +142,10 @@ impl Routine {
 
     /// Whether it is in the `init` family, or acts like it by replacing `self`.
     pub(crate) fn is_init(&self) -> bool {
+        self.is_init
+    }
+
+    fn acts_as_init(&self) -> bool {
         self.types().method().is_some_and(|method| {
             let is_misspelled = method.selector.as_str().to_lowercase().starts_with("initwith");
             let replaces_self =

@@ -37,13 +37,8 @@ pub(super) const PERFORM_RETAINED: Rule = Rule {
 };
 
 pub(super) fn definitions(cx: &Cx<'_>) {
-    for (id, method) in cx.methods() {
-        let defines = cx.tree[cx.env[id].container].kind.is_implementation();
-        if defines
-            && !method.is_class
-            && is_banned_selector(method.selector)
-            && method.selector != sym::DEALLOC
-        {
+    for (_, method) in cx.methods(|each| cx.is_definition(each) && is_banned_selector(each.selector)) {
+        if !method.is_class && method.selector != sym::DEALLOC {
             let text = format!("ARC forbids implementing `{}`", method.selector);
             cx.report(BANNED_SELECTOR.at(cx.method_place(&method), text));
         }

@@ -2,6 +2,7 @@
 
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{ConversionSite, MethodSource, Owner, Signature};
+use crate::syntax::MethodDecl;
 use crate::{Symbol, sym};
 
 pub(super) const CONVENTION_MISMATCH: Rule = Rule {
@@ -40,7 +41,11 @@ pub(super) fn conversions(cx: &Cx<'_>) {
 
 /// A method inherits these attributes, so it can differ only by adding one.
 pub(super) fn overrides(cx: &Cx<'_>) {
-    for (id, method) in cx.methods() {
+    let has_attributes = |method: &MethodDecl| {
+        !method.attributes.0.is_empty()
+            || method.parameters.iter().any(|&decl| !cx.tree[decl].attributes.0.is_empty())
+    };
+    for (id, method) in cx.methods(has_attributes) {
         let Owner::Class(class) = method.owner else { continue };
         let parent = cx.env.class(class).superclass();
         let Some(inherited) =

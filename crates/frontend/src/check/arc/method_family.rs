@@ -3,6 +3,7 @@
 use crate::arc::Family;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{Method, MethodSource, Owner};
+use crate::syntax::{MethodDecl, TypeKind};
 use crate::{Symbol, sym};
 
 pub(super) const METHOD_FAMILY: Rule = Rule {
@@ -24,19 +25,33 @@ pub(super) const METHOD_FAMILY: Rule = Rule {
 
 pub(super) fn check(cx: &Cx<'_>) {
     for (at, container) in cx.containers() {
-        for getter in container.properties.iter().map(|&id| cx.env.method(MethodSource::Getter(at.with(id))))
-        {
-            suits_family(cx, &getter, false);
+        for &id in &container.properties {
+            let property = &cx.tree[id];
+            let named = property.modifier(sym::GETTER).and_then(|modifier| modifier.selector);
+            let getter = named.or(cx.tree[property.decl].name.map(|name| name.symbol));
+            if getter.is_none_or(|getter| cx.env.may_be_initializer(getter)) {
+                suits_family(cx, &cx.env.method(MethodSource::Getter(at.with(id))), false);
+            }
         }
     }
-    for (id, method) in cx.methods() {
+    let returns_id = |method: &MethodDecl| {
+        method.result.is_none_or(|ty| {
+            matches!(cx.tree[ty].kind, TypeKind::Named { name: sym::ID | sym::INSTANCETYPE, .. })
+        })
+    };
+    let could_be_wrong = |method: &MethodDecl| {
+        cx.is_definition(method)
+            || method.attributes.has(sym::METHOD_FAMILY)
+            || cx.env.may_be_initializer(method.selector) && !returns_id(method)
+    };
+    for (id, method) in cx.methods(could_be_wrong) {
         let (at, result) = (cx.method_place(&method), &method.signature.result);
         if let Some(attribute) = cx.env[id].attributes.get(sym::METHOD_FAMILY)
             && attribute.argument.is_none_or(|argument| argument == sym::R_PAREN)
         {
             cx.report(METHOD_FAMILY.at(attribute.range, "`objc_method_family` needs the name of a family"));
         }
-        let defines = cx.tree[cx.env[id].container].kind.is_implementation();
+        let defines = cx.is_definition(&cx.env[id]);
         if suits_family(cx, &method, defines)
             && defines
             && let Some(declared) = cx.env.class_method(method.owner.name(), method.selector, method.is_class)

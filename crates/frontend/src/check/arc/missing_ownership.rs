@@ -19,7 +19,7 @@ pub(super) const MISSING_OWNERSHIP: Rule = Rule {
 };
 
 pub(super) fn declarations(cx: &Cx<'_>) {
-    for id in cx.tree.decl_ids() {
+    for id in cx.notable_decls() {
         let (decl, ty) = (&cx.tree[id], cx.decl_type(id));
         check(cx, &ty, decl.ty, decl.focus());
         if decl.role != DeclRole::Parameter && cx.tree.cxx().is_reference(decl.ty) {
@@ -37,7 +37,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
         }
     }
     for id in cx.tree.method_ids() {
-        if let Some(result) = cx.tree[id].result {
+        if let Some(result) = cx.tree[id].result.filter(|&result| cx.simple_type(result).is_none()) {
             check(cx, &cx.written_type(result), result, TokenRange::at(cx.tree[id].keyword));
         }
     }

@@ -63,7 +63,7 @@ fn check(cx: &Cx<'_>, ty: &Ty, at: TokenRange, action: &str) {
 }
 
 pub(super) fn declarations(cx: &Cx<'_>) {
-    for id in cx.tree.decl_ids() {
+    for id in cx.notable_decls() {
         let decl = &cx.tree[id];
         if decl.role == DeclRole::Field
             && matches!(cx.tree[decl.ty].kind, TypeKind::Array { length: None, .. })
@@ -88,7 +88,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
             }
         }
     }
-    for (id, _) in cx.methods().filter(|(id, _)| cx.tree[cx.env[*id].container].kind.is_implementation()) {
+    for (id, _) in cx.methods(|each| cx.is_definition(each)) {
         cx.env[id]
             .parameters
             .iter()

@@ -24,7 +24,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
             .map(|id| &cx.tree[id])
             .any(|each| each.decl == decl && each.modifier(sym::READONLY).is_some())
     };
-    for id in cx.tree.decl_ids() {
+    for id in cx.notable_decls() {
         let (decl, ownership) = (&cx.tree[id], cx.decl_type(id).element().ownership);
         if decl.flags.contains(DeclFlags::THREAD_LOCAL)
             && ownership.is_some_and(|own| own != Ownership::UnsafeUnretained)

@@ -37,7 +37,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
     // A header may declare weak members for the files that are built for a later system.
     let is_member = |id: DeclId| matches!(cx.tree[id].role, DeclRole::Ivar(_) | DeclRole::Property);
     let implements = cx.containers().any(|(_, container)| container.kind == ContainerKind::Implementation);
-    for id in cx.tree.decl_ids().filter(|&id| cx.env.target().supports_weak() || implements || !is_member(id))
+    for id in cx.notable_decls().filter(|&id| cx.env.target().supports_weak() || implements || !is_member(id))
     {
         let ty = cx.decl_type(id);
         let levels = std::iter::successors(Some(&ty), |ty| ty.pointee());

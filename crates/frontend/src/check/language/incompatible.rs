@@ -197,7 +197,7 @@ fn empty_returns(cx: &Cx<'_>) {
 }
 
 pub(super) fn declarations(cx: &Cx<'_>) {
-    for id in cx.tree.decl_ids() {
+    for id in cx.notable_decls() {
         let decl = &cx.tree[id];
         if matches!(cx.tree[decl.ty].kind, TypeKind::Named { .. })
             && !matches!(decl.storage, Storage::Typedef | Storage::Extern)

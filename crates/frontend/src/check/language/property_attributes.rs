@@ -2,6 +2,7 @@
 
 use crate::arc::Ownership;
 use crate::check::{Cx, Rule, RuleKind};
+use crate::sema::Simple;
 use crate::syntax::{Name, PropertyDecl};
 use crate::{Mode, sym};
 
@@ -53,6 +54,11 @@ fn conflict(cx: &Cx<'_>, property: &PropertyDecl) -> Option<(Name, String)> {
     };
     if let Some((second, _)) = owning.find(differs) {
         return exclusive(first, second);
+    }
+    match cx.simple_decl(property.decl) {
+        Some(Simple::Object) => return None,
+        Some(Simple::Scalar) if ownership == Ownership::UnsafeUnretained => return None,
+        _ => {}
     }
     let ty = cx.decl_type(property.decl);
     if ownership != Ownership::UnsafeUnretained

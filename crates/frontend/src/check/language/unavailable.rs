@@ -48,6 +48,9 @@ fn is_exempt(cx: &Cx<'_>) -> bool {
 }
 
 fn is_withdrawn(cx: &Cx<'_>, class: Symbol) -> bool {
+    if class != sym::NS_AUTORELEASE_POOL && !cx.env.may_be_unavailable(class) {
+        return false;
+    }
     match cx.env.class(class).interface {
         Some(interface) => cx.env[interface].attributes.has(sym::UNAVAILABLE),
         None => class == sym::NS_AUTORELEASE_POOL && cx.env.mode() == Mode::Arc && !cx.env.is_complete(),

@@ -35,7 +35,7 @@ pub(super) fn declarations(cx: &Cx<'_>) {
         return;
     }
     for id in
-        cx.tree.decl_ids().filter(|&id| !matches!(cx.tree[id].role, DeclRole::Ivar(_) | DeclRole::Property))
+        cx.notable_decls().filter(|&id| !matches!(cx.tree[id].role, DeclRole::Ivar(_) | DeclRole::Property))
     {
         if is_weak(&cx.decl_type(id)) {
             report(cx, cx.tree[id].focus(), "declare `__weak` storage");

@@ -99,6 +99,7 @@ pub(crate) fn infer(env: &Env, tree: &Tree, subject: Subject) -> Inference {
         }
     }
     typer.out.conversions.sort_by_key(|conversion| conversion.value);
+    typer.out.conversions.shrink_to_fit();
     typer.out
 }
 
