@@ -38,6 +38,9 @@ fn main() {
         .arg("-Wl,--gc-sections,-z,nodelete,-z,defs,-z,now,-z,noexecstack")
         .args(["-pthread", "-ldl", "-lgcc_s"]));
 
+    // The toolchain links the runtime again, under the name by which a GNUstep Base asks for it.
+    std::fs::copy("exports.map", out.join("exports.map")).expect("cannot copy exports.map");
+
     println!("cargo::metadata=lib={}", out.display());
     println!("cargo::metadata=include={}", root.join("include").display());
     println!("cargo::rustc-env=RUNTIME_TARGET={target}");

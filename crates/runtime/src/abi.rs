@@ -19,6 +19,9 @@ use crate::selector::Sel;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Imp(pub(crate) NonNull<c_void>);
 
+// SAFETY: it points to code.
+unsafe impl Sync for Imp {}
+
 impl Imp {
     pub(crate) const fn new(function: *const ()) -> Self {
         Self(NonNull::new(function.cast_mut().cast()).unwrap())

@@ -11,12 +11,12 @@ use std::ffi::c_void;
 use std::ptr;
 
 use crate::arch::handoff::with_return_address;
-use crate::dispatch;
 use crate::ffi::Hook;
 use crate::memory::{self, arc};
 use crate::object::Id;
 use crate::selector::{Sel, known};
 use crate::synchronized::{Guard, guard};
+use crate::{dispatch, images};
 
 with_return_address!(objc_getProperty(4) => get);
 
@@ -146,7 +146,16 @@ extern "C" fn objc_setEnumerationMutationHandler(handler: *mut c_void) {
 crate::arch::weak_entry!("objc_enumerationMutation" => mutated);
 
 extern "C-unwind" fn mutated(collection: Id) {
-    match (MUTATION_HANDLER.get(), collection) {
+    // A Foundation's own definition may come later in the search order than this one.
+    let foundations = || {
+        // SAFETY: it has this function's signature.
+        unsafe {
+            std::mem::transmute::<*mut c_void, Option<extern "C-unwind" fn(Id)>>(images::next_definition(
+                c"objc_enumerationMutation",
+            ))
+        }
+    };
+    match (MUTATION_HANDLER.get().or_else(foundations), collection) {
         (Some(handler), _) => handler(collection),
         (None, Some(collection)) => fatal!("collection {collection} was mutated while being enumerated"),
         (None, None) => fatal!("a collection was mutated while being enumerated"),

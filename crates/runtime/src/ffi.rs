@@ -7,10 +7,16 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
+pub(crate) const PROT_READ_WRITE: c_int = 3;
+pub(crate) const PROT_READ_EXECUTE: c_int = 5;
+
 unsafe extern "C" {
     pub(crate) safe fn malloc(size: usize) -> *mut u8;
     pub(crate) safe fn calloc(count: usize, size: usize) -> *mut u8;
     pub(crate) fn posix_memalign(result: &mut *mut u8, alignment: usize, size: usize) -> c_int;
+    pub(crate) fn realloc(memory: *mut u8, size: usize) -> *mut u8;
+    pub(crate) fn mprotect(start: *mut u8, size: usize, protection: c_int) -> c_int;
+    fn strcmp(first: *const c_char, second: *const c_char) -> c_int;
     pub(crate) fn free(memory: *mut u8);
     pub(crate) safe fn atexit(function: extern "C" fn()) -> c_int;
     fn ftrylockfile(stream: *mut c_void) -> c_int;
@@ -83,7 +89,8 @@ impl Text {
 
 impl PartialEq for Text {
     fn eq(&self, other: &Self) -> bool {
-        self.bytes() == other.bytes()
+        // SAFETY: the type's invariant.
+        self.0 == other.0 || unsafe { strcmp(self.0.as_ptr(), other.0.as_ptr()) } == 0
     }
 }
 

@@ -1,4 +1,4 @@
-//! An Objective-C runtime for the GNUstep 2.0 ABI.
+//! An Objective-C runtime for the GNUstep 2.0 ABI, which also loads modules of GCC's.
 //!
 //! The interface is C: see `include/` for the functions and `docs/runtime.md` for the design. Nothing
 //! here is public to Rust.
@@ -30,6 +30,8 @@ mod dispatch;
 mod encoding;
 mod exception;
 mod ffi;
+mod gcc;
+mod gnustep;
 mod images;
 mod loader;
 mod memory;

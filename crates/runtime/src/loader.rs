@@ -7,14 +7,14 @@ use std::ptr;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::AcqRel;
 
-use crate::abi::{Category, Imp, List, MethodList};
+use crate::abi::{Category, List, Method, MethodList};
 use crate::class::{Class, create, flag, methods};
 use crate::ffi::{Hook, Link, Text};
 use crate::memory::pool;
 use crate::protocol::{self, Protocol};
 use crate::registry::{self, Registry};
 use crate::selector::{self, Selector, known};
-use crate::{exception, images};
+use crate::{exception, gcc, gnustep, images};
 
 /// What replaces the version of a module once it is loaded.
 const LOADED: u64 = u64::MAX;
@@ -70,10 +70,18 @@ struct Module {
 static LOAD_HOOK: Hook<extern "C-unwind" fn(&'static Class, Option<&'static Category>)> = Hook::unset();
 
 /// A class or category that has just become usable.
-struct Arrival {
+pub(crate) struct Arrival {
     class: &'static Class,
     category: Option<&'static Category>,
-    load: Option<Imp>,
+    load: Option<&'static Method>,
+}
+
+/// A class that knows its superclass only by name.
+pub(crate) struct Orphan {
+    pub(crate) class: &'static Class,
+    pub(crate) superclass: Option<Text>,
+    /// What it was translated from, if its module has GCC's ABI.
+    pub(crate) record: Option<&'static gcc::ClassRecord>,
 }
 
 #[unsafe(no_mangle)]
@@ -94,8 +102,16 @@ extern "C-unwind" fn __objc_load(module: &'static Module) {
     drop(selectors);
 
     let arrivals = register(module, &mut registry::lock());
+    announce(arrivals);
+}
+
+/// Runs each `+load`, and tells the program.
+pub(crate) fn announce(arrivals: Vec<Arrival>) {
+    for arrival in arrivals.iter().filter(|arrival| arrival.category.is_none()) {
+        gnustep::note_linked(arrival.class);
+    }
     for Arrival { class, category, load } in arrivals {
-        if let Some(load) = load {
+        if let Some(load) = load.and_then(Method::imp) {
             let pool = pool::objc_autoreleasePoolPush();
             // SAFETY: `+load` takes and returns nothing, and the pool is this thread's innermost.
             unsafe {
@@ -109,7 +125,6 @@ extern "C-unwind" fn __objc_load(module: &'static Module) {
     }
 }
 
-/// Returns the arrivals in the order for `+load`: superclasses, subclasses, then categories.
 fn register(module: &'static Module, registry: &mut Registry) -> Vec<Arrival> {
     for protocol in module.protocols.entries(1) {
         protocol::adopt(protocol, registry);
@@ -129,15 +144,58 @@ fn register(module: &'static Module, registry: &mut Registry) -> Vec<Arrival> {
             registry.aliases.add(alias.name.bytes(), class);
         }
     }
-    registry.waiting_classes.extend(module.classes.entries(0));
+    let mut orphans = Vec::new();
+    for &class in module.classes.entries(0) {
+        if class.has(flag::NAMES_SUPERCLASS) {
+            orphans.push(Orphan { class, superclass: class.take_superclass_name(), record: None });
+        } else {
+            registry.waiting_classes.push(class);
+        }
+    }
     registry.waiting_categories.extend(module.categories.entries(1));
+    let arrivals = settle(orphans, registry);
+    // This module may be what the others were waiting for.
+    let earlier =
+        if registry.orphans.is_empty() { std::mem::take(&mut registry.deferred) } else { Vec::new() };
+    earlier.into_iter().chain(arrivals).collect()
+}
 
-    let mut arrivals = link_classes(registry);
+/// Makes usable whatever can be. Returns it in the order for `+load`: superclasses, subclasses, then
+/// categories.
+pub(crate) fn settle(orphans: Vec<Orphan>, registry: &mut Registry) -> Vec<Arrival> {
+    let mut arrivals = Vec::new();
+    for orphan in orphans {
+        match orphan.superclass.map(|name| (name, registry.class_named(name))) {
+            Some((name, None)) => registry.orphans.get_or_insert_with(name.bytes(), Vec::new).push(orphan),
+            found => arrivals.extend(link(orphan.class, found.and_then(|it| it.1), orphan.record, registry)),
+        }
+    }
+    arrivals.extend(link_classes(registry));
+    gcc::adopt_static_instances(registry);
     for category in std::mem::take(&mut registry.waiting_categories) {
-        match category.class_name.and_then(|name| registry.classes.get(name.bytes())) {
-            Some(&class) => arrivals.push(attach(category, class, registry)),
+        match category.class_name.and_then(|name| registry.class_named(name)) {
+            Some(class) => arrivals.push(attach(category, class, registry)),
             None => registry.waiting_categories.push(category),
         }
+    }
+    arrivals
+}
+
+/// Links a class, and then the orphans that descend from it.
+fn link(
+    class: &'static Class,
+    superclass: Option<&'static Class>,
+    record: Option<&'static gcc::ClassRecord>,
+    registry: &mut Registry,
+) -> Vec<Arrival> {
+    let (mut arrivals, mut pending) = (Vec::new(), vec![(class, superclass, record)]);
+    while let Some((class, superclass, record)) = pending.pop() {
+        class.link(superclass, registry);
+        record.into_iter().for_each(|record| gcc::note_linked(record, class));
+        create::publish(class, registry);
+        arrivals.push(Arrival { class, category: None, load: load_method(class.meta().methods.get()) });
+        let orphans = registry.orphans.remove(class.name.bytes()).unwrap_or_default();
+        pending.extend(orphans.iter().rev().map(|orphan| (orphan.class, Some(class), orphan.record)));
     }
     arrivals
 }
@@ -158,9 +216,7 @@ fn link_classes(registry: &mut Registry) -> Vec<Arrival> {
             continue;
         }
         for class in unlinked.into_iter().rev() {
-            class.link(registry);
-            create::publish(class, registry);
-            arrivals.push(Arrival { class, category: None, load: load_method(class.meta().methods.get()) });
+            arrivals.extend(link(class, class.superclass(), None, registry));
         }
     }
     arrivals
@@ -192,6 +248,6 @@ fn attach(category: &'static Category, class: &'static Class, registry: &Registr
 }
 
 /// `+load` is neither inherited nor overridden, so it is found in one list, not by dispatch.
-fn load_method(list: Option<&'static MethodList>) -> Option<Imp> {
-    list?.items().find(|method| *method.selector == known::LOAD)?.imp()
+fn load_method(list: Option<&'static MethodList>) -> Option<&'static Method> {
+    list?.items().find(|method| *method.selector == known::LOAD)
 }

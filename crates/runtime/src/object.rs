@@ -5,8 +5,9 @@ use std::fmt;
 use std::ptr::{self, NonNull};
 
 use crate::blocks::Block;
-use crate::class::{Class, flag};
+use crate::class::{Class, create, flag, hidden};
 use crate::ffi::{Link, Text};
+use crate::gnustep;
 use crate::memory::count::RefCount;
 
 /// The low bits that mark a pointer as holding its value, not an address.
@@ -62,6 +63,11 @@ impl Object {
     #[inline]
     pub(crate) fn try_class(self) -> Option<&'static Class> {
         if self.is_tagged() { TAGGED_CLASSES[self.address() & TAG_MASK].get() } else { self.isa().get() }
+    }
+
+    /// The class, if the first word is a linked one. It need not be initialised.
+    pub(crate) fn checked_class(self) -> Option<&'static Class> {
+        crate::registry::lock().linked.get(self.isa().address()).copied()
     }
 
     #[cold]
@@ -161,7 +167,7 @@ pub(crate) fn address_of(id: Id) -> usize {
 
 #[unsafe(no_mangle)]
 extern "C" fn object_getClass(object: Id) -> Option<&'static Class> {
-    object?.try_class()
+    object?.try_class().map(Class::visible)
 }
 
 #[unsafe(no_mangle)]
@@ -174,17 +180,34 @@ extern "C" fn object_isClass(object: Id) -> bool {
     object.and_then(Object::as_class).is_some()
 }
 
+/// Libraries also call this to make an object of bare memory, so the old class is not to be trusted.
+///
+/// # Safety
+///
+/// `class` is null, a class, or what GNUstep Base marks a dead object with.
 #[unsafe(no_mangle)]
-extern "C" fn object_setClass(object: Id, class: Option<&'static Class>) -> Option<&'static Class> {
-    let (object, class) = (object?, class?);
-    let old = object.try_class();
-    if !object.is_tagged() {
-        if old.is_some_and(|old| old.traits() & flag::HAS_COUNT != 0) {
-            class.set_flags(flag::HAS_COUNT);
-        }
-        object.set_class(class);
+unsafe extern "C-unwind" fn object_setClass(object: Id, class: *const Class) -> *const Class {
+    let Some(object) = object.filter(|_| !class.is_null()) else { return ptr::null() };
+    if object.is_tagged() {
+        return object.try_class().map_or(ptr::null(), ptr::from_ref);
     }
-    old
+    let hidden = hidden::of(object);
+    let old = hidden.map_or(object.isa().address(), |hidden| hidden.visible().address());
+    if gnustep::is_burial(class) {
+        gnustep::note_burial(object, class);
+        return ptr::with_exposed_provenance(old);
+    }
+    // SAFETY: the other cases are dealt with above.
+    let class = unsafe { &*class };
+    let is_counted = |class: &'static Class| class.traits() & flag::HAS_COUNT != 0;
+    if !class.has(flag::HAS_COUNT) && old != 0 && object.checked_class().is_some_and(is_counted) {
+        class.set_flags(flag::HAS_COUNT);
+    }
+    match hidden {
+        Some(_) => _ = create::class_setSuperclass(hidden, Some(class)),
+        None => object.set_class(class),
+    }
+    ptr::with_exposed_provenance(old)
 }
 
 #[unsafe(no_mangle)]

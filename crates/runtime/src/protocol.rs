@@ -2,6 +2,9 @@
 //!
 //! Each module that mentions a protocol has a copy of it. The first to load is the canonical one, and
 //! two protocols are equal if their names are.
+//!
+//! A protocol of GCC's ABI is *short*: it ends after the first two lists of methods, and the program has
+//! its address. Those two words then lead to a whole copy.
 
 use std::ffi::c_uint;
 
@@ -32,8 +35,44 @@ impl Protocol {
         registry.protocols.get(self.name.bytes()).unwrap_or(&self)
     }
 
-    fn methods(&self, required: Bool, instance: Bool) -> &Link<DescriptionList> {
-        &self.methods[usize::from(required == 0)][usize::from(instance == 0)]
+    fn empty(name: Text) -> Self {
+        Self {
+            isa: Link::new(&PROTOCOL),
+            name,
+            protocols: Link::null(),
+            methods: [const { [const { Link::null() }; 2] }; 2],
+            properties: [const { [const { Link::null() }; 2] }; 2],
+        }
+    }
+
+    /// The mark of a short protocol, which is its own address, and its whole copy.
+    fn detour(&self) -> &[Link<Protocol>; 2] {
+        // SAFETY: all links are alike.
+        unsafe { &*std::ptr::from_ref(&self.methods[0]).cast() }
+    }
+
+    fn is_short(&self) -> bool {
+        self.detour()[0].address() == std::ptr::from_ref(self).addr()
+    }
+
+    fn whole(&self) -> &Self {
+        if self.is_short() { self.detour()[1].get().unwrap_or(self) } else { self }
+    }
+
+    /// Makes this a short protocol, and returns its whole copy to be filled in.
+    pub(crate) fn extend(&'static self, registry: &mut Registry) -> &'static Self {
+        let whole = registry.keep(Owner::of(self), Self::empty(self.name), 0);
+        self.detour()[0].set(Some(self));
+        self.detour()[1].set(Some(whole));
+        whole
+    }
+
+    fn method_count(&self) -> usize {
+        self.whole().methods.iter().flatten().filter_map(Link::get).map(|list| list.shape().0).sum()
+    }
+
+    pub(crate) fn methods(&self, required: Bool, instance: Bool) -> &Link<DescriptionList> {
+        &self.whole().methods[usize::from(required == 0)][usize::from(instance == 0)]
     }
 
     fn own_methods(
@@ -44,8 +83,8 @@ impl Protocol {
         self.methods(required, instance).get().into_iter().flat_map(List::items)
     }
 
-    fn properties(&self, required: Bool, instance: Bool) -> &Link<PropertyList> {
-        &self.properties[usize::from(instance == 0)][usize::from(required == 0)]
+    pub(crate) fn properties(&self, required: Bool, instance: Bool) -> &Link<PropertyList> {
+        &self.whole().properties[usize::from(instance == 0)][usize::from(required == 0)]
     }
 
     /// The first answer that this protocol or one that it adopts gives, depth first.
@@ -91,7 +130,11 @@ impl Protocol {
 
 pub(crate) fn adopt(protocol: &'static Protocol, registry: &mut Registry) {
     protocol.isa.set(Some(&PROTOCOL));
-    registry.protocols.add(protocol.name.bytes(), protocol);
+    let canonical = registry.protocols.get_or_insert_with(protocol.name.bytes(), || protocol);
+    // GCC leaves out optional methods and properties.
+    if canonical.is_short() && (!protocol.is_short() || protocol.method_count() > canonical.method_count()) {
+        *canonical = protocol;
+    }
 }
 
 /// A declared method as callers expect it: no types in the selector, and no class names in the types.
@@ -213,13 +256,7 @@ extern "C" fn objc_allocateProtocol(name: Option<Text>) -> Option<&'static Proto
     if registry.protocols.get(name.bytes()).is_some() {
         return None;
     }
-    let protocol = Box::leak(Box::new(Protocol {
-        isa: Link::new(&PROTOCOL),
-        name: Text::allocate(name.bytes()),
-        protocols: Link::null(),
-        methods: [const { [const { Link::null() }; 2] }; 2],
-        properties: [const { [const { Link::null() }; 2] }; 2],
-    }));
+    let protocol = Box::leak(Box::new(Protocol::empty(Text::allocate(name.bytes()))));
     registry.draft_protocols.push(protocol);
     Some(protocol)
 }

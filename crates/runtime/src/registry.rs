@@ -5,6 +5,8 @@ use std::ptr::{self, NonNull};
 use crate::abi::{Category, List, Method};
 use crate::class::Class;
 use crate::ffi::{Text, free, zeroed};
+use crate::gcc::StaticInstances;
+use crate::loader::{Arrival, Orphan};
 use crate::protocol::Protocol;
 use crate::sync::{self, Mutex, MutexGuard};
 use crate::table::Table;
@@ -20,6 +22,12 @@ pub(crate) struct Registry {
     pub(crate) draft_protocols: Vec<&'static Protocol>,
     /// Classes whose superclass is in a module that has yet to load.
     pub(crate) waiting_classes: Vec<&'static Class>,
+    /// Classes that name a superclass which has yet to load, by that name.
+    pub(crate) orphans: Table<&'static [u8], Vec<Orphan>>,
+    /// What modules of GCC's ABI have brought while there were orphans.
+    pub(crate) deferred: Vec<Arrival>,
+    /// The literals of such modules whose class has yet to load.
+    pub(crate) waiting_instances: Vec<&'static StaticInstances>,
     /// Categories whose class has yet to load.
     pub(crate) waiting_categories: Vec<&'static Category>,
     /// The retain, release and allocation methods whose implementation has been replaced.
@@ -40,6 +48,9 @@ static REGISTRY: Mutex<Registry> = Mutex::new(Registry {
     protocols: Table::new(),
     draft_protocols: Vec::new(),
     waiting_classes: Vec::new(),
+    orphans: Table::new(),
+    deferred: Vec::new(),
+    waiting_instances: Vec::new(),
     waiting_categories: Vec::new(),
     replaced: Vec::new(),
     owned: Table::new(),

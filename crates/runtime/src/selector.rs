@@ -174,6 +174,22 @@ impl Selectors {
         }
     }
 
+    /// `keep` gives a text that lasts for ever.
+    pub(crate) fn intern(&mut self, text: Text, types: Option<Text>, keep: impl Fn(Text) -> Text) -> Sel {
+        let entry = self.entry(text, &keep);
+        entry.find(types).unwrap_or_else(|| {
+            let selector =
+                Box::leak(Box::new(Selector { name: Link::new(entry.name), types: types.map(keep) }));
+            entry.add(selector);
+            selector
+        })
+    }
+
+    /// A selector for each signature that the name is known with.
+    pub(crate) fn typed(&self, name: Text) -> &[Sel] {
+        self.entries.get(name.bytes()).map_or(&[], |entry| &entry.typed)
+    }
+
     /// Whether `key` is that of a registered selector. It may be any number.
     pub(crate) fn has_key(&self, key: usize) -> bool {
         let within = |&(start, size): &(&Name, usize)| {
@@ -200,14 +216,7 @@ impl Entry {
 }
 
 pub(crate) fn register(text: Text, types: Option<Text>) -> Sel {
-    let copy = |text: Text| Text::allocate(text.bytes());
-    let mut selectors = table();
-    let entry = selectors.entry(text, copy);
-    entry.find(types).unwrap_or_else(|| {
-        let selector = Box::leak(Box::new(Selector { name: Link::new(entry.name), types: types.map(copy) }));
-        entry.add(selector);
-        selector
-    })
+    table().intern(text, types, |text| Text::allocate(text.bytes()))
 }
 
 #[unsafe(no_mangle)]
@@ -245,13 +254,13 @@ extern "C" fn sel_isEqual(first: Option<Sel>, second: Option<Sel>) -> bool {
 /// `out` is null or has room for `room` items.
 unsafe fn copy_typed<T>(name: Option<Text>, out: *mut T, room: c_uint, item: impl Fn(Sel) -> T) -> c_uint {
     let selectors = table();
-    let Some(entry) = name.and_then(|name| selectors.entries.get(name.bytes())) else { return 0 };
+    let typed = name.map_or(&[][..], |name| selectors.typed(name));
     let room = if out.is_null() { 0 } else { room as usize };
-    for (index, selector) in entry.typed.iter().take(room).enumerate() {
+    for (index, selector) in typed.iter().take(room).enumerate() {
         // SAFETY: `index` is below `room`.
         unsafe { out.add(index).write(item(selector)) };
     }
-    entry.typed.len() as c_uint
+    typed.len() as c_uint
 }
 
 #[unsafe(no_mangle)]

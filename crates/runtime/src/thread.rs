@@ -6,6 +6,7 @@ use std::ptr;
 use crate::dispatch::legacy::Slot;
 use crate::dispatch::resolve::Resolving;
 use crate::exception::Caught;
+use crate::gnustep::pool::Opening;
 use crate::memory::pool::Pool;
 use crate::object::Id;
 
@@ -21,7 +22,9 @@ pub(crate) struct Thread {
     pub(crate) caught: Cell<Option<Box<Caught>>>,
     /// The innermost dynamic method resolution that is running.
     pub(crate) resolving: Cell<*const Resolving>,
-    /// The result of the last `objc_msg_lookup_sender`.
+    /// The innermost `NSAutoreleasePool` of an adapted GNUstep Base.
+    pub(crate) opening: Cell<*const Opening>,
+    /// The result of the last look-up that gives a slot.
     pub(crate) slot: Cell<Slot>,
 }
 

@@ -14,6 +14,7 @@ OBJC_EXPORT const char *objc_skip_type_qualifiers(const char *type);
 OBJC_EXPORT const char *objc_skip_typespec(const char *type);
 /* Also skips the frame offset that follows a type in a method's encoding. */
 OBJC_EXPORT const char *objc_skip_argspec(const char *type);
+OBJC_EXPORT const char *objc_skip_offset(const char *type);
 
 #define _F_CONST 0x01
 #define _F_IN 0x01
@@ -39,5 +40,7 @@ OBJC_EXPORT BOOL objc_layout_structure_next_member(struct objc_struct_layout *la
 /* After the last member, this gives the size and alignment of the whole. */
 OBJC_EXPORT void objc_layout_structure_get_info(struct objc_struct_layout *layout, unsigned *offset,
                                                 unsigned *alignment, const char **type);
+/* Passes over the remaining members. */
+OBJC_EXPORT void objc_layout_finish_structure(struct objc_struct_layout *layout, unsigned *size, unsigned *alignment);
 
 #endif

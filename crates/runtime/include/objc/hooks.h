@@ -14,6 +14,7 @@ OBJC_EXPORT id (*objc_proxy_lookup)(id receiver, SEL selector);
 /* With no other receiver: a function to take the message. They are tried in this order. */
 OBJC_EXPORT IMP (*__objc_msg_forward2)(id receiver, SEL selector);
 OBJC_EXPORT struct objc_slot *(*__objc_msg_forward3)(id receiver, SEL selector);
+OBJC_EXPORT IMP (*__objc_msg_forward)(SEL selector);
 
 /* The handler that objc_setUncaughtExceptionHandler sets. */
 OBJC_EXPORT void (*_objc_unexpected_exception)(id exception);

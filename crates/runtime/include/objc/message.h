@@ -45,7 +45,20 @@ struct objc_slot {
     SEL selector;
 };
 
-/* The slot lasts until the thread calls this again. */
+/* Such a slot lasts until the thread's next look-up. */
 OBJC_EXPORT struct objc_slot *objc_msg_lookup_sender(OBJC_UNRETAINED id *receiver, SEL selector, id sender);
+OBJC_EXPORT struct objc_slot *objc_slot_lookup_super(struct objc_super *target, SEL selector);
+/* NULL if the class has no such method. */
+OBJC_EXPORT struct objc_slot *objc_get_slot(Class cls, SEL selector);
+
+/* Such a slot may be kept while objc_method_cache_version is the version that came with it. With no
+ * version, or one of 0, it lasts until the thread's next look-up. */
+struct objc_slot2 {
+    IMP method;
+};
+OBJC_EXPORT volatile uint64_t objc_method_cache_version;
+OBJC_EXPORT struct objc_slot2 *objc_get_slot2(Class cls, SEL selector, uint64_t *version);
+OBJC_EXPORT struct objc_slot2 *objc_slot_lookup_version(OBJC_UNRETAINED id *receiver, SEL selector, uint64_t *version);
+OBJC_EXPORT struct objc_slot2 *objc_slot_lookup_super2(struct objc_super *target, SEL selector);
 
 #endif

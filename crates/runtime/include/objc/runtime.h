@@ -52,6 +52,10 @@ OBJC_EXPORT void object_setIvarWithStrongDefault(id object, Ivar ivar, id value)
 OBJC_EXPORT Ivar object_getInstanceVariable(id object, const char *name, void **value);
 OBJC_EXPORT Ivar object_setInstanceVariable(id object, const char *name, void *value);
 
+/* Methods of this one object. A tagged pointer, a literal and a block can have none. */
+OBJC_EXPORT BOOL object_addMethod_np(id object, SEL name, IMP imp, const char *types);
+OBJC_EXPORT IMP object_replaceMethod_np(id object, SEL name, IMP imp, const char *types);
+
 /* Weak references, for MRC code. Store nil before the slot goes away. */
 
 OBJC_EXPORT id objc_storeWeak(id *slot, id value);

@@ -1,6 +1,7 @@
 //! All the machine-specific code: x86-64 with the System V calling convention.
 
 pub(crate) mod handoff;
+pub(crate) mod redirect;
 pub(crate) mod send;
 pub(crate) mod trampoline;
 

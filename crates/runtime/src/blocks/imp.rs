@@ -12,19 +12,16 @@ use super::{Block, RETURNS_STRUCTURE, objc_retainBlock};
 use crate::abi::Imp;
 use crate::arch::trampoline::{PAGE_SIZE, STUB, STUB_SIZE, enter, enter_with_result};
 use crate::encoding;
-use crate::ffi::Text;
+use crate::ffi::{PROT_READ_EXECUTE, PROT_READ_WRITE, Text, mprotect};
 use crate::memory::arc;
 use crate::object::{Id, Object};
 use crate::sync::{Mutex, lock};
 
-const PROT_READ_WRITE: c_int = 3;
-const PROT_READ_EXECUTE: c_int = 5;
 const MAP_PRIVATE_ANONYMOUS: c_int = 0x22;
 
 unsafe extern "C" {
     fn mmap(hint: *mut u8, size: usize, protection: c_int, flags: c_int, file: c_int, offset: i64)
     -> *mut u8;
-    fn mprotect(start: *mut u8, size: usize, protection: c_int) -> c_int;
 }
 
 #[repr(C)]

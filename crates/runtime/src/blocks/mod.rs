@@ -158,7 +158,7 @@ unsafe extern "C-unwind" fn _Block_copy(block: Id) -> Id {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn _Block_release(block: Id) {
+pub(crate) unsafe extern "C-unwind" fn _Block_release(block: Id) {
     // SAFETY: the caller passes nil or a block, and owns a reference if it is on the heap.
     unsafe { arc::objc_release(block.filter(|&block| Block::of(block).has(ON_HEAP))) };
 }
@@ -167,7 +167,7 @@ unsafe extern "C-unwind" fn _Block_release(block: Id) {
 ///
 /// `field` is in a heap block or `__block` variable that is being set up, and `kind` describes `value`.
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn _Block_object_assign(field: *mut Id, value: Id, kind: c_int) {
+pub(crate) unsafe extern "C-unwind" fn _Block_object_assign(field: *mut Id, value: Id, kind: c_int) {
     // SAFETY: the caller vouches for all three.
     unsafe {
         *field = match kind {
@@ -190,7 +190,7 @@ unsafe extern "C-unwind" fn _Block_object_assign(field: *mut Id, value: Id, kind
 ///
 /// `value` is from `_Block_object_assign` with the same `kind`, or is a `__block` variable whose scope ends.
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn _Block_object_dispose(value: Id, kind: c_int) {
+pub(crate) unsafe extern "C-unwind" fn _Block_object_dispose(value: Id, kind: c_int) {
     let Some(object) = value else { return };
     // SAFETY: the caller vouches for both.
     unsafe {

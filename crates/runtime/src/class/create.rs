@@ -3,22 +3,21 @@
 use std::ptr;
 
 use super::{Class, flag, initialize, layout};
-use crate::dispatch::cache;
+use crate::dispatch::{cache, legacy};
 use crate::ffi::{Text, zeroed};
 use crate::memory::{associations, weak};
 use crate::object::{Object, TAGGED_CLASSES};
 use crate::registry::{self, Owner, Registry};
 
 /// Links `class`, which the runtime has made, together with a new metaclass.
-pub(super) fn complete(
+pub(crate) fn complete(
     class: &'static Class,
     superclass: Option<&'static Class>,
     extra: usize,
     registry: &mut Registry,
 ) {
     class.isa.set(Some(registry.keep(Owner::of(class), Class::new(class.name, flag::META), extra)));
-    class.superclass.set(superclass);
-    class.link(registry);
+    class.link(superclass, registry);
 }
 
 #[unsafe(no_mangle)]
@@ -34,17 +33,28 @@ extern "C" fn objc_allocateClassPair(
     {
         return None;
     }
+    Some(allocate(superclass, name, flag::UNDER_CONSTRUCTION, extra, &mut registry))
+}
+
+/// A linked class that has no entry under its name.
+pub(super) fn allocate(
+    superclass: Option<&'static Class>,
+    name: Text,
+    flags: usize,
+    extra: usize,
+    registry: &mut Registry,
+) -> &'static Class {
     let name = Text::allocate(name.bytes());
     let memory = zeroed(size_of::<Class>().saturating_add(extra));
     // SAFETY: the memory is new and large enough.
     let class = unsafe {
-        memory.cast().write(Class::new(name, flag::DYNAMIC | flag::UNDER_CONSTRUCTION));
+        memory.cast().write(Class::new(name, flag::DYNAMIC | flags));
         memory.cast::<Class>().as_ref()
     };
     registry.own(Owner::of(class), name.memory());
     registry.own(Owner::of(class), memory);
-    complete(class, superclass, extra, &mut registry);
-    Some(class)
+    complete(class, superclass, extra, registry);
+    class
 }
 
 #[unsafe(no_mangle)]
@@ -66,7 +76,7 @@ pub(crate) fn publish(class: &'static Class, registry: &mut Registry) {
 ///
 /// The class has no instances, and nothing uses it or its metadata afterwards.
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn objc_disposeClassPair(class: *const Class) {
+pub(crate) unsafe extern "C-unwind" fn objc_disposeClassPair(class: *const Class) {
     // SAFETY: the caller passes a class or null.
     let Some(class) = (unsafe { class.as_ref() }) else { return };
     let meta = class.meta();
@@ -92,6 +102,7 @@ unsafe extern "C-unwind" fn objc_disposeClassPair(class: *const Class) {
     }
     TAGGED_CLASSES.iter().filter(|tag| tag.get() == Some(class)).for_each(|tag| tag.set(None));
     registry.linked.remove(class.address());
+    legacy::note_change();
     for half in [meta, class] {
         registry.replaced.retain(|&method| !half.methods.items().any(|own| ptr::eq(own, method)));
         half.reparent(None, &registry);
@@ -119,6 +130,7 @@ pub(crate) extern "C-unwind" fn class_setSuperclass(
         return old;
     }
     class.place_under(Some(superclass), &registry);
+    legacy::note_change();
     for affected in [class, class.meta()].into_iter().flat_map(|half| half.subtree(&registry)) {
         cache::empty(affected, &registry);
         affected.forget_traits(&registry);

@@ -5,13 +5,16 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Class;
+use super::{Class, flag};
 use crate::abi::Ivar;
 
 pub(crate) const HEADER_SIZE: usize = crate::object::HEADER.unsigned_abs();
 
 pub(super) fn lay_out(class: &'static Class) {
     let superclass = class.superclass();
+    if class.has(flag::FIXED_LAYOUT) {
+        return check_fixed(class);
+    }
     class.size.store(superclass.map_or(0, Class::size) as isize, Relaxed);
     class.alignment.store(superclass.map_or(1, Class::alignment), Relaxed);
 
@@ -29,9 +32,30 @@ pub(super) fn lay_out(class: &'static Class) {
     class.size.fetch_max(size_of::<usize>() as isize, Relaxed);
 }
 
+/// The compiler saw only the variables that the superclass's interface shows.
+fn check_fixed(class: &'static Class) {
+    let Some(superclass) = class.superclass() else { return };
+    let is_movable = !superclass.has(flag::FIXED_LAYOUT);
+    if is_movable && class.ivars().next().is_some_and(|first| (first.offset() as usize) < superclass.size()) {
+        fatal!(
+            "the instance variables of {} overlap those of {}, which its compiler could not see",
+            class.name,
+            superclass.name
+        );
+    }
+    cover(class, superclass);
+}
+
+/// How far into its allocation an instance starts.
+#[inline]
+pub(crate) fn prefix(flags: usize) -> usize {
+    if flags & flag::PADDED != 0 { 2 * HEADER_SIZE } else { HEADER_SIZE }
+}
+
 /// Adds room at the end of an instance, and returns its offset.
 pub(super) fn reserve(class: &Class, size: usize, alignment: usize) -> usize {
-    let offset = (HEADER_SIZE + class.size()).next_multiple_of(alignment) - HEADER_SIZE;
+    let prefix = prefix(class.flags());
+    let offset = (prefix + class.size()).next_multiple_of(alignment) - prefix;
     class.size.store((offset + size) as isize, Relaxed);
     class.alignment.fetch_max(alignment, Relaxed);
     offset

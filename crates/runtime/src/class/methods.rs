@@ -5,7 +5,7 @@ use std::ptr;
 
 use super::{Class, traits};
 use crate::abi::{Imp, List, Method, MethodList};
-use crate::dispatch::{cache, resolve};
+use crate::dispatch::{cache, legacy, resolve};
 use crate::ffi::{Out, Text, copy_list};
 use crate::registry::{self, Owner, Registry};
 use crate::selector::{self, Sel};
@@ -20,13 +20,14 @@ pub(crate) fn attach(class: &'static Class, list: &'static MethodList, registry:
     }
 }
 
-pub(super) fn add(class: &'static Class, name: Sel, imp: Imp, types: Option<Text>, registry: &mut Registry) {
+pub(crate) fn add(class: &'static Class, name: Sel, imp: Imp, types: Option<Text>, registry: &mut Registry) {
     let method = Method::new(selector::register(name.text(), types.or(name.types)), imp);
     attach(class, registry.keep_list(Owner::of(class), vec![method]), registry);
 }
 
 /// Brings up to date what `classes` remember about the method for `selector`.
 fn announce(selector: Sel, classes: &[&'static Class], registry: &Registry) {
+    legacy::note_change();
     let changes_traits = traits::depend_on(selector);
     for class in classes {
         cache::refresh(class, selector, registry);
@@ -48,7 +49,7 @@ fn replace(method: &'static Method, imp: Imp, registry: &mut Registry) -> Option
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn class_addMethod(
+pub(crate) extern "C" fn class_addMethod(
     class: Option<&'static Class>,
     name: Option<Sel>,
     imp: Option<Imp>,
@@ -64,7 +65,7 @@ extern "C" fn class_addMethod(
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn class_replaceMethod(
+pub(crate) extern "C" fn class_replaceMethod(
     class: Option<&'static Class>,
     name: Option<Sel>,
     imp: Option<Imp>,

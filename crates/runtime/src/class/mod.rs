@@ -2,11 +2,12 @@
 
 pub(crate) mod builtin;
 pub(crate) mod create;
+pub(crate) mod hidden;
 pub(crate) mod initialize;
 mod ivars;
 pub(crate) mod layout;
 pub(crate) mod methods;
-mod query;
+pub(crate) mod query;
 pub(crate) mod traits;
 
 use std::iter::successors;
@@ -24,6 +25,8 @@ use crate::selector::{Selector, known};
 pub(crate) mod flag {
     /// Set by the compiler.
     pub(crate) const META: usize = 1 << 0;
+    /// Set by our compiler: `superclass` holds a name, since the class may be one of GCC's.
+    pub(crate) const NAMES_SUPERCLASS: usize = 1 << 7;
     /// `+initialize` has returned, here and in every superclass. Direct methods test this bit.
     pub(crate) const READY: usize = 1 << 8;
     /// The class is laid out and in the hierarchy.
@@ -57,6 +60,15 @@ pub(crate) mod flag {
     pub(crate) const PLAIN_FREE: usize = 1 << 23;
     pub(crate) const TRAITS: usize =
         TRAITS_KNOWN | COUNTED | POOLED | TRIVIAL_ALLOC | TRIVIAL_INIT | PLAIN_CREATE | PLAIN_FREE;
+
+    /// The compiler has settled the offsets and the size, as GCC does.
+    pub(crate) const FIXED_LAYOUT: usize = 1 << 24;
+    /// A spare word precedes the header, so that instances are as aligned as memory from `malloc`.
+    pub(crate) const PADDED: usize = 1 << 25;
+    /// It descends from a root class of an adapted GNUstep Base, so every instance has a header.
+    pub(crate) const GNUSTEP: usize = 1 << 26;
+    /// Made for the methods of one object.
+    pub(crate) const HIDDEN: usize = 1 << 27;
 }
 
 /// The compiler fills in the fields that describe the source, and leaves the rest zero for us.
@@ -115,6 +127,22 @@ impl Class {
         }
     }
 
+    /// Completes a class that was translated from another ABI.
+    pub(crate) fn describe_instances(&self, meta: &'static Class, size: isize, ivars: &'static IvarList) {
+        self.isa.set(Some(meta));
+        self.size.store(size, Relaxed);
+        self.ivars.set(Some(ivars));
+    }
+
+    /// Takes the name out of a class that has `NAMES_SUPERCLASS`.
+    pub(crate) fn take_superclass_name(&self) -> Option<Text> {
+        // SAFETY: the flag says that it is a string.
+        let name = unsafe { Text::from_ptr(ptr::with_exposed_provenance::<u8>(self.superclass.address())) };
+        self.superclass.set(None);
+        self.clear_flags(flag::NAMES_SUPERCLASS);
+        name
+    }
+
     pub(crate) fn address(&self) -> usize {
         ptr::from_ref(self).addr()
     }
@@ -146,6 +174,12 @@ impl Class {
     #[inline]
     pub(crate) fn ancestry(&'static self) -> impl Iterator<Item = &'static Class> {
         successors(Some(self), |class| class.superclass())
+    }
+
+    /// This class, or the one that it stands in for if it is hidden.
+    #[inline]
+    pub(crate) fn visible(&'static self) -> &'static Class {
+        if self.has(flag::HIDDEN) { self.superclass().unwrap_or(self) } else { self }
     }
 
     /// The metaclass, or `self` if it is one.
@@ -230,14 +264,17 @@ impl Class {
         }
     }
 
-    /// Lays out a class whose superclass is linked, and puts it in the hierarchy.
-    pub(crate) fn link(&'static self, registry: &mut Registry) {
+    /// Lays out a class under one that is linked, and puts it in the hierarchy.
+    pub(crate) fn link(&'static self, superclass: Option<&'static Class>, registry: &mut Registry) {
         let meta = self.meta();
+        self.superclass.set(superclass);
+        let inherited = superclass.map_or(0, Class::flags) & (flag::PADDED | flag::GNUSTEP);
+        self.set_flags(inherited | if inherited & flag::GNUSTEP != 0 { flag::HAS_COUNT } else { 0 });
         meta.instance.set(Some(self));
         meta.size.store(size_of::<Class>() as isize, Relaxed);
         layout::lay_out(self);
         self.note_cxx_methods();
-        self.place_under(self.superclass(), registry);
+        self.place_under(superclass, registry);
         meta.set_flags(flag::LINKED | flag::IMMORTAL);
         self.set_flags(flag::LINKED);
         registry.linked.add(self.address(), self);

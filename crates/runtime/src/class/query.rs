@@ -8,7 +8,7 @@ use crate::ffi::{Hook, Out, Text, copy_list};
 use crate::registry::{self, Owner};
 
 #[unsafe(export_name = "_objc_lookup_class")]
-static LOOKUP_HOOK: Hook<extern "C-unwind" fn(Text) -> Option<&'static Class>> = Hook::unset();
+pub(crate) static LOOKUP_HOOK: Hook<extern "C-unwind" fn(Text) -> Option<&'static Class>> = Hook::unset();
 
 #[unsafe(no_mangle)]
 extern "C" fn objc_lookUpClass(name: Option<Text>) -> Option<&'static Class> {
@@ -16,7 +16,7 @@ extern "C" fn objc_lookUpClass(name: Option<Text>) -> Option<&'static Class> {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_getClass(name: Option<Text>) -> Option<&'static Class> {
+pub(crate) extern "C-unwind" fn objc_getClass(name: Option<Text>) -> Option<&'static Class> {
     objc_lookUpClass(name).or_else(|| LOOKUP_HOOK.get()?(name?))
 }
 
@@ -26,7 +26,7 @@ extern "C-unwind" fn objc_getMetaClass(name: Option<Text>) -> Option<&'static Cl
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_getRequiredClass(name: Option<Text>) -> &'static Class {
+pub(crate) extern "C-unwind" fn objc_getRequiredClass(name: Option<Text>) -> &'static Class {
     objc_getClass(name)
         .unwrap_or_else(|| fatal!("required class {} is not loaded", name.unwrap_or(Text::new(c"(null)"))))
 }

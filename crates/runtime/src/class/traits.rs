@@ -67,12 +67,13 @@ impl Class {
         let constructs = self.ancestry().any(|class| class.cxx_construct.get().is_some());
         let destructs = self.ancestry().any(|class| class.cxx_destruct.get().is_some());
         let watched = debug::any_on(&[Aid::Zombies, Aid::Leaks]);
-        let plain_create = !constructs && !watched && self.alignment() <= MALLOC_ALIGNMENT;
+        let is_ordinary = !watched && !self.has(flag::PADDED | flag::HIDDEN);
+        let plain_create = !constructs && is_ordinary && self.alignment() <= MALLOC_ALIGNMENT;
 
         flag_if(opted_in && trivial_alloc, flag::TRIVIAL_ALLOC)
             | flag_if(opted_in && trivial_init, flag::TRIVIAL_INIT)
             | flag_if(plain_create && !self.has(flag::META), flag::PLAIN_CREATE)
-            | flag_if(!destructs && !watched && !self.has(flag::ZOMBIE), flag::PLAIN_FREE)
+            | flag_if(!destructs && is_ordinary && !self.has(flag::ZOMBIE), flag::PLAIN_FREE)
     }
 
     /// Whether the method is absent, or is the very one that its class has `vouched` for.

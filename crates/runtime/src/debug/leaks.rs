@@ -43,7 +43,7 @@ pub(super) fn track(object: Object) {
     lock(&LIVE).add(object.address(), Tracked { object, captures: Vec::new() });
 }
 
-pub(super) fn untrack(object: Object) {
+pub(crate) fn untrack(object: Object) {
     lock(&LIVE).remove(object.address());
 }
 
@@ -140,8 +140,8 @@ fn edges(Tracked { object, captures }: &Tracked) -> Vec<Edge> {
 
 /// `struct objc_reference_visitor`, through which a collection reports what it holds.
 #[repr(C)]
-struct Visitor {
-    visit: extern "C" fn(&mut Visitor, Id),
+pub(crate) struct Visitor {
+    pub(crate) visit: extern "C" fn(&mut Visitor, Id),
     found: *mut c_void,
 }
 

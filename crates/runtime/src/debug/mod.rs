@@ -7,6 +7,7 @@ mod cycles;
 pub(crate) mod leaks;
 pub(crate) mod log;
 pub(crate) mod pools;
+mod threads;
 pub(crate) mod zombies;
 
 use std::sync::atomic::AtomicU8;
@@ -85,6 +86,7 @@ extern "C" fn at_exit() {
     crate::ffi::flush_stdout();
     thread::current().pool.report_unclaimed();
     if is_on(Aid::Leaks) {
+        threads::wait_until_idle();
         leaks::report();
     }
 }

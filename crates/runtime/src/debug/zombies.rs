@@ -11,7 +11,7 @@ use crate::table::Table;
 /// The name of each zombie's former class.
 static EPITAPHS: Mutex<Table<usize, Text>> = Mutex::new(Table::new());
 
-pub(super) fn bury(object: Object) {
+pub(crate) fn bury(object: Object) {
     let class = object.class();
     // A class that was made at run time may be disposed of, with its name. A selector lasts.
     let name =

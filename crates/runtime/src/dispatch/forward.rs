@@ -19,6 +19,9 @@ static PROXY_HOOK: Hook<extern "C-unwind" fn(Object, Sel) -> Id> = Hook::unset()
 #[unsafe(export_name = "__objc_msg_forward2")]
 static FORWARD_HOOK: Hook<extern "C-unwind" fn(Object, Sel) -> Option<Imp>> = Hook::unset();
 
+#[unsafe(export_name = "__objc_msg_forward")]
+static OLD_FORWARD_HOOK: Hook<extern "C-unwind" fn(Sel) -> Option<Imp>> = Hook::unset();
+
 #[unsafe(export_name = "__objc_msg_forward3")]
 static FORWARD_SLOT_HOOK: Hook<extern "C-unwind" fn(Object, Sel) -> Option<&'static Slot>> = Hook::unset();
 
@@ -53,7 +56,8 @@ fn stand_in(receiver: Object, selector: Sel) -> Id {
 
 fn last_resort(receiver: Object, selector: Sel) -> Imp {
     let hooked = FORWARD_HOOK.get().and_then(|hook| hook(receiver, selector));
-    hooked.or_else(|| FORWARD_SLOT_HOOK.get()?(receiver, selector)?.imp).unwrap_or_else(|| {
+    let hooked = hooked.or_else(|| FORWARD_SLOT_HOOK.get()?(receiver, selector)?.imp);
+    hooked.or_else(|| OLD_FORWARD_HOOK.get()?(selector)).unwrap_or_else(|| {
         // SAFETY: the method takes a selector. It is meant to throw.
         unsafe { send_if_understood::<_, ()>(receiver, &known::DOES_NOT_RECOGNIZE, selector.untyped()) };
         fatal!("{}: unrecognized selector sent to {receiver}", receiver.class().describe(selector))

@@ -119,7 +119,7 @@ extern "C-unwind" fn objc_msg_lookup2(receiver: &mut Id, selector: Sel) -> Imp {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn class_getMethodImplementation(
+pub(crate) extern "C-unwind" fn class_getMethodImplementation(
     class: Option<&'static Class>,
     name: Option<Sel>,
 ) -> Option<Imp> {

@@ -17,7 +17,9 @@ pub(crate) struct Resolving {
 pub(crate) fn ask(class: &'static Class, selector: Sel) -> bool {
     let resolver =
         if class.has(flag::META) { &known::RESOLVE_CLASS_METHOD } else { &known::RESOLVE_INSTANCE_METHOD };
-    if class.has(flag::UNDER_CONSTRUCTION) || super::find(class.meta(), resolver).is_none() {
+    // GNUstep Base asks about these two for each object, and no program can name them.
+    let is_reserved = [&known::CXX_CONSTRUCT, &known::CXX_DESTRUCT].contains(&selector);
+    if is_reserved || class.has(flag::UNDER_CONSTRUCTION) || super::find(class.meta(), resolver).is_none() {
         return false;
     }
     // A resolver may well ask whether its class has the method.
@@ -34,6 +36,8 @@ pub(crate) fn ask(class: &'static Class, selector: Sel) -> bool {
 
     initialize::ensure(class);
     // SAFETY: a resolver takes a selector and returns `BOOL`.
-    unsafe { super::send_if_understood::<_, u8>(class.non_meta().into(), resolver, selector.untyped()) };
+    unsafe {
+        super::send_if_understood::<_, u8>(class.non_meta().visible().into(), resolver, selector.untyped())
+    };
     true
 }

@@ -74,6 +74,11 @@ extern "C" fn objc_skip_argspec(text: Option<Text>) -> Option<Text> {
     objc_skip_typespec(text).map(|rest| rest.skip(offset_length(rest.bytes())))
 }
 
+#[unsafe(no_mangle)]
+extern "C" fn objc_skip_offset(text: Option<Text>) -> Option<Text> {
+    text.map(|text| text.skip(offset_length(text.bytes())))
+}
+
 /// `struct objc_struct_layout`: a walk over the members of a structure.
 #[repr(C)]
 struct Walk {
@@ -129,6 +134,16 @@ extern "C" fn objc_layout_structure_get_info(
     put(offset, walk.start / 8);
     put(alignment, walk.current.map_or(walk.alignment, |_| objc_alignof_type(walk.current) as c_uint));
     put(member, walk.current);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn objc_layout_finish_structure(
+    walk: &mut Walk,
+    size: Out<'_, c_uint>,
+    alignment: Out<'_, c_uint>,
+) {
+    while objc_layout_structure_next_member(walk) {}
+    objc_layout_structure_get_info(walk, size, alignment, None);
 }
 
 /// The result, then `self`, `_cmd` and the arguments.

@@ -103,6 +103,10 @@ pub(super) struct CallSite {
 }
 
 impl CallSite {
+    pub(super) fn has_cleanup(&self) -> bool {
+        self.actions().any(|action| matches!(action, Action::Cleanup))
+    }
+
     /// Innermost first.
     pub(super) fn actions(&self) -> impl Iterator<Item = Action> {
         let mut next = self.first_action;

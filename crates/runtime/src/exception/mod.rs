@@ -65,6 +65,17 @@ unsafe fn thrown_object(exception: *mut Header) -> Option<Id> {
     }
 }
 
+/// Ends an exception as a handler that does nothing would.
+///
+/// # Safety
+///
+/// `exception` is in flight, and is not used again.
+unsafe fn discard(exception: *mut Header) {
+    // SAFETY: the caller vouches for the exception.
+    unsafe { objc_begin_catch(exception) };
+    objc_end_catch();
+}
+
 fn with_innermost<R>(action: impl FnOnce(Option<&mut Caught>) -> R) -> R {
     let stack = &thread::current().caught;
     let mut innermost = stack.take();

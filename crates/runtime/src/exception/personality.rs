@@ -5,12 +5,12 @@ use std::ptr;
 
 use super::lsda::{self, Action, CallSite};
 use super::unwind::{self, Context, Header};
-use super::{cxx, new_exception, thrown_object};
+use super::{cxx, discard, new_exception, thrown_object};
 use crate::arch::LANDING_PAD_REGISTERS;
 use crate::class::Class;
 use crate::dispatch::send_if_understood;
 use crate::ffi::{Hook, Text};
-use crate::object::Id;
+use crate::object::{Id, Object, address_of};
 use crate::selector::known;
 
 /// Names the class whose instances stand for exceptions of another language in a `@catch`.
@@ -38,6 +38,31 @@ fn call_site(context: Context) -> Option<CallSite> {
     unsafe { lsda::find(table, unwind::_Unwind_GetRegionStart(context), address) }
 }
 
+/// The selector of the first handler that takes what was thrown, and whether that handler names a type.
+/// `class` is `None` if no object was thrown.
+fn find_handler(site: &CallSite, class: Option<Option<&'static Class>>) -> Option<(usize, bool)> {
+    site.actions().find_map(|action| {
+        let Action::Catch { selector, caught } = action else { return None };
+        // SAFETY: the table's types are strings.
+        let name = unsafe { Text::from_ptr(ptr::with_exposed_provenance::<u8>(caught)) };
+        let is_match = name.is_none_or(|name| class.is_some_and(|class| catches(name, class)));
+        is_match.then_some((selector, name.is_some()))
+    })
+}
+
+/// # Safety
+///
+/// The landing pad expects `value` and `selector`.
+unsafe fn land(context: Context, site: &CallSite, value: usize, selector: usize) -> c_int {
+    // SAFETY: the caller's duty is the same.
+    unsafe {
+        unwind::_Unwind_SetGR(context, LANDING_PAD_REGISTERS[0], value);
+        unwind::_Unwind_SetGR(context, LANDING_PAD_REGISTERS[1], selector);
+        unwind::_Unwind_SetIP(context, site.landing_pad);
+    }
+    unwind::INSTALL_CONTEXT
+}
+
 /// In an Objective-C frame, a type to catch is the name of a class, or `@id`.
 ///
 /// # Safety
@@ -61,13 +86,7 @@ unsafe extern "C" fn __gnustep_objc_personality_v0(
     let box_class = BOXING_HOOK.get().filter(|_| may_box).and_then(|hook| hook(language));
     let class = object.map(|object| object?.try_class()).or(box_class.map(Some));
 
-    let handler = site.actions().find_map(|action| {
-        let Action::Catch { selector, caught } = action else { return None };
-        // SAFETY: the table's types are strings.
-        let name = unsafe { Text::from_ptr(ptr::with_exposed_provenance::<u8>(caught)) };
-        let is_match = name.is_none_or(|name| class.is_some_and(|class| catches(name, class)));
-        is_match.then_some((selector, name.is_some()))
-    });
+    let handler = find_handler(&site, class);
     if actions & unwind::SEARCH_PHASE != 0 {
         return if handler.is_some() { unwind::HANDLER_FOUND } else { unwind::CONTINUE_UNWIND };
     }
@@ -82,16 +101,11 @@ unsafe extern "C" fn __gnustep_objc_personality_v0(
             }
             selector
         }
-        None if site.actions().any(|action| matches!(action, Action::Cleanup)) => 0,
+        None if site.has_cleanup() => 0,
         None => return unwind::CONTINUE_UNWIND,
     };
     // SAFETY: this is what the frame's own table asks for.
-    unsafe {
-        unwind::_Unwind_SetGR(context, LANDING_PAD_REGISTERS[0], exception.expose_provenance());
-        unwind::_Unwind_SetGR(context, LANDING_PAD_REGISTERS[1], selector);
-        unwind::_Unwind_SetIP(context, site.landing_pad);
-    }
-    unwind::INSTALL_CONTEXT
+    unsafe { land(context, &site, exception.expose_provenance(), selector) }
 }
 
 /// In an Objective-C++ frame, types are C++'s and handlers call the C++ library, so that decides.
@@ -116,5 +130,42 @@ unsafe extern "C" fn __gnustep_objcxx_personality_v0(
             cxx::note_rethrow(exception);
         }
         personality(version, actions, language, exception, context)
+    }
+}
+
+/// In a frame of GCC's ABI, a handler is given the object and tells the runtime nothing. So the exception
+/// ends here. A null type stands for `id`, and no handler takes another language's exception.
+///
+/// # Safety
+///
+/// Only the unwinder calls this.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __gnu_objc_personality_v0(
+    version: c_int,
+    actions: c_int,
+    _language: u64,
+    exception: *mut Header,
+    context: Context,
+) -> c_int {
+    if version != 1 {
+        return unwind::FATAL_PHASE1_ERROR;
+    }
+    let Some(site) = call_site(context) else { return unwind::CONTINUE_UNWIND };
+    // SAFETY: the exception is in flight.
+    let object = unsafe { thrown_object(exception) };
+    let handler = object.and_then(|object| find_handler(&site, Some(object.and_then(Object::try_class))));
+    if actions & unwind::SEARCH_PHASE != 0 {
+        return if handler.is_some() { unwind::HANDLER_FOUND } else { unwind::CONTINUE_UNWIND };
+    }
+    // SAFETY: this is what the frame's own table asks for, and the unwinder is done with the exception.
+    unsafe {
+        match handler.filter(|_| actions & unwind::HANDLER_FRAME != 0) {
+            Some((selector, _)) => {
+                discard(exception);
+                land(context, &site, address_of(object.flatten()), selector)
+            }
+            None if site.has_cleanup() => land(context, &site, exception.expose_provenance(), 0),
+            None => unwind::CONTINUE_UNWIND,
+        }
     }
 }

@@ -199,7 +199,7 @@ pub(crate) unsafe extern "C-unwind" fn objc_storeStrong(slot: *mut Id, value: Id
 // The functions below bypass overrides. They are for objects from `class_createInstance`.
 
 #[unsafe(no_mangle)]
-extern "C" fn objc_retain_fast_np(object: Id) -> Id {
+pub(crate) extern "C" fn objc_retain_fast_np(object: Id) -> Id {
     if let Some(object) = mortal(object, &known::RETAIN) {
         // SAFETY: the caller vouches for the header.
         unsafe { object.count() }.retain();
@@ -208,7 +208,7 @@ extern "C" fn objc_retain_fast_np(object: Id) -> Id {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
+pub(crate) unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
     if let Some(object) = mortal(object, &known::RELEASE) {
         // SAFETY: the caller vouches for the header and for the reference.
         unsafe { release_through(object.count(), object) };
@@ -216,14 +216,14 @@ unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn objc_release_fast_no_destroy_np(object: Id) -> bool {
+pub(crate) unsafe extern "C" fn objc_release_fast_no_destroy_np(object: Id) -> bool {
     // SAFETY: the caller vouches for the header.
     mortal(object, &known::RELEASE)
         .is_some_and(|object| was_last(object, unsafe { object.count() }.release()))
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn objc_autorelease_fast_np(object: Id) -> Id {
+pub(crate) extern "C" fn objc_autorelease_fast_np(object: Id) -> Id {
     if let Some(object) = mortal(object, &known::AUTORELEASE) {
         thread::current().pool.add(object);
     }
@@ -231,7 +231,7 @@ extern "C" fn objc_autorelease_fast_np(object: Id) -> Id {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn object_getRetainCount_np(object: Id) -> usize {
+pub(crate) extern "C" fn object_getRetainCount_np(object: Id) -> usize {
     match object {
         None => 0,
         Some(object) if object.flags() & ZOMBIE != 0 => 0,

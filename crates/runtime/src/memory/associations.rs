@@ -46,7 +46,7 @@ impl Association {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_setAssociatedObject(owner: Id, key: usize, value: Id, policy: usize) {
+pub(crate) extern "C-unwind" fn objc_setAssociatedObject(owner: Id, key: usize, value: Id, policy: usize) {
     let Some(owner) = owner else { return };
     if owner.flags() & class::flag::ZOMBIE != 0 {
         zombies::associated(owner);
@@ -75,7 +75,7 @@ extern "C-unwind" fn objc_setAssociatedObject(owner: Id, key: usize, value: Id, 
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_getAssociatedObject(owner: Id, key: usize) -> Id {
+pub(crate) extern "C-unwind" fn objc_getAssociatedObject(owner: Id, key: usize) -> Id {
     let owner = owner?;
     if owner.known_count().is_some_and(|count| !count.has_associations()) {
         return None;
@@ -112,7 +112,7 @@ pub(crate) fn remove_all(owner: Object) {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_removeAssociatedObjects(owner: Id) {
+pub(crate) extern "C-unwind" fn objc_removeAssociatedObjects(owner: Id) {
     if let Some(owner) = owner {
         remove(owner);
     }

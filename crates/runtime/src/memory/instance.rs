@@ -5,9 +5,9 @@ use std::ptr;
 use super::count::RefCount;
 use super::{arc, associations, weak};
 use crate::abi::Ownership;
-use crate::class::layout::HEADER_SIZE;
+use crate::class::layout::{HEADER_SIZE, prefix};
 use crate::class::traits::MALLOC_ALIGNMENT;
-use crate::class::{Class, flag, initialize};
+use crate::class::{Class, flag, hidden, initialize};
 use crate::debug::{self, zombies};
 use crate::dispatch;
 use crate::ffi::{free, malloc, posix_memalign};
@@ -51,7 +51,7 @@ unsafe fn set_up(memory: *mut u8, size: usize, class: &'static Class) -> Id {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn class_createInstance(class: Option<&'static Class>, extra: usize) -> Id {
+pub(crate) extern "C-unwind" fn class_createInstance(class: Option<&'static Class>, extra: usize) -> Id {
     const PLAIN: usize = flag::PLAIN_CREATE | flag::HAS_COUNT;
     let class = class?;
     if class.flags() & PLAIN != PLAIN {
@@ -81,7 +81,8 @@ fn allocate(class: &'static Class, extra: usize) -> Id {
     if traits & (flag::HAS_COUNT | flag::IMMORTAL) == 0 {
         class.set_flags(flag::HAS_COUNT);
     }
-    let size = allocation_size(class, extra)?;
+    let padding = prefix(traits) - HEADER_SIZE;
+    let size = allocation_size(class, extra)?.checked_add(padding)?;
     let mut memory = ptr::null_mut();
     // SAFETY: the alignment is a power of two, and the memory is null or new.
     let object = unsafe {
@@ -90,7 +91,7 @@ fn allocate(class: &'static Class, extra: usize) -> Id {
         } else {
             posix_memalign(&mut memory, class.alignment(), size);
         }
-        set_up(memory, size, class)?
+        set_up(ptr::NonNull::new(memory)?.as_ptr().add(padding), size - padding, class)?
     };
     debug::created(object);
     Some(object)
@@ -135,7 +136,7 @@ unsafe fn dispose_slowly(object: Object) {
     unsafe {
         destruct(object);
         if debug::may_free(object) {
-            free(object.field(HEADER));
+            free(object.field::<u8>(0).sub(prefix(object.flags())));
         }
     }
 }
@@ -166,6 +167,12 @@ unsafe fn destruct(object: Object) {
     detach_associations(object);
 }
 
+/// Ends what the runtime knows of an object that a library has finished and will free.
+pub(crate) fn detach(object: Object) {
+    detach_weak_references(object);
+    detach_associations(object);
+}
+
 /// A class with its own count, or a direct `-dealloc`, gets here without a last release.
 #[inline(never)]
 fn detach_weak_references(object: Object) {
@@ -187,6 +194,7 @@ fn detach_associations(object: Object) {
     if count.is_none() {
         weak::clear(object);
     }
+    hidden::discard(object);
 }
 
 /// Copies bytes, and then the ownership of the variables that ARC manages.
@@ -200,12 +208,13 @@ unsafe extern "C-unwind" fn object_copy(original: Id, extra: usize) -> Id {
     if source.flags() & (flag::IMMORTAL | flag::HEAP_BLOCK) != 0 {
         return arc::retain(source);
     }
-    let class = source.class();
+    let class = source.class().visible();
     let copy = allocate(class, extra)?;
     let size = if extra == 0 { class.size() } else { class.size().next_multiple_of(WORD) + extra };
     // SAFETY: both objects have `size` bytes, and each variable holds what its ownership says.
     unsafe {
         ptr::copy_nonoverlapping(source.field::<u8>(0), copy.field(0), size);
+        copy.set_class(class);
         for ivar in class.ancestry().flat_map(Class::ivars) {
             for offset in ivar.words() {
                 match ivar.ownership() {

@@ -215,7 +215,7 @@ impl Pool {
     }
 
     /// Every entry, newest first, with nil for a boundary.
-    fn entries(&self) -> impl Iterator<Item = &Id> {
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Id> {
         self.pages().flat_map(|page| page.iter().rev())
     }
 
@@ -300,6 +300,6 @@ extern "C" fn objc_arc_autorelease_count_np() -> c_ulong {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn objc_arc_autorelease_count_for_object_np(object: Id) -> c_ulong {
+pub(crate) extern "C" fn objc_arc_autorelease_count_for_object_np(object: Id) -> c_ulong {
     thread::current().pool.entries().flatten().filter(|&&entry| Some(entry) == object).count() as c_ulong
 }

@@ -55,7 +55,7 @@ fn admit(value: Id) -> bool {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn objc_initWeak(slot: &Slot, value: Id) -> Id {
+pub(crate) unsafe extern "C-unwind" fn objc_initWeak(slot: &Slot, value: Id) -> Id {
     let value = vet(value);
     let stored = TABLE.init(slot, address_of(value), || admit(value));
     value.filter(|_| stored != 0)
@@ -72,7 +72,7 @@ pub(crate) unsafe extern "C-unwind" fn objc_storeWeak(slot: &Slot, value: Id) ->
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn objc_destroyWeak(slot: &Slot) {
+pub(crate) extern "C" fn objc_destroyWeak(slot: &Slot) {
     TABLE.destroy(slot);
 }
 
@@ -85,7 +85,7 @@ pub(crate) unsafe extern "C" fn objc_copyWeak(destination: &Slot, source: &Slot)
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn objc_moveWeak(destination: &Slot, source: &Slot) {
+pub(crate) unsafe extern "C" fn objc_moveWeak(destination: &Slot, source: &Slot) {
     TABLE.transfer(destination, source);
 }
 
@@ -96,7 +96,7 @@ enum Claim {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn objc_loadWeakRetained(slot: &Slot) -> Id {
+pub(crate) extern "C-unwind" fn objc_loadWeakRetained(slot: &Slot) -> Id {
     let claim = TABLE.load(slot, |address| {
         // SAFETY: the table keeps the object from being freed.
         let Some(object) = (unsafe { Object::at(address) }) else { return Claim::Retained(None) };
@@ -144,7 +144,7 @@ pub(crate) extern "C-unwind" fn objc_loadWeak(slot: &Slot) -> Id {
 
 /// For a class that counts its own references, to call when the last one goes.
 #[unsafe(no_mangle)]
-extern "C" fn objc_delete_weak_refs(object: Id) -> bool {
+pub(crate) extern "C" fn objc_delete_weak_refs(object: Id) -> bool {
     let Some(object) = object.filter(|object| object.flags() & IMMORTAL == 0) else { return false };
     if let Some(count) = object.known_count() {
         if object.traits() & (COUNTED | HEAP_BLOCK) != 0 && count.references() > 0 {

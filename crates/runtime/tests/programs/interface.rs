@@ -40,7 +40,7 @@ fn the_library_exports_what_the_headers_declare_and_nothing_else() {
         assert!(is_internal || words.contains(name), "{name} is in no header");
     }
     for line in text.lines().filter(|line| line.starts_with("OBJC_EXPORT")) {
-        let (before, after) = line.split_once('(').unwrap();
+        let (before, after) = line.split_once(['(', ';']).unwrap();
         let name = after.strip_prefix('*').map_or(before, |variable| variable.split(')').next().unwrap());
         let name = name.rsplit([' ', '*']).next().unwrap();
         assert!(exported.contains(&name), "{name} is not exported");

@@ -26,7 +26,7 @@ macro_rules! c_tests {
 }
 
 mod c {
-    c_tests!(associations, classes, counting, dispatch, handoff, pools, stress, weak);
+    c_tests!(associations, classes, counting, dispatch, handoff, pools, slots, stress, weak);
 }
 
 /// Only clang 18 and later know version 2.2, which turns more messages into calls of the runtime.
