@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-const FOLDERS: [&str; 4] = ["include/CoreFoundation", "include/Foundation", "include/GNUstepBase", "objc"];
+const FOLDERS: [&str; 5] =
+    ["gnustep/Foundation", "include/CoreFoundation", "include/Foundation", "include/GNUstepBase", "objc"];
 
 fn main() -> io::Result<()> {
     let mut entries = Vec::new();

@@ -8,7 +8,7 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     let mut files = Vec::new();
     if let Some(libraries) = env::var_os("DEP_OBJC_ARC_RUNTIME_LIB") {
-        for name in ["libobjc.a", "libobjc.so"] {
+        for name in ["libobjc.a", "libobjc.so", "exports.map"] {
             collect(&Path::new(&libraries).join(name), format!("lib/{name}"), &mut files)?;
         }
     }

@@ -54,6 +54,9 @@ pub struct Options {
     pub optimise: bool,
     /// Release strong variables and temporaries when an exception passes.
     pub arc_exceptions: bool,
+    /// The program has classes of GCC's ABI, string literals among them. So classes and instance variables
+    /// of other units are found by name, and literals have GCC's layout.
+    pub gcc_classes: bool,
 }
 
 /// A translation unit after lowering.

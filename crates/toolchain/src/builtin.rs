@@ -12,7 +12,6 @@ use objc_arc_frontend::source::Span;
 use objc_arc_frontend::{Analysis, Database, Mode, Unit};
 use objc_arc_project::{CompileFlags, Source};
 
-use crate::foundation::absence_note;
 use crate::tool::{self, Tool};
 use crate::{Error, Outcome, Preprocessed, Toolchain, objects};
 
@@ -20,6 +19,7 @@ impl Toolchain {
     fn unit(&self, db: &Database, source: &Source) -> Result<Unit, Error> {
         let file = db.open(&source.path).ok_or_else(|| Error::MissingSource(source.path.clone()))?;
         let mut flags = CompileFlags::clone(&source.flags);
+        self.gnustep().inspect(|gnustep| gnustep.adjust(&mut flags));
         flags.system_dirs.extend(self.foundation.iter().flat_map(|foundation| foundation.include_dirs()));
         let mode = if flags.arc == Some(false) { Mode::Mrc } else { Mode::Arc };
         Ok(db.unit(file, &Arc::new(flags), mode, &[]))
@@ -33,6 +33,7 @@ impl Toolchain {
             let mut options = codegen::Options::default();
             options.optimise = self.options.optimisation.is_some();
             options.arc_exceptions = source.flags.arc_exceptions == Some(true);
+            options.gcc_classes = self.gnustep().is_some_and(|gnustep| gnustep.is_gccs);
             product =
                 codegen::lower(db, &analysis, options).map_err(|errors| diagnostics.extend(errors)).ok();
         }
@@ -90,16 +91,7 @@ fn findings(analysis: &Analysis) -> Vec<Diagnostic> {
 }
 
 fn reports(db: &Database, diagnostics: &[Diagnostic]) -> Vec<Report> {
-    let report = |diagnostic: &Diagnostic| {
-        let mut report = db.report(diagnostic);
-        let quoted =
-            diagnostic.message.split('`').skip(1).step_by(2).map(|name| name.trim_end_matches([' ', '*']));
-        let marked = report.at.text.get(report.at.range.clone());
-        let note = quoted.chain(marked).find_map(absence_note);
-        report.notes.extend(note.filter(|_| diagnostic.severity == Severity::Error));
-        report
-    };
-    diagnostics.iter().map(report).collect()
+    diagnostics.iter().map(|diagnostic| db.report(diagnostic)).collect()
 }
 
 /// GCC checks the types of plain C for us. Its errors carry the source's lines, and are reported there.

@@ -37,7 +37,7 @@ pub(crate) fn unpack(folder: &Path, files: Files) -> Result<(), Error> {
     Ok(())
 }
 
-fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+pub(crate) fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     let folder = path.parent().ok_or(io::ErrorKind::InvalidInput)?;
     fs::create_dir_all(folder)?;
     let mut builder = tempfile::Builder::new();

@@ -2,14 +2,19 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Source;
 
+use crate::choice::{Base, Switch};
 use crate::tool::{self, Tool};
-use crate::{Compiler, Error, Foundation, Language, Linkage, Options, Outcome, Preprocessed};
+use crate::{
+    Compiler, Error, Foundation, FoundationChoice, Gnustep, Language, Linkage, Options, Outcome,
+    Preprocessed, offsets,
+};
 
 /// What the built-in compiler can show in place of an object.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,28 +30,47 @@ pub enum Listing {
 pub struct Toolchain {
     pub(crate) options: Options,
     /// `None` where the system has its own.
-    pub(crate) foundation: Option<Foundation>,
+    pub(crate) foundation: Option<Base>,
+    pub(crate) switch: OnceLock<Switch>,
 }
 
 impl Toolchain {
     /// On macOS it uses the system's clang and Foundation, whatever `options` ask for.
     pub fn new(options: Options) -> Result<Self, Error> {
         if cfg!(target_os = "macos") {
-            return Ok(Self { options: Options { compiler: Compiler::Clang, ..options }, foundation: None });
+            return Ok(Self::on(Options { compiler: Compiler::Clang, ..options }, None));
         }
-        Ok(Self { options, foundation: Some(Foundation::unpack()?) })
+        let names_gnustep = options.link_flags.iter().any(|flag| flag == "-lgnustep-base");
+        let base = match options.foundation {
+            FoundationChoice::Gnustep => Base::Gnustep(Gnustep::find()?),
+            FoundationChoice::Automatic if names_gnustep => Base::Gnustep(Gnustep::find()?),
+            FoundationChoice::Automatic | FoundationChoice::Embedded => Base::Embedded(Foundation::unpack()?),
+        };
+        Ok(Self::on(options, Some(base)))
     }
 
-    /// Compiles and links. The program has its own copy of the runtime and Foundation, so it needs
-    /// nothing but the C library to run. `output` is left as it was if the code has errors.
+    pub(crate) fn on(options: Options, foundation: Option<Base>) -> Self {
+        Self { options, foundation, switch: OnceLock::new() }
+    }
+
+    pub(crate) fn gnustep(&self) -> Option<&Gnustep> {
+        if let Some(Base::Gnustep(gnustep)) = &self.foundation { Some(gnustep) } else { None }
+    }
+
+    /// Compiles and links. On the embedded Foundation, the program has its own copy of that and of the
+    /// runtime, so it needs nothing but the C library to run. `output` is left as it was if the code has errors.
     pub fn build(&self, sources: &[Source], output: &Path) -> Result<Outcome<()>, Error> {
-        let Outcome { product, reports, messages } = self.compile(sources)?;
+        self.attempt(|this| this.compile_and_link(sources, output))
+    }
+
+    fn compile_and_link(&self, sources: &[Source], output: &Path) -> Result<Outcome<()>, Error> {
+        let Outcome { product, reports, messages } = self.compile_all(sources)?;
         let Some(objects) = product else { return Ok(Outcome { product: None, reports, messages }) };
         let mut inputs: Vec<OsString> = objects.iter().map(OsString::from).collect();
         if sources.iter().any(|source| self.language(source).is_cxx()) {
             inputs.push(if self.foundation.is_some() { "-lstdc++" } else { "-lc++" }.into());
         }
-        let mut linked = self.link(&inputs, output)?;
+        let mut linked = self.link_all(&inputs, output)?;
         for (object, source) in objects.iter().zip(sources) {
             linked.messages =
                 linked.messages.replace(&*object.to_string_lossy(), &source.path.to_string_lossy());
@@ -60,6 +84,10 @@ impl Toolchain {
 
     /// The objects are files of the cache, in the order of the sources.
     pub fn compile(&self, sources: &[Source]) -> Result<Outcome<Vec<PathBuf>>, Error> {
+        self.attempt(|this| this.compile_all(sources))
+    }
+
+    pub(crate) fn compile_all(&self, sources: &[Source]) -> Result<Outcome<Vec<PathBuf>>, Error> {
         self.for_each(sources, |db, source| match self.external_language(source) {
             Some(language) => self.compile_external(source, language),
             None => self.compile_builtin(db, source),
@@ -67,14 +95,20 @@ impl Toolchain {
     }
 
     pub fn preprocess(&self, sources: &[Source]) -> Result<Outcome<Vec<Preprocessed>>, Error> {
-        self.for_each(sources, |db, source| match self.external_language(source) {
-            Some(language) => self.preprocess_external(source, language),
-            None => self.preprocess_builtin(db, source),
+        self.attempt(|this| {
+            this.for_each(sources, |db, source| match this.external_language(source) {
+                Some(language) => this.preprocess_external(source, language),
+                None => this.preprocess_builtin(db, source),
+            })
         })
     }
 
     /// Files that are not Objective-C have an empty listing.
     pub fn list(&self, sources: &[Source], listing: Listing) -> Result<Outcome<Vec<String>>, Error> {
+        self.attempt(|this| this.list_all(sources, listing))
+    }
+
+    fn list_all(&self, sources: &[Source], listing: Listing) -> Result<Outcome<Vec<String>>, Error> {
         self.for_each(sources, |db, source| {
             if self.language(source) != Language::ObjectiveC {
                 return Ok(Outcome::of_tool(Some(String::new()), &[]));
@@ -86,8 +120,12 @@ impl Toolchain {
         })
     }
 
-    /// A shared library gets no runtime and no Foundation: it uses those of the program that loads it.
+    /// A shared library gets no copy of the runtime or Foundation: it uses those of the program that loads it.
     pub fn link(&self, objects: &[OsString], output: &Path) -> Result<Outcome<()>, Error> {
+        self.attempt(|this| this.link_all(objects, output))
+    }
+
+    fn link_all(&self, objects: &[OsString], output: &Path) -> Result<Outcome<()>, Error> {
         let linker = if self.options.compiler == Compiler::Clang { Tool::clang()? } else { Tool::gcc()? };
         // A linker that fails deletes its output, which must not be the last good one.
         let unwritable = |cause| Error::Output { path: output.to_owned(), cause };
@@ -100,13 +138,23 @@ impl Toolchain {
             .map_or(output.to_owned(), |it| it.path().join(output.file_name().unwrap_or_default()));
         let mut command = linker.command();
         command.arg("-o").arg(&staged).args(objects);
+        if let Some(gnustep) = self.gnustep() {
+            if self.options.link_flags.iter().any(|flag| flag == "-static" || flag == "-static-pie") {
+                return Err(Error::StaticGnustep);
+            }
+            command.args(gnustep.link_flags()?);
+        }
         // Ours stands in for the system's.
         command.args(
             self.options.link_flags.iter().filter(|flag| self.foundation.is_none() || *flag != "-lobjc"),
         );
+        if self.gnustep().is_some_and(|gnustep| gnustep.is_gccs) {
+            command.args(offsets::object(objects.iter().chain(&self.options.link_flags))?);
+        }
         match &self.foundation {
             _ if self.options.shared => command.arg("-shared"),
-            Some(foundation) => command
+            Some(Base::Gnustep(_)) => command.args(["-lm", "-rdynamic"]),
+            Some(Base::Embedded(foundation)) => command
                 .arg(foundation.library()?)
                 .args(foundation.runtime().link_flags(Linkage::Static)?)
                 .args(["-lm", "-rdynamic"]),

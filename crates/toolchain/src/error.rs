@@ -4,6 +4,9 @@ use std::{fmt, io};
 
 use crate::cache::FOLDER_VARIABLE;
 
+pub(crate) const HOW_TO_INSTALL: &str =
+    "install GNUstep Base, which on Debian and Ubuntu is the package libgnustep-base-dev";
+
 /// Why a build cannot go ahead. Errors in the code are not among the reasons.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -38,6 +41,12 @@ pub enum Error {
     NeedsClang(PathBuf),
     /// The embedded Foundation did not compile, for these reasons.
     Foundation(String),
+    /// GNUstep Base is not installed, or `gnustep-config` does not lead to it.
+    NoGnustep,
+    /// This library is not one that loads its runtime from another.
+    UnusableGnustep(PathBuf),
+    /// A program on GNUstep Base was to be linked with `-static`.
+    StaticGnustep,
 }
 
 impl fmt::Display for Error {
@@ -66,6 +75,16 @@ impl fmt::Display for Error {
             Self::Foundation(reasons) => {
                 return write!(out, "cannot build the embedded Foundation:\n{reasons}");
             }
+            Self::NoGnustep => {
+                return write!(
+                    out,
+                    "cannot find GNUstep Base; {HOW_TO_INSTALL}, or set GNUSTEP_CONFIG to its `gnustep-config`"
+                );
+            }
+            Self::UnusableGnustep(path) => {
+                return write!(out, "`{}` is not a shared library that needs a libobjc", path.display());
+            }
+            Self::StaticGnustep => return write!(out, "GNUstep Base cannot be linked statically"),
             Self::NoCacheFolder => write!(out, "there is no home folder to keep the cache in"),
             Self::UnusableRunPath(path) => {
                 write!(out, "programs cannot find a library in `{}`, because of its `:`", path.display())

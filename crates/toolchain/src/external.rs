@@ -109,13 +109,15 @@ impl Toolchain {
         let Outcome { product, reports, messages } = self.preprocess_external(source, language)?;
         let Some(preprocessed) = product else { return Ok(Outcome { product: None, reports, messages }) };
         let (tool, mut command) = self.external_command(source, language)?;
-        let (key, mut stderr) =
-            (tool.key().with_words(command.get_args()).with(preprocessed.text), Vec::new());
+        let (key, mut stderr) = (tool.key().with_words(command.get_args()).with(preprocessed.text), None);
         let product = objects::object(&key, |object| {
             let output = tool::run(command.args(["-c", "-o"]).arg(object), &[])?;
-            stderr = output.stderr;
+            if output.status.success() {
+                objects::keep_warnings(&key, &output.stderr)?;
+            }
+            stderr = Some(output.stderr);
             Ok(output.status.success())
         })?;
-        Ok(Outcome::of_tool(product, &stderr))
+        Ok(Outcome::of_tool(product, &stderr.unwrap_or_else(|| objects::warnings(&key))))
     }
 }

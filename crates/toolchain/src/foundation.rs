@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use objc_arc_project::{CompileFlags, Source};
 
+use crate::choice::Base;
 use crate::objects::Key;
 use crate::tool::{self, Tool};
 use crate::{Error, Options, Runtime, Toolchain, cache};
@@ -41,6 +42,11 @@ impl Foundation {
     /// Where its headers and the runtime's are.
     pub fn include_dirs(&self) -> [PathBuf; 2] {
         [self.folder.join("include"), self.runtime.include_dir()]
+    }
+
+    /// Where the headers are that add to GNUstep Base's.
+    pub(crate) fn additions_dir(&self) -> PathBuf {
+        self.folder.join("gnustep")
     }
 
     /// The flags with which clang compiles for it and for the runtime.
@@ -89,7 +95,7 @@ impl Foundation {
         let sources: Vec<Source> =
             names.map(|name| Source { path: self.folder.join(name), flags: Arc::clone(&flags) }).collect();
         let options = Options { optimisation: Some("-O2".to_owned()), ..Options::default() };
-        let outcome = Toolchain { options, foundation: Some(self.clone()) }.compile(&sources)?;
+        let outcome = Toolchain::on(options, Some(Base::Embedded(self.clone()))).compile_all(&sources)?;
         let lines = outcome
             .reports
             .iter()
@@ -98,22 +104,13 @@ impl Foundation {
     }
 }
 
-/// What to tell someone who uses `name`, if it is a part of Cocoa that is not here.
-pub(crate) fn absence_note(name: &str) -> Option<String> {
-    let is_cocoa =
-        ["NS", "CF", "kCF", "GS", "UI", "dispatch_"].iter().any(|prefix| {
-            name.strip_prefix(prefix).is_some_and(|rest| {
-                prefix.ends_with('_') || rest.starts_with(|it: char| it.is_ascii_uppercase())
-            })
-        }) || ["Foundation/", "CoreFoundation/", "GNUstepBase/", "AppKit/", "Cocoa/", "UIKit/", "dispatch/"]
-            .iter()
-            .any(|it| name.starts_with(it));
+/// Whether `name` is one of its headers, or is in one.
+pub(crate) fn declares(name: &str) -> bool {
     let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let declares = |(file, content): &(&str, &[u8])| {
-        file.starts_with("include/")
-            && String::from_utf8_lossy(content).split(|it| !is_word(it)).any(|word| word == name)
-    };
-    (is_cocoa && !FILES.iter().any(declares)).then(|| {
-        format!("the embedded Foundation has only the core classes, and lacks `{name}`; a program that uses it needs GNUstep Base or Apple's frameworks")
+    FILES.iter().any(|(file, content)| {
+        file.strip_prefix("include/").is_some_and(|header| {
+            header == name
+                || String::from_utf8_lossy(content).split(|it| !is_word(it)).any(|word| word == name)
+        })
     })
 }

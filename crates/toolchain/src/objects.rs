@@ -66,6 +66,26 @@ pub(crate) fn object(
     Ok(Some(path))
 }
 
+fn warnings_path(key: &Key) -> Result<PathBuf, Error> {
+    Ok(cache::folder()?.join(FOLDER_NAME).join(key.name()).with_extension("txt"))
+}
+
+/// Warnings can decide which Foundation is used, so an object from the cache must come with them.
+pub(crate) fn keep_warnings(key: &Key, text: &[u8]) -> Result<(), Error> {
+    let path = warnings_path(key)?;
+    if text.is_empty() {
+        Ok(())
+    } else {
+        cache::replace(&path, text).map_err(|cause| Error::Write { path, cause })
+    }
+}
+
+pub(crate) fn warnings(key: &Key) -> Vec<u8> {
+    let Ok(path) = warnings_path(key) else { return Vec::new() };
+    _ = fs::File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
+    fs::read(path).unwrap_or_default()
+}
+
 fn remove_unused(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let age = entry.metadata().and_then(|file| file.modified()).ok().and_then(|time| time.elapsed().ok());

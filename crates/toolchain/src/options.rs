@@ -39,10 +39,22 @@ pub enum Compiler {
     Clang,
 }
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FoundationChoice {
+    #[default]
+    Embedded,
+    /// The system's GNUstep Base.
+    Gnustep,
+    /// The embedded one, unless the program needs more and GNUstep Base has it.
+    Automatic,
+}
+
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Options {
     pub compiler: Compiler,
+    pub foundation: FoundationChoice,
     /// `-x`: that of every source, whatever its name says.
     pub language: Option<Language>,
     /// `-O2`, say. Without one, nothing is optimised.

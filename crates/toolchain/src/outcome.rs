@@ -4,8 +4,6 @@ use std::path::PathBuf;
 
 use objc_arc_frontend::diagnostics::Report;
 
-use crate::foundation::absence_note;
-
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Outcome<T> {
@@ -18,15 +16,8 @@ pub struct Outcome<T> {
 }
 
 impl<T> Outcome<T> {
-    /// After a failure, it adds what Foundation lacks of the names that the tool quotes.
     pub(crate) fn of_tool(product: Option<T>, stderr: &[u8]) -> Self {
-        let mut messages = String::from_utf8_lossy(stderr).into_owned();
-        let quoted = messages
-            .split(['\'', '`'])
-            .filter(|word| product.is_none() && !word.contains(char::is_whitespace));
-        let note = quoted.filter_map(|word| word.rsplit("_CLASS_").next()).find_map(absence_note);
-        messages.extend(note.map(|note| format!("note: {note}\n")));
-        Self { product, reports: Vec::new(), messages }
+        Self { product, reports: Vec::new(), messages: String::from_utf8_lossy(stderr).into_owned() }
     }
 
     pub(crate) fn map<U>(self, change: impl FnOnce(T) -> U) -> Outcome<U> {

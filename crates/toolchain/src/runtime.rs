@@ -41,7 +41,11 @@ impl Runtime {
         self.folder.join("include")
     }
 
-    /// The flags with which clang compiles for this runtime. They leave ARC off.
+    pub(crate) fn library_dir(&self) -> PathBuf {
+        self.folder.join("lib")
+    }
+
+    /// The flags with which clang compiles for this runtime, that of the ABI first. They leave ARC off.
     pub fn clang_flags(&self) -> Vec<OsString> {
         let language = ["-fobjc-runtime=gnustep-2.0", "-fblocks", "-fobjc-exceptions", "-fexceptions"];
         language.into_iter().map(OsString::from).chain([joined("-I", &self.include_dir())]).collect()
@@ -49,7 +53,7 @@ impl Runtime {
 
     /// The flags with which clang or GCC links a program. They go after its objects.
     pub fn link_flags(&self, linkage: Linkage) -> Result<Vec<OsString>, Error> {
-        let libraries = self.folder.join("lib");
+        let libraries = self.library_dir();
         if linkage == Linkage::Static {
             return Ok(vec![libraries.join("libobjc.a").into(), "-pthread".into(), "-ldl".into()]);
         }
@@ -68,6 +72,6 @@ impl Runtime {
     }
 }
 
-fn joined(flag: &str, path: &Path) -> OsString {
+pub(crate) fn joined(flag: &str, path: &Path) -> OsString {
     OsString::from_iter([flag.as_ref(), path.as_os_str()])
 }

@@ -27,6 +27,18 @@ impl Tool {
         Self::find("ar", "AR")
     }
 
+    pub(crate) fn elf_reader() -> Result<Self, Error> {
+        Self::find("readelf", "READELF")
+    }
+
+    pub(crate) fn symbol_lister() -> Result<Self, Error> {
+        Self::find("nm", "NM")
+    }
+
+    pub(crate) fn gnustep_config() -> Result<Self, Error> {
+        Self::find("gnustep-config", "GNUSTEP_CONFIG")
+    }
+
     fn find(usual: &'static str, variable: &'static str) -> Result<Self, Error> {
         let name = env::var_os(variable).filter(|value| !value.is_empty()).unwrap_or_else(|| usual.into());
         let folders = env::var_os("PATH").unwrap_or_default();

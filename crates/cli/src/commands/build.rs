@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context as _, Result, bail, ensure};
 use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_project::{CompileFlags, Project, Source};
-use objc_arc_toolchain::{Compiler, Language, Listing, Options, Outcome, Toolchain};
+use objc_arc_toolchain::{Compiler, FoundationChoice, Language, Listing, Options, Outcome, Toolchain};
 
 use super::check::Settings;
 use super::{Context, Verdict};
@@ -39,8 +39,20 @@ impl From<CompilerName> for Compiler {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum FoundationName {
+pub(super) enum FoundationName {
+    /// The core classes, built into the program
     Embedded,
+    /// The system's GNUstep Base
+    Gnustep,
+}
+
+impl From<FoundationName> for FoundationChoice {
+    fn from(name: FoundationName) -> Self {
+        match name {
+            FoundationName::Embedded => Self::Embedded,
+            FoundationName::Gnustep => Self::Gnustep,
+        }
+    }
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -63,9 +75,9 @@ pub(super) struct Inputs {
     /// What compiles Objective-C
     #[arg(long, value_enum, default_value = "builtin")]
     compiler: CompilerName,
-    /// The Foundation to build on
-    #[arg(long, value_enum, default_value = "embedded")]
-    foundation: FoundationName,
+    /// The Foundation to build on [default: embedded, or gnustep if the program needs more]
+    #[arg(long, value_enum)]
+    foundation: Option<FoundationName>,
 }
 
 #[derive(clap::Args)]
@@ -103,6 +115,7 @@ impl Inputs {
     pub(super) fn prepare(&self, context: &Context) -> Result<(Toolchain, Vec<Source>)> {
         let mut options = Options::default();
         options.compiler = self.compiler.into();
+        options.foundation = self.foundation.map_or(FoundationChoice::Automatic, Into::into);
         let is_linked = |path: &&PathBuf| {
             path.is_file()
                 && path.extension().is_some_and(|end| ["o", "a", "so", "dylib"].iter().any(|it| end == *it))

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use objc_arc_project::{CompileFlags, Source};
 use objc_arc_toolchain::{Language, Options, Preprocessed, Toolchain};
 
-use super::build::{CompilerName, check_output, deliver, show, verdict};
+use super::build::{CompilerName, FoundationName, check_output, deliver, show, verdict};
 use super::{Context, Verdict};
 
 const HELP: &str = "\
@@ -23,6 +23,7 @@ Usage: objc-arc cc [FLAG...] FILE...
   -M, -MM, -MD, -MMD              List the headers as a rule for make, with -MF, -MT, -MQ and -MP
   -x LANGUAGE                     Take the sources for this language
   --compiler builtin|clang        What compiles Objective-C
+  --foundation embedded|gnustep   The Foundation to build on; give every step the same
 
 It takes the compile flags of `objc-arc build` too.
 ";
@@ -212,6 +213,11 @@ impl Invocation {
                     let name = CompilerName::from_str(&value("--compiler")?.to_string_lossy(), false);
                     this.options.compiler =
                         name.map_err(|_| anyhow!("`--compiler` takes `builtin` or `clang`"))?.into();
+                }
+                _ if text.starts_with("--foundation") => {
+                    let name = FoundationName::from_str(&value("--foundation")?.to_string_lossy(), false);
+                    this.options.foundation =
+                        name.map_err(|_| anyhow!("`--foundation` takes `embedded` or `gnustep`"))?.into();
                 }
                 flag if WITH_VALUE.contains(&flag) => {
                     this.flags.extend([word].into_iter().chain(words.next()).cloned())

@@ -1,11 +1,12 @@
 //! `objc-arc config`
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 
-use anyhow::Result;
-use objc_arc_toolchain::{Foundation, Linkage};
+use anyhow::{Result, ensure};
+use objc_arc_toolchain::{Error, Foundation, Gnustep, Linkage};
 
 use super::Verdict;
+use super::build::FoundationName;
 use crate::render;
 
 #[derive(clap::Args)]
@@ -20,9 +21,27 @@ pub(crate) struct Arguments {
     /// Link the runtime into the program, so that it runs without the cache
     #[arg(long = "static", requires = "libs")]
     is_static: bool,
+    /// Print the folder where the runtime stands in for GNUstep's, for LD_LIBRARY_PATH
+    #[arg(long, group = "flags", conflicts_with_all = ["cflags", "libs"])]
+    runtime_dir: bool,
+    /// The Foundation to build on
+    #[arg(long, value_enum, default_value = "embedded")]
+    foundation: FoundationName,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Verdict> {
+    let flags = match arguments.foundation {
+        FoundationName::Embedded => for_embedded(arguments)?,
+        FoundationName::Gnustep => for_gnustep(arguments)?,
+    };
+    let mut line = flags.iter().map(|flag| escaped(flag)).collect::<Vec<_>>().join(&b' ');
+    line.push(b'\n');
+    render::to_stdout(|out| out.write_all(&line))?;
+    Ok(Verdict::Success)
+}
+
+fn for_embedded(arguments: &Arguments) -> Result<Vec<OsString>> {
+    ensure!(!arguments.runtime_dir, "`--runtime-dir` needs `--foundation gnustep`");
     let foundation = Foundation::unpack()?;
     let mut flags = Vec::new();
     if arguments.cflags {
@@ -35,10 +54,23 @@ pub(super) fn run(arguments: &Arguments) -> Result<Verdict> {
         flags.extend(runtime);
         flags.push("-lm".into());
     }
-    let mut line = flags.iter().map(|flag| escaped(flag)).collect::<Vec<_>>().join(&b' ');
-    line.push(b'\n');
-    render::to_stdout(|out| out.write_all(&line))?;
-    Ok(Verdict::Success)
+    Ok(flags)
+}
+
+fn for_gnustep(arguments: &Arguments) -> Result<Vec<OsString>> {
+    ensure!(!arguments.is_static, Error::StaticGnustep);
+    let gnustep = Gnustep::find()?;
+    let mut flags = Vec::new();
+    if arguments.runtime_dir {
+        flags.extend(gnustep.stand_in()?.parent().map(OsString::from));
+    }
+    if arguments.cflags {
+        flags.extend(gnustep.clang_flags());
+    }
+    if arguments.libs {
+        flags.extend(gnustep.link_flags()?);
+    }
+    Ok(flags)
 }
 
 /// With a backslash before each character that a shell would act on, as `pkg-config` prints.

@@ -68,8 +68,11 @@ pub(super) fn observe(
         #[cfg(unix)]
         std::os::unix::process::CommandExt::arg0(&mut command, program.file_name().unwrap_or_default());
         command.args(invocation.arguments).env("OBJC_DEBUG_LOG", &log);
-        command
-            .envs(["OBJC_DEBUG_LEAKS", "OBJC_DEBUG_OVER_RELEASE", "NSZombieEnabled"].map(|aid| (aid, "YES")));
+        command.envs(["OBJC_DEBUG_LEAKS", "OBJC_DEBUG_OVER_RELEASE"].map(|aid| (aid, "YES")));
+        // Under this, a GNUstep Base that clang built would never release an object's variables.
+        if cfg!(target_os = "macos") {
+            command.env("NSZombieEnabled", "YES");
+        }
         command
             .stdin(Stdio::from(File::open(&stdin)?))
             .stdout(File::create(&stdout)?)

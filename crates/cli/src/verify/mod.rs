@@ -12,6 +12,7 @@ mod log;
 mod normalise;
 
 use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
@@ -78,6 +79,9 @@ pub(crate) fn verify(
     let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
     let mut trial = Trial { scratch: scratch.path(), invocation, result: Verification::not_attempted() };
     let findings = trial.run(original, converted)?;
+    if let Some(note) = original.toolchain.choice() {
+        _ = writeln!(io::stderr(), "{note}");
+    }
     let mut result = trial.result;
     let has = |weight: Weight| findings.iter().any(|finding| finding.weight == weight);
     result.conclusion = match (has(Weight::Difference), has(Weight::Doubt)) {
@@ -110,7 +114,15 @@ impl Trial<'_> {
             let hint = if lacks_main { NEEDS_MAIN } else { compare::ARC_ALREADY };
             return Ok(vec![finding.notes(messages).notes([hint])]);
         }
-        if let Some(messages) = self.build(converted, &after)? {
+        let choice = original.toolchain.choice();
+        converted.toolchain.follow(original.toolchain);
+        let failure = self.build(converted, &after)?;
+        // Both must be built on one Foundation, though only one of them may need GNUstep's.
+        original.toolchain.follow(converted.toolchain);
+        if failure.is_none() && original.toolchain.choice() != choice {
+            return self.run(original, converted);
+        }
+        if let Some(messages) = failure {
             let finding = Finding::new(Weight::Difference, codes::BUILD, "the ARC version does not build");
             return Ok(vec![finding.notes(messages)]);
         }
@@ -127,7 +139,7 @@ impl Trial<'_> {
 
     /// If it fails, gives what other tools printed. Our own compiler's errors join the result.
     fn build(&mut self, version: &Version<'_>, program: &Path) -> Result<Option<Option<String>>> {
-        program.parent().map_or(Ok(()), fs::create_dir).context("cannot make a temporary folder")?;
+        program.parent().map_or(Ok(()), fs::create_dir_all).context("cannot make a temporary folder")?;
         let outcome = version.toolchain.build(version.sources, program)?;
         if outcome.product.is_some() {
             return Ok(None);

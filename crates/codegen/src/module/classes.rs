@@ -4,6 +4,7 @@ use objc_arc_frontend::Symbol;
 use objc_arc_frontend::sema::{Method, MethodSource, Ref};
 use objc_arc_frontend::syntax::{Container, ContainerId, ContainerKind};
 
+use super::gcc::NAMES_SUPERCLASS;
 use super::symbols::label;
 use super::{Module, quote};
 use crate::lower;
@@ -93,7 +94,16 @@ impl Module<'_> {
                 self.typed_selector(Symbol::new(".cxx_destruct"), "v16@0:8")
             ));
         }
-        let superclass = class.superclass().map_or("0".to_owned(), |parent| self.class_object(parent));
+        let (superclass, info) = match class.superclass() {
+            Some(parent) if self.options.gcc_classes => {
+                self.require_class(parent);
+                (quote(parent.as_str()), NAMES_SUPERCLASS)
+            }
+            parent => (parent.map_or("0".to_owned(), |parent| self.class_object(parent)), 0),
+        };
+        if self.options.gcc_classes {
+            self.provide_class(class.name);
+        }
         if let Some(parent) = class.superclass().filter(|&parent| self.env.class(parent).interface.is_none())
         {
             self.invalid(format!(
@@ -113,8 +123,8 @@ impl Module<'_> {
         self.define_data(&format!(
             "static struct _Arc_Class {symbol}_meta = {{.name = {name}, .info = 1, .methods = {class_methods}, \
              .properties = {class_properties}}}; \
-             struct _Arc_Class {symbol} = {{&{symbol}_meta, {superclass}, {name}, .size = -{size}, .ivars = {ivars}, \
-             .methods = {instance_methods}, .protocols = {protocols}, .properties = {properties}}}; \
+             struct _Arc_Class {symbol} = {{&{symbol}_meta, {superclass}, {name}, .info = {info}, .size = -{size}, \
+             .ivars = {ivars}, .methods = {instance_methods}, .protocols = {protocols}, .properties = {properties}}}; \
              static void *{symbol}_entry _Arc_section(classes) = &{symbol}; \
              void *{symbol}_reference {reference} _Arc_section(class_refs) = &{symbol};"
         ));

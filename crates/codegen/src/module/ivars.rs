@@ -79,6 +79,9 @@ impl Module<'_> {
 
     /// To C it is a constant, since it changes only before the class is usable.
     pub(super) fn ivar_offset(&mut self, ivar: &Ivar) -> String {
+        if self.is_found_by_name(ivar.class) {
+            return self.offset_by_name(ivar);
+        }
         self.once(
             format!("ivar {} {}", ivar.class, ivar.name),
             &format!("_Offset_{}_", ivar.name),

@@ -7,6 +7,7 @@ mod accessors;
 mod aggregates;
 mod classes;
 mod encoding;
+mod gcc;
 mod globals;
 mod ivars;
 mod members;
@@ -47,6 +48,8 @@ pub(crate) struct Module<'a> {
     pub(crate) functions: Vec<Function>,
     pub(crate) has_try: bool,
     has_metadata: bool,
+    /// The addresses of the literals that have GCC's layout, each followed by a comma.
+    gcc_strings: String,
 
     serial: usize,
     /// The body that is being lowered, whose own records its types may name.
@@ -87,6 +90,7 @@ impl<'a> Module<'a> {
             functions: Vec::new(),
             has_try: false,
             has_metadata: false,
+            gcc_strings: String::new(),
             serial: 0,
             body: None,
             record_table: types::Records::default(),
@@ -128,9 +132,13 @@ impl<'a> Module<'a> {
         if self.has_metadata {
             self.loader();
         }
+        if !self.gcc_strings.is_empty() {
+            self.string_loader();
+        }
+        let gcc = if self.options.gcc_classes { include_str!("../gcc.h") } else { "" };
         let exceptions = if self.has_try { include_str!("../exceptions.h") } else { "" };
         let declarations =
-            format!("{exceptions}{}{}", self.record_table.forward, self.records + &self.declarations);
+            format!("{gcc}{exceptions}{}{}", self.record_table.forward, self.records + &self.declarations);
         Ok(Program { options: self.options, declarations, functions: self.functions, data: self.data })
     }
 

@@ -68,14 +68,17 @@ impl Module<'_> {
         self.declare(declaration);
     }
 
+    /// Whether the program may run without the class.
+    pub(super) fn is_optional(&self, class: Symbol) -> bool {
+        let known = self.env.class(class);
+        known.implementation.is_none()
+            && known.interface.is_some_and(|it| self.env[it].attributes.has(Symbol::new("weak_import")))
+    }
+
     /// The variable that is the class itself.
     pub(super) fn class_symbol(&mut self, class: Symbol) -> String {
         self.once(format!("class {class}"), &format!("_Class_{class}_"), |this, name| {
-            let known = this.env.class(class);
-            let is_optional =
-                known.interface.is_some_and(|it| this.env[it].attributes.has(Symbol::new("weak_import")));
-            let weak =
-                if is_optional && known.implementation.is_none() { " __attribute__((weak))" } else { "" };
+            let weak = if this.is_optional(class) { " __attribute__((weak))" } else { "" };
             this.declare(&format!(
                 "extern struct _Arc_Class {name} {}{weak};",
                 label(&format!("._OBJC_CLASS_{class}"))
@@ -84,10 +87,16 @@ impl Module<'_> {
     }
 
     pub(crate) fn class_object(&mut self, class: Symbol) -> String {
+        if self.is_found_by_name(class) {
+            return self.class_by_name(class);
+        }
         format!("((_Id)&{})", self.class_symbol(class))
     }
 
     pub(super) fn class_alias(&mut self, alias: Symbol, class: Symbol) {
+        if self.is_found_by_name(class) {
+            return self.alias_by_name(alias, class);
+        }
         let (name, class) = (self.fresh("_Alias"), self.class_object(class));
         self.metadata(&format!(
             "static _Id {name}_class = {class}; static void *{name}[] _Arc_section(class_aliases) = {{{}, &{name}_class}};",
@@ -96,7 +105,14 @@ impl Module<'_> {
     }
 
     pub(crate) fn string_object(&mut self, text: &str) -> String {
-        if text.is_ascii() && text.len() <= TINY_STRING_LENGTH {
+        // GCC's code reads the class of any object from memory, so it cannot be given a tagged pointer.
+        if text.is_ascii() && text.len() <= TINY_STRING_LENGTH && !self.options.gcc_classes {
+            // The pointer names no class, and the library that has its class must be linked in all the same.
+            if self.env.class(Symbol::new("NSConstantString")).interface.is_some() {
+                self.once("tagged strings".to_owned(), "", |this, _| {
+                    this.declare("__asm__(\".globl ._OBJC_CLASS_NSConstantString\");");
+                });
+            }
             let characters = text.bytes().zip(1..).map(|(byte, place)| u64::from(byte) << (64 - 7 * place));
             return format!(
                 "((_Id){:#x}ul)",
@@ -104,6 +120,16 @@ impl Module<'_> {
             );
         }
         let name = self.once(format!("string {text}"), "_String", |this, name| {
+            let kind = if this.options.gcc_classes { "struct _Arc_GccString" } else { "struct _Arc_String" };
+            let head = if text.len() <= MAX_SHARED_STRING {
+                let digits: String = text.bytes().map(|byte| format!("{byte:02x}")).collect();
+                format!("{kind} {name} {} _Arc_shared", label(&format!(".objc_text_{digits}")))
+            } else {
+                format!("static {kind} {name}")
+            };
+            if this.options.gcc_classes {
+                return this.gcc_string(name, &head, text);
+            }
             let class = this.class_symbol(Symbol::new("NSConstantString"));
             let length = text.encode_utf16().count();
             let fields = if text.is_ascii() {
@@ -111,12 +137,6 @@ impl Module<'_> {
             } else {
                 let units: String = text.encode_utf16().map(|unit| format!("{unit}, ")).collect();
                 format!("2, {length}, {}, 0, (const unsigned short[]){{{units}0}}", 2 * length)
-            };
-            let head = if text.len() <= MAX_SHARED_STRING {
-                let digits: String = text.bytes().map(|byte| format!("{byte:02x}")).collect();
-                format!("struct _Arc_String {name} {} _Arc_shared", label(&format!(".objc_text_{digits}")))
-            } else {
-                format!("static struct _Arc_String {name}")
             };
             this.metadata(&format!("{head} _Arc_section(constant_string) = {{&{class}, {fields}}};"));
         });

@@ -117,3 +117,8 @@ typedef NS_OPTIONS(NSUInteger, NSStringCompareOptions) {
 
 @interface NSConstantString : NSString
 @end
+
+/* A short literal is a tagged pointer, and names no class. Foundation must be linked in all the same. */
+#ifdef __ELF__
+__asm__(".globl ._OBJC_CLASS_NSConstantString");
+#endif
