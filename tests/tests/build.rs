@@ -89,7 +89,8 @@ fn errors_name_their_line_and_leave_the_output_alone() {
     ] {
         let source = format!("#import <Foundation/Foundation.h>\nint main(void) {{\n{body}\n}}\n");
         let project = TempProject::new(&[("main.m", &source), ("main", "old")]);
-        let stderr = project.run(&["build", "main.m", "-o", "main"]).expect_status(1).stderr;
+        let stderr =
+            project.run(&["build", "main.m", "-o", "main", "--foundation=embedded"]).expect_status(1).stderr;
         assert!(stderr.contains(expected) && !stderr.contains("_Arc_"), "{body}\n{stderr}");
         assert_eq!(project.read("main"), "old");
     }
