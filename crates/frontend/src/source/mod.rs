@@ -1,10 +1,12 @@
 //! Files, their text, and places in them.
 
+mod code_page;
 mod encoding;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+pub use code_page::CodePage;
 pub use encoding::Encoding;
 
 /// Names a file of one [`Database`](crate::Database).
