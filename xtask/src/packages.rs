@@ -1,6 +1,7 @@
-//! Installs the Debian packages that the tests need.
+//! Installs the Debian and Python packages that the tests need.
 
 use std::io::IsTerminal;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -18,9 +19,31 @@ const PACKAGES: &[(&str, &str)] = &[
     ("gdb", "gdb --version"),
     ("valgrind", "valgrind --version"),
     ("neovim", "nvim --version"),
+    ("python3-pip", "python3 -m pip --version"),
 ];
 
+/// An independent reader of Xcode projects. The tests look for it in `target/python`.
+const PBXPROJ: &str = "pbxproj==4.3.3";
+
 pub(crate) fn install_missing() -> Result<()> {
+    let from_debian = install_missing_tools();
+    install_pbxproj().context("cannot install pbxproj").and(from_debian)
+}
+
+fn install_pbxproj() -> Result<()> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("target").join("python");
+    let python = || {
+        let mut command = Command::new("python3");
+        command.env("PYTHONPATH", &folder);
+        command
+    };
+    if python().args(["-c", "import pbxproj"]).output().is_ok_and(|output| output.status.success()) {
+        return Ok(());
+    }
+    execute(python().args(["-m", "pip", "install", "--quiet", "--upgrade", PBXPROJ, "--target"]).arg(&folder))
+}
+
+fn install_missing_tools() -> Result<()> {
     let missing: Vec<&str> =
         PACKAGES.iter().filter(|(_, probe)| !succeeds(probe)).map(|(name, _)| *name).collect();
     if missing.is_empty() {
