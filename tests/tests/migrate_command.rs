@@ -112,11 +112,11 @@ fn a_read_only_file_exits_with_2_and_nothing_is_written() {
 #[test]
 fn compile_flags_count_in_any_position() {
     let source = "#if LEVEL == 2\n#import <Outside.h>\n#endif\n";
-    let project = TempProject::new(&[("src/A.m", source), ("sdk/Outside.h", "")]);
+    let project = TempProject::new(&[("src/A.m", source), (".sdk/Outside.h", "")]);
     for (line, is_missing) in [
         ("migrate src", false),
         ("-DLEVEL=2 migrate src", true),
-        ("migrate -D LEVEL=2 -Wall src -I sdk", false),
+        ("migrate -D LEVEL=2 -Wall src -I .sdk", false),
         ("migrate src -DLEVEL=2 -ULEVEL", false),
     ] {
         let run = project.run(&line.split(' ').collect::<Vec<_>>()).expect_status(0);

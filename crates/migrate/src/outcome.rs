@@ -1,9 +1,10 @@
 //! What a migration takes and gives.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use objc_arc_frontend::diagnostics::Report;
+use objc_arc_project::Fate;
 
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -40,6 +41,28 @@ pub struct FileOutcome {
 impl FileOutcome {
     pub fn new(path: PathBuf, kind: FileKind, status: Status) -> Self {
         Self { path, kind, status, change: None, needs_arc_exceptions: false, was_arc: false }
+    }
+
+    /// What a source's outcome means for its build. A header has none.
+    pub fn fate(&self) -> Option<Fate<'_>> {
+        let (old, needs_arc_exceptions) =
+            (self.change.as_ref().map(|it| &*it.old_bytes), self.needs_arc_exceptions);
+        (self.kind == FileKind::Source).then_some(match self.status {
+            Status::Unchanged => Fate::Valid { needs_arc_exceptions },
+            Status::Skipped => Fate::Skipped,
+            // It could not be read, and is no more MRC for that.
+            Status::Manual if old.is_none() && self.was_arc => Fate::Skipped,
+            Status::Manual if old.is_none() => Fate::Manual,
+            // One that is converted in part would leak as MRC.
+            Status::Converted | Status::Manual => Fate::Converted { old, needs_arc_exceptions },
+        })
+    }
+}
+
+impl Migration {
+    /// For [`Project::build_changes`](objc_arc_project::Project::build_changes).
+    pub fn fates(&self) -> Vec<(&Path, Fate<'_>)> {
+        self.files.iter().filter_map(|file| Some((&*file.path, file.fate()?))).collect()
     }
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use crate::triple::{self, Platform, TargetFlags};
-use crate::{CompileFlags, Error, MacroFlag};
+use crate::{Choice, CompileFlags, Error, MacroFlag, paths};
 
 /// What the value of a flag is.
 #[derive(Clone, Copy)]
@@ -42,6 +42,7 @@ const WITH_VALUE: &[(&str, Form, Value)] = &[
     ("-iframework", Form::Either, Value::FrameworkDir),
     ("-D", Form::Either, Value::Define),
     ("-U", Form::Either, Value::Undefine),
+    ("-include-pch", Form::Separate, Value::Ignored),
     ("-include", Form::Either, Value::PrefixHeader),
     ("-isysroot", Form::Either, Value::Sysroot),
     ("--sysroot", Form::Separate, Value::Sysroot),
@@ -82,7 +83,9 @@ impl CompileFlags {
         arguments: impl IntoIterator<Item = OsString>,
         folder: &Path,
     ) -> Result<(Self, Vec<OsString>), Error> {
-        let mut parser = Parser { flags: Self::default(), target: TargetFlags::default(), folder };
+        let (choice, arguments) = Choice::parse(arguments)?;
+        let mut parser =
+            Parser { flags: Self { choice, ..Self::default() }, target: TargetFlags::default(), folder };
         let mut others = Vec::new();
         let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
@@ -94,6 +97,27 @@ impl CompileFlags {
             }
         }
         Ok((parser.finish()?, others))
+    }
+
+    /// The flags among the words of a build file. Those may be for another machine or compiler, so
+    /// whatever cannot be used here is passed over.
+    pub(crate) fn of_build(words: Vec<String>, folder: &Path) -> Self {
+        let mut parser = Parser { flags: Self::default(), target: TargetFlags::default(), folder };
+        let passed_on = |word: String| -> Vec<OsString> {
+            match word.strip_prefix("-Wp,") {
+                Some(list) => list.split(',').map(Into::into).collect(),
+                None if word == "-Xclang" || word == "-Xpreprocessor" => Vec::new(),
+                None => vec![word.into()],
+            }
+        };
+        let mut words = words.into_iter().flat_map(passed_on);
+        while let Some(word) = words.next() {
+            _ = parser.take(&word, &mut words);
+        }
+        let names = std::mem::take(&mut parser.flags.prefix_headers);
+        parser.flags.prefix_headers = names.into_iter().flat_map(|name| parser.prefix_header(name)).collect();
+        parser.flags.target = parser.target.into_triple(parser.flags.sysroot.as_deref());
+        parser.flags
     }
 }
 
@@ -206,7 +230,7 @@ impl Parser<'_> {
 
 /// Canonical where it can be: like clang, we accept a search folder that does not exist.
 fn absolute(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_path_buf())
+    paths::find(path).unwrap_or_else(|| path.to_path_buf())
 }
 
 fn is_identifier(text: &str) -> bool {

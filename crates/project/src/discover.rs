@@ -1,183 +1,171 @@
 //! Turns the paths of a command line into a project.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::prefix_header::PrefixHeaders;
+use crate::builds::Builds;
+use crate::database::Database;
+use crate::resolve::Resolver;
 use crate::scan::{self, Entry, Kind, Listing};
-use crate::{CompileFlags, Error, HeaderMap, Project, Skipped, Source};
+use crate::selection::Selection;
+use crate::xcode::{self, XcodeProject};
+use crate::{Choice, CompileFlags, Error, Notice, Project, machine, paths, root};
 
 /// How deep headers are looked for around a lone file, whose folder may hold anything.
 const DEPTH_AROUND_A_FILE: usize = 3;
 
-impl Project {
-    /// Finds what `paths` name, and gives each source `flags` with what the layout adds to them.
-    ///
-    /// A folder stands for every source and header under it. A file stands for itself and the headers
-    /// named after it, and the other sources of its folder are neighbours. Headers elsewhere in the
-    /// same checkout can be included, and are never changed.
-    pub fn discover(paths: &[PathBuf], flags: &CompileFlags) -> Result<Self, Error> {
-        let (folders, files) = resolve(paths)?;
-        let asked: Vec<Listing> = folders.iter().map(|folder| scan::list(folder, None)).collect();
-        let around = surroundings(&folders, &files);
-        let known: Vec<&Entry> = asked.iter().chain(&around).flat_map(|l| &l.entries).chain(&files).collect();
+/// The paths of a command line, canonical and by kind.
+#[derive(Default)]
+struct Given {
+    folders: BTreeSet<PathBuf>,
+    files: Vec<Entry>,
+    projects: Vec<XcodeProject>,
+    databases: Vec<Database>,
+    /// The sources and headers that those two name, each with the folder of the path that led to it.
+    drawn: Vec<(Entry, PathBuf)>,
+    /// The folder of each path that is a project, a workspace or a database.
+    bases: BTreeSet<PathBuf>,
+    first_folder: PathBuf,
+}
 
-        let mut selection = Selection::default();
-        for listing in &asked {
-            selection.add_folder(listing, &folders, flags);
+impl Project {
+    /// Finds what `paths` name, and gives each source `flags` over those of its build.
+    ///
+    /// A folder stands for every source and header under it, an Xcode project or a compilation database
+    /// for those that it lists, and a file for itself and the headers named after it. The rest of the
+    /// project can be included and gives evidence, and is never changed.
+    pub fn discover(paths: &[PathBuf], flags: &CompileFlags) -> Result<Self, Error> {
+        let choice = &flags.choice;
+        let mut given = Given::default();
+        paths.iter().try_for_each(|typed| given.add(typed, choice))?;
+        let asked: Vec<Listing> = given.folders.iter().map(|folder| scan::list(folder, None)).collect();
+        let around = given.surroundings(choice);
+        let listed = asked.iter().chain(&around).flat_map(|listing| &listing.entries);
+        let known: Vec<&Entry> =
+            listed.chain(&given.files).chain(given.drawn.iter().map(|it| &it.0)).collect();
+
+        let mut notices = Vec::from_iter(choice.finds_sdk.then(machine::stale_variable).flatten());
+        let state_folder = root::state_folder(&given.first_folder);
+        let builds = Builds::new(std::mem::take(&mut given.projects), &known, state_folder, &mut notices);
+        let mut selection =
+            Selection::new(Resolver::new(flags, &builds, &known, &given.databases), &known, flags);
+        asked.iter().for_each(|listing| selection.add_folder(listing, &given.folders));
+        given.files.iter().for_each(|file| selection.add_file(file));
+        for base in &given.bases {
+            let bounds: Vec<&Path> = [Some(&**base), root_of(base, choice), current_folder(base, choice)]
+                .into_iter()
+                .flatten()
+                .collect();
+            let drawn = given.drawn.iter().filter(|(_, own)| own == base).map(|(entry, _)| entry);
+            selection.add_listed(drawn, base, &bounds);
         }
-        for file in &files {
-            selection.add_file(file, &known);
+        let mut project = selection.into_project();
+        let is_near = |bundle: &Path| {
+            let is_around =
+                |folder: &Path| project.sources.iter().any(|source| source.path.starts_with(folder));
+            bundle.parent().is_some_and(is_around)
+                || given.folders.iter().any(|folder| bundle.starts_with(folder))
+        };
+        for (bundle, reason) in builds.broken.iter().filter(|(bundle, _)| is_near(bundle)) {
+            notices
+                .push(Notice::new(bundle, format!("this was not read ({reason}), so its flags are missing")));
         }
-        if selection.sources.is_empty() && selection.skipped.is_empty() {
+        if let Err(error) = builds.check(choice) {
+            // The name is more likely in the project that could not be read.
+            let broken = builds.broken.first().cloned();
+            return Err(broken.map_or(error, |(path, reason)| Error::BadConfig { path, reason }));
+        }
+        if project.sources.is_empty() && project.skipped.is_empty() {
             let names: Vec<String> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
             return Err(Error::NoSources(names.join(", ")));
         }
-        Ok(selection.into_project(flags, &known))
+        project.notices.extend(notices);
+        project.notices.sort();
+        project.builds = Arc::new(builds);
+        Ok(project)
     }
 }
 
-/// The canonical folders and the files among `paths`.
-fn resolve(paths: &[PathBuf]) -> Result<(BTreeSet<PathBuf>, Vec<Entry>), Error> {
-    let (mut folders, mut files) = (BTreeSet::new(), Vec::new());
-    for typed in paths {
-        let path = typed.canonicalize().map_err(|cause| Error::Unreadable { path: typed.clone(), cause })?;
+fn current_folder<'a>(start: &Path, choice: &'a Choice) -> Option<&'a Path> {
+    choice.folder.as_deref().filter(|folder| start.starts_with(folder) && !root::is_shared(folder))
+}
+
+fn root_of<'a>(start: &'a Path, choice: &'a Choice) -> Option<&'a Path> {
+    root::marked(start).or_else(|| current_folder(start, choice))
+}
+
+impl Given {
+    fn add(&mut self, typed: &Path, choice: &Choice) -> Result<(), Error> {
+        let mut path =
+            typed.canonicalize().map_err(|cause| Error::Unreadable { path: typed.into(), cause })?;
+        let folder = root::folder_of(&path).to_owned();
+        if self.first_folder.as_os_str().is_empty() {
+            self.first_folder.clone_from(&folder);
+        }
+        if path.ends_with("project.pbxproj") || path.ends_with("contents.xcworkspacedata") {
+            path.pop();
+        }
+        let unusable = |reason: String| Error::BadConfig { path: typed.into(), reason };
         match Kind::of(typed).or(Kind::of(&path)) {
-            Some(Kind::XcodeProject) => return Err(Error::XcodeProject(typed.clone())),
-            _ if path.is_dir() => _ = folders.insert(path),
-            Some(kind) if kind != Kind::Fragment && path.is_file() => {
-                files.push(Entry { kind, found_at: path.clone(), path });
-            }
-            _ => return Err(Error::NotObjectiveC(typed.clone())),
-        }
-    }
-    Ok((folders, files))
-}
-
-/// Lists what lies around the paths that were asked for.
-fn surroundings(folders: &BTreeSet<PathBuf>, files: &[Entry]) -> Vec<Listing> {
-    let beside_files: BTreeSet<&Path> = files.iter().filter_map(|file| file.path.parent()).collect();
-    let starts = folders.iter().map(PathBuf::as_path).chain(beside_files.iter().copied());
-    let roots: BTreeSet<&Path> = starts.filter_map(scan::project_root).collect();
-    let whole = roots.into_iter().filter(|root| !folders.contains(*root)).map(|root| scan::list(root, None));
-    // The listing of a root leaves out the folder of a file that is ignored, or hidden.
-    whole.chain(beside_files.iter().map(|folder| scan::list(folder, Some(DEPTH_AROUND_A_FILE)))).collect()
-}
-
-#[derive(Default)]
-struct Selection<'a> {
-    sources: BTreeSet<&'a Path>,
-    neighbours: BTreeSet<&'a Path>,
-    headers: BTreeSet<&'a Path>,
-    skipped: BTreeMap<&'a Path, &'a str>,
-    /// Folders whose sources are already among the neighbours.
-    visited: BTreeSet<&'a Path>,
-}
-
-impl<'a> Selection<'a> {
-    fn add(&mut self, entry: &'a Entry) {
-        match entry.kind {
-            Kind::Source => _ = self.sources.insert(&entry.path),
-            Kind::CxxSource => self.skip(entry, "Objective-C++ is not supported"),
-            Kind::Header | Kind::PrefixHeader => _ = self.headers.insert(&entry.path),
-            Kind::Fragment | Kind::XcodeProject => {}
-        }
-    }
-
-    fn skip(&mut self, source: &'a Entry, reason: &'a str) {
-        self.skipped.insert(&source.path, reason);
-        self.neighbours.insert(&source.path);
-    }
-
-    fn add_folder(&mut self, listing: &'a Listing, folders: &BTreeSet<PathBuf>, flags: &CompileFlags) {
-        self.skipped
-            .extend(listing.unreadable.iter().map(|file| (file.path.as_path(), file.reason.as_str())));
-        for entry in &listing.entries {
-            match entry.path.ancestors().find(|above| folders.contains(*above)) {
-                Some(folder) if entry.kind.is_source() || !is_foreign(&entry.path, folder, flags) => {
-                    self.add(entry)
+            Some(Kind::XcodeProject) if !path.is_dir() => return Err(Error::XcodeProject(typed.into())),
+            Some(Kind::XcodeProject) if paths::has_extension(&path, &["xcworkspace"]) => {
+                for bundle in xcode::workspace(&path).map_err(unusable)? {
+                    let project = XcodeProject::read(&bundle)
+                        .map_err(|reason| Error::BadConfig { path: bundle, reason })?;
+                    self.add_project(project, &folder, choice);
                 }
-                None if entry.kind.is_source() => {
-                    self.skip(entry, "is linked to, and lies outside the given paths")
-                }
-                _ => {}
             }
+            Some(Kind::XcodeProject) => {
+                self.add_project(XcodeProject::read(&path).map_err(unusable)?, &folder, choice)
+            }
+            _ if path.is_dir() => _ = self.folders.insert(path),
+            None if paths::has_extension(&path, &["json"]) => {
+                let database = Database::read(&path).map_err(unusable)?;
+                // A database lies in the folder of a build, and the sources around that.
+                let base = folder.parent().and_then(root::marked).filter(|_| !folder.join(".git").exists());
+                self.draw(database.files().cloned(), base.unwrap_or(&folder));
+                self.databases.push(database);
+            }
+            Some(kind) if !matches!(kind, Kind::Fragment | Kind::Script) && path.is_file() => {
+                self.files.push(Entry { kind, found_at: path.clone(), path });
+            }
+            _ => return Err(Error::NotObjectiveC(typed.into())),
+        }
+        Ok(())
+    }
+
+    fn add_project(&mut self, project: XcodeProject, base: &Path, choice: &Choice) {
+        let targets = project
+            .targets
+            .iter()
+            .filter(|it| choice.targets.is_empty() || choice.targets.contains(&it.name));
+        let sources = targets.flat_map(|target| &target.members).filter_map(|member| member.path.clone());
+        self.draw(sources.chain(project.headers()), base);
+        if self.projects.iter().all(|known| known.bundle != project.bundle) {
+            self.projects.push(project);
         }
     }
 
-    fn add_file(&mut self, file: &'a Entry, known: &[&'a Entry]) {
-        self.add(file);
-        let Some(folder) = file.path.parent() else { return };
-        if self.visited.insert(folder) {
-            let beside = known.iter().filter(|e| e.kind.is_source() && e.found_at.parent() == Some(folder));
-            self.neighbours.extend(beside.map(|entry| entry.path.as_path()));
-        }
-        if file.kind == Kind::Source {
-            self.headers.extend(own_headers(&file.path, known));
-        }
+    fn draw(&mut self, files: impl Iterator<Item = PathBuf>, base: &Path) {
+        let files: BTreeSet<PathBuf> = files.collect();
+        self.drawn.extend(files.into_iter().filter_map(|file| Some((Entry::of(file)?, base.to_owned()))));
+        self.bases.insert(base.to_owned());
     }
 
-    fn into_project(self, flags: &CompileFlags, known: &[&Entry]) -> Project {
-        let includable =
-            known.iter().filter(|entry| !entry.kind.is_source() && entry.kind != Kind::XcodeProject);
-        // A link under another name is how that name reaches the header.
-        let headers: BTreeSet<&PathBuf> = includable
-            .map(|e| if e.found_at.file_name() == e.path.file_name() { &e.path } else { &e.found_at })
-            .collect();
-        let header_map = Arc::new(HeaderMap::new(headers.into_iter().cloned()));
-        let prefix_headers = PrefixHeaders::new(known);
-        let mut shared: HashMap<Option<&Path>, Arc<CompileFlags>> = HashMap::new();
-        let mut source = |path: &&Path| {
-            let prefix_header = prefix_headers.of(path).filter(|_| flags.prefix_headers.is_empty());
-            let flags = shared.entry(prefix_header).or_insert_with(|| {
-                let mut flags = CompileFlags { header_map: Arc::clone(&header_map), ..flags.clone() };
-                flags.prefix_headers.extend(prefix_header.map(Path::to_path_buf));
-                Arc::new(flags)
-            });
-            Source { path: path.to_path_buf(), flags: Arc::clone(flags) }
-        };
-        let skipped = self.skipped.iter().filter(|(path, _)| !self.sources.contains(*path));
-        Project {
-            sources: self.sources.iter().map(&mut source).collect(),
-            neighbours: self.neighbours.difference(&self.sources).map(&mut source).collect(),
-            headers: self.headers.iter().map(|path| path.to_path_buf()).collect(),
-            skipped: skipped
-                .map(|(&path, &reason)| Skipped { path: path.into(), reason: reason.into() })
-                .collect(),
-        }
+    /// Lists what lies around the paths that were asked for.
+    fn surroundings(&self, choice: &Choice) -> Vec<Listing> {
+        let mut beside: BTreeSet<&Path> = self.files.iter().filter_map(|file| file.path.parent()).collect();
+        let starts = self.folders.iter().map(PathBuf::as_path).chain(beside.iter().copied());
+        let mut roots: BTreeSet<&Path> = starts.filter_map(|start| root_of(start, choice)).collect();
+        let bases = self.bases.iter().map(|base| root_of(base, choice).unwrap_or(base));
+        roots.extend(bases.filter(|base| !root::is_shared(base)));
+        let drawn =
+            self.drawn.iter().filter(|(entry, _)| entry.kind.is_source()).filter_map(|it| it.0.path.parent());
+        beside.extend(drawn.filter(|folder| !roots.iter().any(|root| folder.starts_with(root))));
+        let whole =
+            roots.into_iter().filter(|root| !self.folders.contains(*root)).map(|root| scan::list(root, None));
+        // The listing of a root leaves out the folder of a file that is ignored, or hidden.
+        whole.chain(beside.iter().map(|folder| scan::list(folder, Some(DEPTH_AROUND_A_FILE)))).collect()
     }
-}
-
-/// Whether a header under `folder` belongs to a built framework, an SDK or a system folder there.
-fn is_foreign(header: &Path, folder: &Path, flags: &CompileFlags) -> bool {
-    header.ancestors().take_while(|above| *above != folder).any(|above| {
-        above.extension().is_some_and(|kind| kind == "framework" || kind == "xcframework" || kind == "sdk")
-            || flags.sysroot.iter().chain(&flags.system_dirs).any(|system| system == above)
-    })
-}
-
-/// The public and private headers of `source`: those beside it, or else the only ones of their names
-/// in a sibling folder, as with `Sources/A.m` and `Headers/A.h`.
-fn own_headers<'a>(source: &Path, known: &[&'a Entry]) -> Vec<&'a Path> {
-    let (Some(stem), Some(folder)) = (source.file_stem(), source.parent()) else { return Vec::new() };
-    let suffix_of = |entry: &&'a Entry| {
-        let suffix = entry.path.file_name()?.as_encoded_bytes().strip_prefix(stem.as_encoded_bytes())?;
-        let is_own =
-            [".h", "+Private.h", "_Private.h", "-Private.h"].iter().any(|own| own.as_bytes() == suffix);
-        is_own.then_some((suffix, entry.path.as_path()))
-    };
-    let mut by_suffix: BTreeMap<&[u8], BTreeSet<&Path>> = BTreeMap::new();
-    for (suffix, path) in known.iter().filter_map(suffix_of) {
-        by_suffix.entry(suffix).or_default().insert(path);
-    }
-    let choose = |paths: BTreeSet<&'a Path>| {
-        let beside = paths.iter().find(|path| path.parent() == Some(folder));
-        // A header beside a source of that name belongs to that source.
-        let is_free = |path: &Path| !path.with_file_name(source.file_name().unwrap_or(stem)).exists();
-        let nearby: Vec<&&Path> =
-            paths.iter().filter(|path| path.ancestors().nth(2) == folder.parent() && is_free(path)).collect();
-        beside.or(if let [only] = nearby[..] { Some(only) } else { None }).copied()
-    };
-    by_suffix.into_values().filter_map(choose).collect()
 }

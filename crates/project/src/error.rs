@@ -19,10 +19,22 @@ pub enum Error {
     Unreadable { path: PathBuf, cause: io::Error },
     #[error("cannot use `{}`: {reason}", path.display())]
     BadConfig { path: PathBuf, reason: String },
-    #[error("`{}` is neither a folder nor an Objective-C file (.m, .mm, .h or .pch)", .0.display())]
+    #[error("`{}` is neither a folder nor an Objective-C file (.m, .mm, .h or .pch), nor a project", .0.display())]
     NotObjectiveC(PathBuf),
-    #[error("`{}` is an Xcode project, which cannot be read: name the folder of its sources", .0.display())]
+    #[error("cannot use `{}`: an Xcode project or workspace is a folder, and this is not", .0.display())]
     XcodeProject(PathBuf),
+    #[error("there is no Xcode {what} `{name}`; {}", known_ones(known))]
+    NotInXcode { what: &'static str, name: String, known: Vec<String> },
+    #[error("cannot update `{}`: {reason}", path.display())]
+    CannotUpdate { path: PathBuf, reason: String },
     #[error("no Objective-C source (.m) in {0}; hidden files and those that .gitignore lists are left out")]
     NoSources(String),
+}
+
+fn known_ones(names: &[String]) -> String {
+    if names.is_empty() {
+        "no Xcode project was found".into()
+    } else {
+        format!("choose from: {}", names.join(", "))
+    }
 }

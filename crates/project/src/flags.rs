@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::HeaderMap;
+use crate::{Choice, HeaderMap, triple};
 
 /// How one file is compiled. Folders and files are absolute paths.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -33,6 +33,49 @@ pub struct CompileFlags {
     pub arc_exceptions: Option<bool>,
     /// The project's own headers, for includes that no search folder satisfies.
     pub header_map: Arc<HeaderMap>,
+    /// What the project knows of the file's mode, whatever a flag says.
+    pub standing: Standing,
+    /// In a command line's flags, which of the project's builds they go with.
+    pub choice: Choice,
+}
+
+/// The text of a file may be valid in both modes and mean something else in each.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Standing {
+    #[default]
+    Unknown,
+    /// Every Xcode target that has it compiles it without ARC.
+    Mrc,
+    /// A build compiles it with ARC, or it refuses to compile without.
+    Arc,
+    /// It was MRC, and an earlier run converted it.
+    Converted,
+    /// It is as it was when an earlier run converted other files of the project.
+    Waiting,
+}
+
+impl CompileFlags {
+    /// Lays flags that outweigh these over them.
+    pub(crate) fn overlay(&mut self, upper: &Self) {
+        for (own, first) in [
+            (&mut self.quote_dirs, &upper.quote_dirs),
+            (&mut self.include_dirs, &upper.include_dirs),
+            (&mut self.system_dirs, &upper.system_dirs),
+            (&mut self.framework_dirs, &upper.framework_dirs),
+        ] {
+            own.splice(0..0, first.iter().cloned());
+        }
+        self.macros.extend_from_slice(&upper.macros);
+        if !upper.prefix_headers.is_empty() {
+            self.prefix_headers.clone_from(&upper.prefix_headers);
+        }
+        self.target = triple::overlaid(self.target.take(), upper.target.as_deref());
+        self.sysroot = upper.sysroot.clone().or(self.sysroot.take());
+        self.standard = upper.standard.clone().or(self.standard.take());
+        self.arc = upper.arc.or(self.arc);
+        self.arc_exceptions = upper.arc_exceptions.or(self.arc_exceptions);
+    }
 }
 
 /// A macro set or cleared on the command line.

@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use crate::paths::folded;
+
 /// Apple's and GNUstep's frameworks. A project's `Foundation.h` is not `<Foundation/Foundation.h>`.
 const SYSTEM_FRAMEWORKS: &str = "Accelerate Accounts AddressBook AddressBookUI AppKit ApplicationServices \
     AssetsLibrary AudioToolbox AudioUnit AVFoundation AVKit Carbon CFNetwork CloudKit Cocoa CommonCrypto \
@@ -46,7 +48,7 @@ impl HeaderMap {
         let mut by_name: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
         for header in headers {
             if let Some(name) = header.file_name() {
-                by_name.entry(name.to_string_lossy().to_lowercase()).or_default().push(header);
+                by_name.entry(folded(&name.to_string_lossy())).or_default().push(header);
             }
         }
         Self { by_name }
@@ -59,7 +61,7 @@ impl HeaderMap {
     pub fn find(&self, spelling: &str, from: &Path) -> Option<&Path> {
         let mut parts = spelling.rsplit(['/', '\\']).filter(|part| !matches!(*part, "" | "." | ".."));
         let name = parts.next()?;
-        let candidates = self.by_name.get(&name.to_lowercase())?;
+        let candidates = self.by_name.get(&folded(name))?;
         let folders: Vec<&str> = parts.collect();
         let ranked = candidates.iter().filter_map(|path| {
             let likeness = Likeness::of(path, name, &folders);
@@ -69,6 +71,12 @@ impl HeaderMap {
         });
         ranked.max().map(|(.., Reverse(path))| path)
     }
+}
+
+/// Whether `spelling` names a header of the system, even if the project has one like it.
+pub(crate) fn is_of_the_system(spelling: &str) -> bool {
+    let mut tables = SYSTEM_FRAMEWORKS.split(' ').chain(SYSTEM_FOLDERS.split(' '));
+    spelling.split_once('/').is_some_and(|(top, _)| tables.any(|name| name == top))
 }
 
 /// How well a path fits a spelling. The fields are in order of weight.

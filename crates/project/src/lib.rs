@@ -1,22 +1,40 @@
 //! The files of a project and the compile flags of each, as plain data.
 
+mod advice;
 mod arguments;
+mod builds;
+mod choice;
 mod config;
+mod database;
 mod discover;
 mod error;
 mod flags;
 mod header_map;
+mod includes;
+mod machine;
+mod paths;
 mod prefix_header;
+mod record;
+mod resolve;
+mod root;
 mod scan;
+mod selection;
+mod text;
 mod triple;
+mod update;
+mod xcode;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use config::{CodeLists, Config};
+pub use advice::Advice;
+pub use choice::Choice;
+pub use config::{CodeLists, Config, MigrateSettings};
 pub use error::Error;
-pub use flags::{CompileFlags, MacroFlag};
+pub use flags::{CompileFlags, MacroFlag, Standing};
 pub use header_map::HeaderMap;
+pub use root::{StateFolders, is_build_file};
+pub use update::{BuildChanges, Fate, FileChange};
 
 /// What a command works on. Every path is absolute and canonical, and every list is sorted.
 #[derive(Debug, Clone, Default)]
@@ -31,6 +49,31 @@ pub struct Project {
     pub headers: Vec<PathBuf>,
     /// Files that were asked for and cannot be worked on.
     pub skipped: Vec<Skipped>,
+    /// The C and C++ files of the Xcode targets that were asked for, if they are to be built.
+    pub others: Vec<Source>,
+    /// What the user should know about the build files.
+    pub notices: Vec<Notice>,
+    builds: Arc<builds::Builds>,
+}
+
+/// Something about a build file or a folder, in words for the user.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Notice {
+    pub path: PathBuf,
+    pub message: String,
+    /// It is a mistake in one of objc-arc's own files. The project was read without that file.
+    pub is_error: bool,
+}
+
+impl Notice {
+    pub fn new(path: impl Into<PathBuf>, message: impl Into<String>) -> Self {
+        Self { path: path.into(), message: message.into(), is_error: false }
+    }
+
+    fn error(path: impl Into<PathBuf>, message: String) -> Self {
+        Self { is_error: true, ..Self::new(path, message) }
+    }
 }
 
 /// One translation unit.

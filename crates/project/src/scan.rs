@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use ignore::WalkBuilder;
 
 use crate::Skipped;
+use crate::advice::System;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -16,11 +17,17 @@ pub(crate) enum Kind {
     PrefixHeader,
     /// Text that can be included, and that no command edits.
     Fragment,
+    /// Or a workspace.
     XcodeProject,
+    /// A Makefile, a `CMakeLists.txt` or a podspec.
+    Script,
 }
 
 impl Kind {
     pub(crate) fn of(path: &Path) -> Option<Self> {
+        if System::of(path).is_some() {
+            return Some(Self::Script);
+        }
         Some(match path.extension()?.to_str()? {
             "m" => Self::Source,
             "mm" | "M" => Self::CxxSource,
@@ -35,6 +42,10 @@ impl Kind {
     pub(crate) fn is_source(self) -> bool {
         matches!(self, Self::Source | Self::CxxSource)
     }
+
+    pub(crate) fn is_includable(self) -> bool {
+        matches!(self, Self::Header | Self::PrefixHeader | Self::Fragment)
+    }
 }
 
 #[derive(Debug)]
@@ -45,20 +56,30 @@ pub(crate) struct Entry {
     pub(crate) path: PathBuf,
 }
 
+impl Entry {
+    /// Of a canonical path.
+    pub(crate) fn of(path: PathBuf) -> Option<Self> {
+        Some(Self { kind: Kind::of(&path).filter(|_| path.is_file())?, found_at: path.clone(), path })
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
     pub(crate) entries: Vec<Entry>,
     pub(crate) unreadable: Vec<Skipped>,
 }
 
-/// Lists a canonical `folder`, without what is hidden or ignored by git. Links to folders are not followed.
-pub(crate) fn list(folder: &Path, depth: Option<usize>) -> Listing {
+/// Walks a canonical `folder`, without what is hidden or ignored by git. Links to folders are not followed.
+pub(crate) fn walk(folder: &Path, depth: Option<usize>) -> ignore::Walk {
     let mut walk = WalkBuilder::new(folder);
     // Inside a checkout this stops at its root, as git does. Outside one, any `.gitignore` counts.
     walk.require_git(folder.ancestors().any(|above| above.join(".git").exists()));
-    walk.ignore(false).git_global(false).max_depth(depth);
+    walk.ignore(false).git_global(false).max_depth(depth).build()
+}
+
+pub(crate) fn list(folder: &Path, depth: Option<usize>) -> Listing {
     let mut listing = Listing::default();
-    for entry in walk.build() {
+    for entry in walk(folder, depth) {
         match entry {
             Ok(entry) => listing.add(&entry),
             Err(error) => {
@@ -109,21 +130,4 @@ fn path_in(error: &ignore::Error) -> Option<&Path> {
         ignore::Error::WithDepth { err, .. } => path_in(err),
         _ => None,
     }
-}
-
-/// The root of the checkout that holds `folder`, or else the nearest folder with an Xcode project.
-///
-/// A home or temporary folder is never one, whatever has been left in it.
-pub(crate) fn project_root(folder: &Path) -> Option<&Path> {
-    let shared = [std::env::home_dir(), Some(std::env::temp_dir())].map(|path| path?.canonicalize().ok());
-    let above = || {
-        let is_shared = |above: &Path| shared.iter().flatten().any(|path| path.starts_with(above));
-        folder.ancestors().take_while(move |above| !is_shared(above))
-    };
-    let is_checkout = |above: &&Path| [".git", ".hg"].iter().any(|marker| above.join(marker).exists());
-    let has_project = |above: &&Path| {
-        let mut entries = fs::read_dir(above).into_iter().flatten().flatten();
-        entries.any(|entry| Kind::of(&entry.path()) == Some(Kind::XcodeProject))
-    };
-    above().find(is_checkout).or_else(|| above().find(has_project))
 }

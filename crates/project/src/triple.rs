@@ -43,9 +43,36 @@ impl TargetFlags {
     }
 }
 
+/// The system of an Apple triple, and its version.
+pub(crate) fn apple_system(triple: &str) -> Option<(&str, &str)> {
+    let part = triple.split_once("-apple-")?.1.split('-').next()?;
+    let (os, version) = part.split_at(part.find(|it: char| it.is_ascii_digit()).unwrap_or(part.len()));
+    Some((if matches!(os, "macosx" | "darwin") { "macos" } else { os }, version))
+}
+
+/// A triple with no version, such as `-isysroot` implies, does not replace a deployment target.
+pub(crate) fn overlaid(lower: Option<String>, upper: Option<&str>) -> Option<String> {
+    let Some(upper) = upper else { return lower };
+    match (lower.as_deref().and_then(apple_system), apple_system(upper)) {
+        (Some((os, version)), Some((same, ""))) if os == same => {
+            let is_system = |part: &str| ["macosx", "darwin", os].contains(&part);
+            let part = |part: &str| if is_system(part) { format!("{os}{version}") } else { part.to_owned() };
+            // No arm64 Mac runs an old system, so that architecture would hide the version.
+            let parts = upper.split('-').map(part).collect::<Vec<String>>().join("-");
+            if os == "macos" && upper.starts_with("arm64") { lower } else { Some(parts) }
+        }
+        _ => Some(upper.to_owned()),
+    }
+}
+
 fn platform_of_sdk(sysroot: &Path) -> Option<Platform> {
+    sysroot.join("System/Library/Frameworks").is_dir().then(|| platform_by_name(sysroot).unwrap_or(MACOS))
+}
+
+pub(crate) fn platform_by_name(sysroot: &Path) -> Option<Platform> {
     let name = sysroot.file_name()?.to_string_lossy();
     let named = [
+        ("MacOSX", MACOS),
         ("iPhoneOS", IOS),
         ("iPhoneSimulator", IOS_SIMULATOR),
         ("AppleTVOS", TVOS),
@@ -53,6 +80,5 @@ fn platform_of_sdk(sysroot: &Path) -> Option<Platform> {
         ("WatchOS", WATCHOS),
         ("WatchSimulator", WATCHOS_SIMULATOR),
     ];
-    let platform = named.into_iter().find(|(prefix, _)| name.starts_with(prefix));
-    sysroot.join("System/Library/Frameworks").is_dir().then(|| platform.map_or(MACOS, |(_, found)| found))
+    named.into_iter().find(|(prefix, _)| name.starts_with(prefix)).map(|(_, platform)| platform)
 }

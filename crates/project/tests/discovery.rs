@@ -90,6 +90,30 @@ fn the_rest_of_a_checkout_can_be_included_and_not_changed() {
     assert_eq!(found.map(Path::to_path_buf), Some(tree.root.join("lib/B.h")));
 }
 
+#[test]
+fn sources_elsewhere_are_read_if_they_bear_on_the_paths() {
+    let tree = Tree::new(".git/HEAD app/A.h lib/Deep.h far/Deep.m far/Unrelated.m");
+    for (file, text) in [
+        ("app/A.m", "#import \"Called.h\"\n#import <Kit/Functions.h>"),
+        ("lib/Called.h", ""),
+        ("lib/Called+More.m", "#import \"Deep.h\""),
+        ("lib/Functions.h", "id make(void);"),
+        ("lib/Maker.m", "#import \"Functions.h\""),
+        ("ui/All.h", "#if 0\r  #  include \"a.h\"\r#endif"),
+        ("ui/User.m", "#import \"All.h\"\n#import \"User.h\""),
+        ("ui/User.h", ""),
+        ("ui/Top.m", "#import \"User.h\"\n@catch"),
+        ("ui/Calm.m", "#import \"User.h\""),
+        ("ui/Fellow.m", "#import \"Called.h\""),
+    ] {
+        tree.write(file, text);
+    }
+    assert_eq!(
+        tree.lists("app"),
+        ["app/A.m", "far/Deep.m lib/Called+More.m lib/Maker.m ui/Top.m ui/User.m", "app/A.h", ""]
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn links_never_lead_a_change_outside_the_paths() {
@@ -107,14 +131,14 @@ fn links_never_lead_a_change_outside_the_paths() {
 fn each_source_gets_the_prefix_header_of_its_target() {
     let tree = Tree::new(
         "Lib/A.m Tests/T.m Kit/Kit.pch Kit-iOS/Kit-iOS.pch KitTests/KitTests.pch \
-         UI/Headers/UI.pch UI/Sources/U.m Demo/Demo.pch Demo/Classes/D.m Vendor/V.xcodeproj/x Vendor/V.m",
+         UI/Headers/UI.pch UI/Sources/U.m Demo/Demo.pch Demo/Classes/D.m Other/V.xcodeproj/x Other/V.m",
     );
     tree.write("Lib/built.pch", "CPCH\0\0");
     assert_eq!(tree.prefix_of("Lib/A.m"), "Kit/Kit.pch");
     assert_eq!(tree.prefix_of("Tests/T.m"), "KitTests/KitTests.pch");
     assert_eq!(tree.prefix_of("UI/Sources/U.m"), "UI/Headers/UI.pch");
     assert_eq!(tree.prefix_of("Demo/Classes/D.m"), "Demo/Demo.pch");
-    assert_eq!(tree.prefix_of("Vendor/V.m"), "");
+    assert_eq!(tree.prefix_of("Other/V.m"), "");
     assert_eq!(Tree::new("A.m Demo/Demo.pch Demo/D.m").prefix_of("A.m"), "");
 }
 
@@ -132,6 +156,6 @@ fn unusable_paths_are_errors() {
     let tree = Tree::new("notes.txt docs/A.h App.xcodeproj/project.pbxproj");
     assert!(matches!(tree.discover("gone"), Err(Error::Unreadable { .. })));
     assert!(matches!(tree.discover("notes.txt"), Err(Error::NotObjectiveC(_))));
-    assert!(matches!(tree.discover("App.xcodeproj"), Err(Error::XcodeProject(_))));
+    assert!(matches!(tree.discover("App.xcodeproj"), Err(Error::BadConfig { .. })));
     assert!(matches!(tree.discover("docs"), Err(Error::NoSources(_))));
 }

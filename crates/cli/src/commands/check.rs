@@ -16,7 +16,7 @@ use crate::render::{self, Format, View};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// Files and folders to check
+    /// Files, folders and Xcode projects to check
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
     /// Do not report these codes; `warnings` stands for all warnings
@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let mut settings = Settings::new([&arguments.allow, &arguments.warn, &arguments.deny])?;
-    let project = context.project(&arguments.paths)?;
+    let project = context.project_to_read(&arguments.paths)?;
     // A mistake in the settings is reported before the work, and even if nothing is found.
     project.sources.iter().try_for_each(|source| settings.levels(&source.path).map(drop))?;
 
@@ -46,6 +46,9 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let mut reports = Vec::new();
     for report in found {
         reports.extend(settings.levels(&report.at.path)?.apply(report));
+    }
+    if matches!(arguments.format, Format::Sarif | Format::Github) {
+        context.tell(&project.notices);
     }
     let view = View::of_stdout(&context.folder);
     render::to_stdout(|out| match arguments.format {
@@ -60,6 +63,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
 
 fn print_text(out: &mut dyn Write, project: &Project, reports: &[Report], view: &View<'_>) -> io::Result<()> {
     reports.iter().try_for_each(|report| render::diagnostic::print(out, report, view))?;
+    render::builds::notices(out, &project.notices, view)?;
     render::tally::print(out, project, reports, view)
 }
 

@@ -5,16 +5,20 @@ pub(crate) mod cc;
 mod check;
 mod config;
 mod explain;
+mod guard;
 mod lsp;
 mod migrate;
 mod run;
+mod undo;
 mod verify;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use anyhow::Result;
-use objc_arc_project::{CompileFlags, Project};
+use anyhow::{Result, bail};
+use objc_arc_project::{CompileFlags, Notice, Project};
+
+use crate::render::{self, View};
 
 /// Ends the help of each command that reads code.
 const COMPILE_FLAGS_HELP: &str = "\
@@ -24,7 +28,11 @@ Compile flags, in clang's spelling and in any position. None is required:
   -include FILE                   Use this prefix header, in place of the project's .pch
   -isysroot DIR                   Read system headers from this SDK
   -target TRIPLE                  Compile for this system, such as arm64-apple-ios12
-  -std=STANDARD                   Follow this edition of C";
+  -std=STANDARD                   Follow this edition of C
+
+They go over the flags of the Xcode project, compile_commands.json, compile_flags.txt and objc-arc.toml:
+  --target NAME                   Take only this Xcode target's files, with its flags; may be repeated
+  --configuration NAME            Take the flags of this Xcode configuration";
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -63,8 +71,12 @@ impl Command {
             Self::Build(arguments) => build::run(&arguments, context),
             Self::Run(arguments) => run::run(&arguments, context),
             Self::Verify(arguments) => verify::run(&arguments, context),
-            Self::Cc => anyhow::bail!("`cc` must come before its flags"),
-            Self::Lsp(_) => lsp::run(context),
+            Self::Cc => bail!("`cc` must come before its flags"),
+            Self::Lsp(_) => lsp::run(&Context {
+                folder: context.folder.clone(),
+                flags: context.reading_flags(),
+                arguments: Vec::new(),
+            }),
             Self::Config(arguments) => config::run(&arguments),
         }
     }
@@ -85,8 +97,34 @@ impl Context {
         self.arguments.iter().take_while(|word| *word != "--")
     }
 
+    /// The flags of a command that reads code as its own build would.
+    fn reading_flags(&self) -> CompileFlags {
+        let mut flags = self.flags.clone();
+        (flags.choice.folder, flags.choice.finds_sdk) = (Some(self.folder.clone()), true);
+        flags
+    }
+
+    /// The project as `migrate` and `check` read it.
+    fn project_to_read(&self, paths: &[PathBuf]) -> Result<Project> {
+        let project = Project::discover(paths, &self.reading_flags())?;
+        match project.notices.iter().find(|notice| notice.is_error) {
+            Some(mistake) => bail!("cannot use `{}`: {}", mistake.path.display(), mistake.message),
+            None => Ok(project),
+        }
+    }
+
+    /// The project as it is built for this machine.
     fn project(&self, paths: &[PathBuf]) -> Result<Project> {
-        Ok(Project::discover(paths, &self.flags)?)
+        let mut flags = self.flags.clone();
+        (flags.choice.folder, flags.choice.is_for_building) = (Some(self.folder.clone()), true);
+        let project = Project::discover(paths, &flags)?;
+        self.tell(&project.notices);
+        Ok(project)
+    }
+
+    /// For output that has no place for notices.
+    fn tell(&self, notices: &[Notice]) {
+        _ = render::builds::notices(&mut std::io::stderr(), notices, &View::of_stderr(&self.folder));
     }
 }
 

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use anstyle::Style;
 use objc_arc_migrate::Change;
+use objc_arc_project::FileChange;
 use similar::{Algorithm, DiffTag};
 
 use super::{View, style};
@@ -17,16 +18,34 @@ const CONTEXT_LINES: usize = 3;
 
 pub(crate) fn print(out: &mut dyn Write, path: &Path, change: &Change, view: &View<'_>) -> io::Result<()> {
     let shown = view.is_terminal.then(|| [&change.old_text, &change.new_text].map(|text| legible(text)));
-    let [old, new] = match &shown {
-        Some([old, new]) => [old.as_bytes(), new.as_bytes()],
-        None => [&change.old_bytes[..], &change.new_bytes[..]],
+    match &shown {
+        Some([old, new]) => print_bytes(out, path, Some(old.as_bytes()), new.as_bytes(), view),
+        None => print_bytes(out, path, Some(&change.old_bytes), &change.new_bytes, view),
     }
-    .map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<&[u8]>>());
+}
 
+pub(crate) fn print_build_file(out: &mut dyn Write, file: &FileChange, view: &View<'_>) -> io::Result<()> {
+    let shown = |bytes: &[u8]| {
+        if view.is_terminal { legible(&String::from_utf8_lossy(bytes)).into() } else { bytes.to_vec() }
+    };
+    print_bytes(out, &file.path, file.old.as_deref().map(shown).as_deref(), &shown(&file.new), view)
+}
+
+/// With no `old`, the file is new.
+fn print_bytes(
+    out: &mut dyn Write,
+    path: &Path,
+    old: Option<&[u8]>,
+    new: &[u8],
+    view: &View<'_>,
+) -> io::Result<()> {
     let relative = pathdiff::diff_paths(path, view.folder).unwrap_or_else(|| path.to_path_buf());
-    for (marker, side) in [("---", "a"), ("+++", "b")] {
-        writeln!(out, "{0}{marker} {1}{0:#}", view.style(style::HEADING), file_name(side, &relative))?;
+    let old_name = if old.is_some() { file_name("a", &relative) } else { "/dev/null".into() };
+    for (marker, name) in [("---", old_name), ("+++", file_name("b", &relative))] {
+        writeln!(out, "{0}{marker} {name}{0:#}", view.style(style::HEADING))?;
     }
+    let [old, new] = [old.unwrap_or_default(), new]
+        .map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<&[u8]>>());
     let operations = similar::capture_diff_slices(Algorithm::Patience, &old, &new);
     for hunk in similar::group_diff_ops(operations, CONTEXT_LINES) {
         let (Some(first), Some(last)) = (hunk.first(), hunk.last()) else { continue };

@@ -2,23 +2,42 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use objc_arc_frontend::diagnostics::{Excerpt, Report};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
-use objc_arc_project::Project;
+use objc_arc_project::{BuildChanges, Notice, Project};
 use serde::Serialize;
 
 use super::{Outcome, View, end_position, severity_name};
 
 const VERSION: u32 = 1;
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Document<'a> {
     version: u32,
     written: bool,
     files: Vec<File<'a>>,
     diagnostics: Vec<Diagnostic<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    build_files: Vec<BuildFile<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notices: Vec<Remark<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restored: Option<Vec<Cow<'a, str>>>,
+}
+
+#[derive(Serialize)]
+struct BuildFile<'a> {
+    path: Cow<'a, str>,
+    changed: bool,
+    lines: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Remark<'a> {
+    path: Cow<'a, str>,
+    message: &'a str,
 }
 
 #[derive(Serialize)]
@@ -74,17 +93,44 @@ struct Place<'a> {
     end_column: u32,
 }
 
-pub(crate) fn migration(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
-    print(out, &document(outcome, view))
+pub(crate) fn migration(
+    out: &mut dyn Write,
+    outcome: &Outcome<'_>,
+    builds: &BuildChanges,
+    view: &View<'_>,
+) -> io::Result<()> {
+    let changed =
+        builds.files.iter().map(|it| BuildFile { path: view.path(&it.path), changed: true, lines: &[] });
+    let advised = builds.advice.iter().map(|it| BuildFile {
+        path: view.path(&it.path),
+        changed: false,
+        lines: &it.lines,
+    });
+    let (build_files, notices) = (changed.chain(advised).collect(), remarks(&builds.notices, view));
+    print(out, &Document { build_files, notices, ..of_sources(outcome, view) })
 }
 
 pub(super) fn document<'a>(outcome: &'a Outcome<'_>, view: &View<'_>) -> impl Serialize + use<'a> {
+    of_sources(outcome, view)
+}
+
+fn of_sources<'a>(outcome: &'a Outcome<'_>, view: &View<'_>) -> Document<'a> {
     Document {
         version: VERSION,
         written: outcome.written,
         files: outcome.migration.files.iter().map(|each| file(each, outcome, view)).collect(),
         diagnostics: outcome.migration.diagnostics.iter().map(|report| diagnostic(report, view)).collect(),
+        ..Document::default()
     }
+}
+
+fn remarks<'a>(notices: &'a [Notice], view: &View<'_>) -> Vec<Remark<'a>> {
+    notices.iter().map(|notice| Remark { path: view.path(&notice.path), message: &notice.message }).collect()
+}
+
+pub(crate) fn undone(out: &mut dyn Write, restored: &[PathBuf], view: &View<'_>) -> io::Result<()> {
+    let restored = Some(restored.iter().map(|path| view.path(path)).collect());
+    print(out, &Document { version: VERSION, restored, ..Document::default() })
 }
 
 /// A check changes nothing, so each file is `unchanged` or `skipped`.
@@ -105,10 +151,8 @@ pub(crate) fn check<'a>(
     let checked = project.sources.iter().map(|source| file(&source.path, None));
     let skipped = project.skipped.iter().map(|skipped| file(&skipped.path, Some(&skipped.reason)));
     let diagnostics = reports.iter().map(|report| diagnostic(report, view)).collect();
-    print(
-        out,
-        &Document { version: VERSION, written: false, files: checked.chain(skipped).collect(), diagnostics },
-    )
+    let (files, notices) = (checked.chain(skipped).collect(), remarks(&project.notices, view));
+    print(out, &Document { version: VERSION, files, diagnostics, notices, ..Document::default() })
 }
 
 pub(super) fn print(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
@@ -172,7 +216,7 @@ mod tests {
         plan.diagnostics.push(report("retain-count", Severity::Error, "a\nbc", 3..4));
         let skipped = [Skipped { path: "/q/B.mm".into(), reason: "why".into() }];
         let outcome = Outcome { migration: &plan, skipped: &skipped, written: false };
-        let text = printed(|out, view| migration(out, &outcome, view));
+        let text = printed(|out, view| migration(out, &outcome, &BuildChanges::default(), view));
         let expected = json!({
             "version": 1,
             "written": false,

@@ -1,5 +1,6 @@
 //! Prints results. Nothing here decides anything, or touches a file.
 
+pub(crate) mod builds;
 pub(crate) mod diagnostic;
 pub(crate) mod diff;
 pub(crate) mod github;
@@ -96,6 +97,11 @@ impl<'a> View<'a> {
     /// Relative if it is under the current folder.
     fn path<'p>(&self, path: &'p Path) -> Cow<'p, str> {
         path.strip_prefix(self.folder).unwrap_or(path).to_string_lossy()
+    }
+
+    /// Whether a patch that is applied in the current folder can reach `path`.
+    pub(crate) fn is_near(&self, path: &Path) -> bool {
+        path.starts_with(self.folder)
     }
 
     /// Colour is left out here and not stripped later, which would also strip bytes from a diff.

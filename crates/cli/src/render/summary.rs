@@ -1,23 +1,38 @@
 //! What a migration came to, and what to do next.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
+use objc_arc_project::BuildChanges;
 
-use super::{Outcome, View, style};
+use super::{Outcome, View, builds, style};
 
 /// More ARC files than this are counted and not listed, so that the exceptions stay in sight.
 const LONGEST_ARC_LIST: usize = 20;
 
-pub(crate) fn print(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+pub(crate) fn print(
+    out: &mut dyn Write,
+    outcome: &Outcome<'_>,
+    builds: &BuildChanges,
+    view: &View<'_>,
+) -> io::Result<()> {
     let heading = view.style(style::HEADING);
     writeln!(out, "{heading}Summary{heading:#}: {}.", tally(outcome))?;
-    for file in sources(outcome, |file| file.status == Status::Skipped) {
-        let reason = outcome.reason_for_skipping(&file.path).map(|reason| format!(": {reason}"));
-        writeln!(out, "  skipped {}{}", view.path(&file.path), reason.unwrap_or_default())?;
+    let skipped = sources(outcome, |file| file.status == Status::Skipped);
+    let skipped = skipped.iter().map(|file| (&*file.path, outcome.reason_for_skipping(&file.path)));
+    builds::skipped(skipped, view).iter().try_for_each(|line| writeln!(out, "  skipped {line}"))?;
+    let mut steps = Vec::new();
+    next_steps(&mut steps, outcome, builds, view)?;
+    if !steps.is_empty() {
+        writeln!(out, "\n{heading}Next{heading:#}:")?;
     }
-    writeln!(out, "\n{heading}Next{heading:#}:")?;
-    next_steps(out, outcome, view)
+    out.write_all(&steps)
+}
+
+pub(crate) fn undone(out: &mut dyn Write, restored: &[PathBuf], view: &View<'_>) -> io::Result<()> {
+    restored.iter().try_for_each(|path| writeln!(out, "restored {}", view.path(path)))?;
+    writeln!(out, "{0}Undone{0:#}: {1} put back.", view.style(style::HEADING), count(restored.len(), "file"))
 }
 
 fn tally(outcome: &Outcome<'_>) -> String {
@@ -42,16 +57,33 @@ fn tally(outcome: &Outcome<'_>) -> String {
     parts.join(", ")
 }
 
-fn next_steps(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
-    if !outcome.written && outcome.migration.files.iter().any(|file| file.change.is_some()) {
-        writeln!(out, "  Nothing has been written. Run again with --write to apply the diff.")?;
+fn next_steps(
+    out: &mut dyn Write,
+    outcome: &Outcome<'_>,
+    builds: &BuildChanges,
+    view: &View<'_>,
+) -> io::Result<()> {
+    let has_changes =
+        outcome.migration.files.iter().any(|file| file.change.is_some()) || !builds.files.is_empty();
+    match (has_changes, outcome.written) {
+        (true, false) => {
+            writeln!(out, "  Nothing has been written. Run again with --write to apply the diff.")?
+        }
+        (true, true) => writeln!(out, "  To take this run back, run `objc-arc migrate --undo`.")?,
+        (false, _) => {}
     }
-    let is_arc = |file: &FileOutcome| matches!(file.status, Status::Converted | Status::Unchanged);
+    builds::steps(out, builds, outcome.written, view)?;
+    let is_settled = |file: &FileOutcome| builds.settled.contains(&file.path);
+    let is_arc = |file: &FileOutcome| {
+        matches!(file.status, Status::Converted | Status::Unchanged) && !is_settled(file)
+    };
     let mut arc = sources(outcome, |file| is_arc(file) && !file.needs_arc_exceptions);
     let with_exceptions = sources(outcome, |file| is_arc(file) && file.needs_arc_exceptions);
     let begun = sources(outcome, |file| file.status == Status::Manual && file.change.is_some());
-    let mrc = sources(outcome, |file| file.status == Status::Manual && file.change.is_none());
-    let skipped = sources(outcome, |file| file.status == Status::Skipped);
+    let manual = sources(outcome, |file| file.status == Status::Manual && file.change.is_none());
+    let (waiting, mrc): (Vec<&FileOutcome>, Vec<&FileOutcome>) =
+        manual.into_iter().partition(|file| is_settled(file));
+    let mut skipped = sources(outcome, |file| file.status == Status::Skipped && !is_settled(file));
 
     let lists = [with_exceptions.len(), begun.len(), mrc.len(), skipped.len()];
     if arc.len() > LONGEST_ARC_LIST {
@@ -63,11 +95,16 @@ fn next_steps(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io
         )?;
         arc.clear();
     }
+    if skipped.len() > LONGEST_ARC_LIST {
+        writeln!(out, "  Compile as before: the {} skipped sources.", skipped.len())?;
+        skipped.clear();
+    }
     for (step, files) in [
         ("Compile with -fobjc-arc", arc),
         ("Compile with -fobjc-arc -fobjc-arc-exceptions", with_exceptions),
         ("Finish the marked sites, then compile with -fobjc-arc", begun),
         ("Compile with -fno-objc-arc until the sites above are mended", mrc),
+        ("Mend the sites above and run again; until then Xcode compiles as MRC", waiting),
         ("Compile as before, which is with -fno-objc-arc unless they use ARC", skipped),
     ] {
         if !files.is_empty() {
@@ -126,7 +163,7 @@ Next:
   Compile as before, which is with -fno-objc-arc unless they use ARC:
     F.mm
 ";
-        assert_eq!(printed(|out, view| print(out, &outcome, view)), expected);
+        assert_eq!(printed(|out, view| print(out, &outcome, &BuildChanges::default(), view)), expected);
     }
 
     #[test]
@@ -138,10 +175,11 @@ Next:
 Summary: 30 sources converted, 1 source left to a person.
 
 Next:
+  To take this run back, run `objc-arc migrate --undo`.
   Compile with -fobjc-arc: the 30 sources not named below (--format json lists them).
   Compile with -fno-objc-arc until the sites above are mended:
     D.m
 ";
-        assert_eq!(printed(|out, view| print(out, &outcome, view)), expected);
+        assert_eq!(printed(|out, view| print(out, &outcome, &BuildChanges::default(), view)), expected);
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_project::Project;
 
-use super::{View, style};
+use super::{View, builds, style};
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -17,8 +17,11 @@ pub(crate) fn print(
     reports: &[Report],
     view: &View<'_>,
 ) -> io::Result<()> {
-    for file in &project.skipped {
-        writeln!(out, "Skipped {}: {}", view.path(&file.path), file.reason)?;
+    let skipped = project.skipped.iter().map(|file| (&*file.path, Some(&*file.reason)));
+    builds::skipped(skipped, view).iter().try_for_each(|line| writeln!(out, "Skipped {line}"))?;
+    let mrc = project.sources.iter().filter(|source| source.flags.arc == Some(false)).count();
+    if mrc > 0 {
+        writeln!(out, "Read {} as MRC; -fobjc-arc shows what ARC would reject.", counted(mrc, "file"))?;
     }
     let count = |severity: Severity| reports.iter().filter(|report| report.severity == severity).count();
     let (errors, warnings) =

@@ -1,0 +1,7 @@
+#import "Child.h"
+
+@implementation Child
+- (void)setParent:(Parent *)aParent {
+    parent = aParent;
+}
+@end

@@ -1,0 +1,7 @@
+#import <Foundation/Foundation.h>
+
+@interface Holder : NSObject {
+    id held;
+}
+- (void)hold:(id)object;
+@end

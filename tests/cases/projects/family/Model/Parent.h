@@ -1,0 +1,8 @@
+#import <Foundation/Foundation.h>
+
+@class Child;
+
+@interface Parent : NSObject {
+    Child *child;
+}
+@end
