@@ -110,6 +110,8 @@ impl CompileFlags {
                 None => vec![word.into()],
             }
         };
+        parser.flags.weak_in_mrc =
+            words.iter().rfind(|word| word.ends_with("objc-weak")).is_some_and(|it| it == "-fobjc-weak");
         let mut words = words.into_iter().flat_map(passed_on);
         while let Some(word) = words.next() {
             _ = parser.take(&word, &mut words);

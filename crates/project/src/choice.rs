@@ -21,9 +21,20 @@ pub struct Choice {
     pub folder: Option<PathBuf>,
     /// Look on this machine for an SDK or GNUstep, if no flag names one.
     pub finds_sdk: bool,
-    /// The files are to be built for this machine. So none is skipped, and the system that the project
-    /// is made for is left out of their flags.
-    pub is_for_building: bool,
+    pub purpose: Purpose,
+}
+
+/// What is to be done with a project's files.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Purpose {
+    #[default]
+    Convert,
+    /// Each is read on its own, so no other source is looked for.
+    Check,
+    /// They are built for this machine. So none is skipped, and the system that the project is made for is
+    /// left out of their flags.
+    Build,
 }
 
 impl Choice {

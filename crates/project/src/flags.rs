@@ -31,6 +31,8 @@ pub struct CompileFlags {
     pub arc: Option<bool>,
     /// `-f[no-]objc-arc-exceptions`, when given.
     pub arc_exceptions: Option<bool>,
+    /// The file's build has `-fobjc-weak`, which allows weak references without ARC.
+    pub weak_in_mrc: bool,
     /// The project's own headers, for includes that no search folder satisfies.
     pub header_map: Arc<HeaderMap>,
     /// What the project knows of the file's mode, whatever a flag says.

@@ -28,7 +28,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use advice::Advice;
-pub use choice::Choice;
+pub use choice::{Choice, Purpose};
 pub use config::{CodeLists, Config, MigrateSettings};
 pub use error::Error;
 pub use flags::{CompileFlags, MacroFlag, Standing};

@@ -18,7 +18,9 @@ use crate::prefix_header::PrefixHeaders;
 use crate::scan::Entry;
 use crate::triple::TargetFlags;
 use crate::xcode::{Configuration, Language};
-use crate::{CompileFlags, Config, HeaderMap, Notice, Source, Standing, includes, root, text, triple};
+use crate::{
+    CompileFlags, Config, HeaderMap, Notice, Purpose, Source, Standing, includes, root, text, triple,
+};
 
 /// Files of one kind, each read once. One that cannot be read gives a notice.
 struct Cache<T>(HashMap<PathBuf, Option<Rc<T>>>);
@@ -151,8 +153,8 @@ impl<'a> Resolver<'a> {
         let upper = self.upper(file);
         let Built { mut flags, is_complete } =
             self.of_xcode(file, &upper).or_else(|| self.of_database(file)).unwrap_or_default();
-        if self.given.choice.is_for_building {
-            (flags.target, flags.sysroot) = (None, None);
+        if self.given.choice.purpose == Purpose::Build {
+            (flags.target, flags.sysroot, flags.weak_in_mrc) = (None, None, false);
             flags.prefix_headers.retain(|header| header.is_absolute());
         }
         let bytes = text::read_bytes(file).unwrap_or_default();
@@ -263,7 +265,14 @@ impl<'a> Resolver<'a> {
             modes if modes.contains(&None) => Standing::Unknown,
             _ => Standing::Mrc,
         };
-        (flags.arc, flags.target) = (configuration.arc_of(chosen.member), Some(target));
+        // A project may have builds for both, and GNUstep's headers are for no system of Apple's.
+        let is_for_gnustep = upper
+            .include_dirs
+            .iter()
+            .chain(&upper.system_dirs)
+            .any(|it| it.join("GNUstepBase/GSConfig.h").exists());
+        (flags.arc, flags.target) =
+            (configuration.arc_of(chosen.member), (!is_for_gnustep).then_some(target));
         Some(Built { flags, is_complete: missing_header.is_none() })
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::resolve::Resolver;
 use crate::scan::{Entry, Kind, Listing};
-use crate::{CompileFlags, Notice, Project, Skipped, Source, includes, paths};
+use crate::{CompileFlags, Notice, Project, Purpose, Skipped, Source, includes, paths};
 
 /// A package manager fills these, and would undo a conversion. Case and punctuation do not count.
 const MANAGED: &[&str] = &["pods", "carthage", "nodemodules", "sourcepackages"];
@@ -56,7 +56,9 @@ impl<'a> Selection<'a> {
 
     fn add(&mut self, entry: &'a Entry, folder: Option<&'a Path>) {
         match entry.kind {
-            Kind::Source if !self.given.choice.is_for_building && self.resolver.is_collected(&entry.path) => {
+            Kind::Source
+                if self.given.choice.purpose != Purpose::Build && self.resolver.is_collected(&entry.path) =>
+            {
                 self.skip(entry, "its target requires garbage collection, so it does not show who owns what");
             }
             Kind::Source => _ = self.sources.insert(&entry.path),
@@ -82,7 +84,7 @@ impl<'a> Selection<'a> {
         if self.is_in_other_target(entry) || !entry.kind.is_source() && !entry.kind.is_includable() {
             return;
         }
-        match self.exclusion(entry, folder).filter(|_| !self.given.choice.is_for_building) {
+        match self.exclusion(entry, folder).filter(|_| self.given.choice.purpose != Purpose::Build) {
             None => self.add(entry, Some(folder)),
             Some(reason) => self.skipped.extend(entry.kind.is_source().then_some((&*entry.path, reason))),
         }
@@ -159,7 +161,7 @@ impl<'a> Selection<'a> {
         for entry in listed {
             match bound(entry) {
                 Some(folder) => self.add_found(entry, folder),
-                None if self.given.choice.is_for_building => self.add(entry, None),
+                None if self.given.choice.purpose == Purpose::Build => self.add(entry, None),
                 None if entry.kind.is_source() => {
                     self.skip(entry, "lies outside the project's folder; give it as a path to convert it");
                 }
@@ -215,7 +217,7 @@ impl<'a> Selection<'a> {
         let mut neighbours: Vec<Source> =
             self.neighbours.difference(&self.sources).map(|path| resolver.source(path)).collect();
         let mut others = Vec::new();
-        if !self.given.choice.is_for_building {
+        if self.given.choice.purpose == Purpose::Convert {
             let all: BTreeSet<&Path> =
                 self.known.iter().filter(|it| it.kind.is_source()).map(|it| &*it.path).collect();
             let rest = all
@@ -224,7 +226,7 @@ impl<'a> Selection<'a> {
             let rest = rest.map(|path| resolver.source(path)).collect();
             neighbours.extend(includes::related(&sources, &headers, rest, &resolver.header_map));
             neighbours.sort_by(|one, other| one.path.cmp(&other.path));
-        } else {
+        } else if self.given.choice.purpose == Purpose::Build {
             let is_plain =
                 |path: &&Path| resolver.uses[path].iter().all(|it| !it.member.language.is_objective());
             let is_asked = |path: &&Path| {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
 use objc_arc_frontend::diagnostics::{Level, Levels, Report, Severity};
-use objc_arc_project::{Config, Project};
+use objc_arc_project::{Config, Project, Purpose};
 
 use super::explain::unknown_code;
 use super::{Context, Verdict};
@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let mut settings = Settings::new([&arguments.allow, &arguments.warn, &arguments.deny])?;
-    let project = context.project_to_read(&arguments.paths)?;
+    let project = context.project_to(Purpose::Check, &arguments.paths)?;
     // A mistake in the settings is reported before the work, and even if nothing is found.
     project.sources.iter().try_for_each(|source| settings.levels(&source.path).map(drop))?;
 

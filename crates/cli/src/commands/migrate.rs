@@ -60,7 +60,7 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
         }
         None => write::ensure_whole(&arguments.paths)?,
     }
-    let project = context.project_to_read(&arguments.paths)?;
+    let project = context.project_to_convert(&arguments.paths)?;
     arguments.report.as_deref().map_or(Ok(()), check_report_path)?;
     let mut settings = Settings::default();
     // A mistake in the settings is reported before the work.

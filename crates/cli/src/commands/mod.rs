@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use objc_arc_project::{CompileFlags, Notice, Project};
+use objc_arc_project::{CompileFlags, Notice, Project, Purpose};
 
 use crate::render::{self, View};
 
@@ -105,18 +105,24 @@ impl Context {
     }
 
     /// The project as `migrate` and `check` read it.
-    fn project_to_read(&self, paths: &[PathBuf]) -> Result<Project> {
-        let project = Project::discover(paths, &self.reading_flags())?;
+    fn project_to(&self, purpose: Purpose, paths: &[PathBuf]) -> Result<Project> {
+        let mut flags = self.reading_flags();
+        flags.choice.purpose = purpose;
+        let project = Project::discover(paths, &flags)?;
         match project.notices.iter().find(|notice| notice.is_error) {
             Some(mistake) => bail!("cannot use `{}`: {}", mistake.path.display(), mistake.message),
             None => Ok(project),
         }
     }
 
+    fn project_to_convert(&self, paths: &[PathBuf]) -> Result<Project> {
+        self.project_to(Purpose::Convert, paths)
+    }
+
     /// The project as it is built for this machine.
     fn project(&self, paths: &[PathBuf]) -> Result<Project> {
         let mut flags = self.flags.clone();
-        (flags.choice.folder, flags.choice.is_for_building) = (Some(self.folder.clone()), true);
+        (flags.choice.folder, flags.choice.purpose) = (Some(self.folder.clone()), Purpose::Build);
         let project = Project::discover(paths, &flags)?;
         self.tell(&project.notices);
         Ok(project)

@@ -127,7 +127,7 @@ fn project(paths: &[PathBuf], arc: &Named, mrc: &Named, context: &Context) -> Re
     let is_wanted = |path: &&PathBuf| path.is_dir() || is_header(path) || is_objective(path);
     let paths: Vec<PathBuf> = paths.iter().filter(is_wanted).cloned().collect();
     ensure!(!paths.is_empty(), "there is no Objective-C source to convert");
-    let mut project = context.project_to_read(&paths)?;
+    let mut project = context.project_to_convert(&paths)?;
     project.sources.iter_mut().filter(|source| arc.has(source)).for_each(|source| set_arc(source, true));
     for mut source in project.sources.extract_if(.., |source| mrc.has(source)) {
         set_arc(&mut source, false);

@@ -194,6 +194,7 @@ impl Configuration {
         if matches!(member.language, Language::C | Language::ObjectiveC) && standard != "compiler-default" {
             words.push(if standard == "ansi" { "-ansi".into() } else { format!("-std={standard}") });
         }
+        words.extend(settings.is_on("CLANG_ENABLE_OBJC_WEAK").then(|| "-fobjc-weak".into()));
         if settings.text("ENABLE_NS_ASSERTIONS") == "NO" {
             words.push("-DNS_BLOCK_ASSERTIONS=1".into());
         }

@@ -27,7 +27,9 @@ fn is_weak(ty: &Ty) -> bool {
 }
 
 fn report(cx: &Cx<'_>, at: impl Into<Place>, action: &str) {
-    cx.report(WEAK_IN_MRC.at(at, format!("a file without ARC cannot {action}")));
+    if !cx.env.target().weak_in_mrc {
+        cx.report(WEAK_IN_MRC.at(at, format!("a file without ARC cannot {action}")));
+    }
 }
 
 pub(super) fn declarations(cx: &Cx<'_>) {

@@ -17,6 +17,8 @@ pub struct Target {
     environment: Environment,
     /// The deployment version of an Apple system.
     version: Version,
+    /// `-fobjc-weak`
+    pub(crate) weak_in_mrc: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -54,7 +56,10 @@ struct Version(u16, u16, u16);
 impl Target {
     /// The `-target` of `flags`, or else the host.
     pub fn new(flags: &CompileFlags) -> Self {
-        flags.target.as_deref().map_or_else(Self::host, Self::parse)
+        Self {
+            weak_in_mrc: flags.weak_in_mrc,
+            ..flags.target.as_deref().map_or_else(Self::host, Self::parse)
+        }
     }
 
     fn host() -> Self {
@@ -85,7 +90,7 @@ impl Target {
         if (arch, os) == (Arch::Arm64, Os::Mac) {
             version = version.max(Version(11, 0, 0));
         }
-        Self { arch, os, environment, version }
+        Self { arch, os, environment, version, weak_in_mrc: false }
     }
 
     pub fn is_apple(&self) -> bool {
