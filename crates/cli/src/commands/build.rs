@@ -175,7 +175,11 @@ fn sources(paths: &[&PathBuf], context: &Context) -> Result<Vec<Source>> {
         let folders: std::collections::BTreeSet<&Path> =
             folders.filter(|it| roots.iter().any(|root| it.starts_with(root))).collect();
         let files = folders.into_iter().flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
-        others.extend(files.map(|entry| entry.path()).filter(|path| is_plain(path)));
+        // A target lists its own, each with its flags.
+        let is_listed = !context.flags.choice.targets.is_empty();
+        others.extend(files.map(|entry| entry.path()).filter(|path| is_plain(path) && !is_listed));
+        others.retain(|path| project.others.iter().all(|source| source.path != *path));
+        sources.extend(project.others);
     }
     others.sort();
     others.dedup();

@@ -89,6 +89,9 @@ pub(crate) fn run(arguments: &[OsString], folder: PathBuf) -> Result<Verdict> {
     if let Some(flag) = unknown.first() {
         bail!("unknown compile flag `{}`", flag.display());
     }
+    if let Some(name) = flags.choice.targets.first() {
+        bail!("`--target` cannot take `{name}`: expected a triple such as x86_64-linux-gnu");
+    }
     ensure!(!sources.is_empty() || has_objects && stage == Stage::Link, "no input files");
     ensure!(
         sources.len() < 2 || output.is_none() || stage == Stage::Link,
