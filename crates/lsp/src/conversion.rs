@@ -74,9 +74,16 @@ impl Task {
 
 pub(crate) async fn apply(task: Task, worker: &Worker, client: &Client) -> Result<(), String> {
     let (sender, planned) = oneshot::channel();
-    task.spawn(move |migration| _ = sender.send(migration));
-    let migration = planned.await.map_err(|error| error.to_string())??;
-    let (typ, summary) = summary(&migration);
+    let (paths, flags) = (task.paths.clone(), Arc::clone(&task.flags));
+    task.spawn(move |migration| {
+        _ = sender.send(migration.map(|it| (lags_in_xcode(&paths, &flags, &it), it)))
+    });
+    let (is_lagging, migration) = planned.await.map_err(|error| error.to_string())??;
+    let (typ, mut summary) = summary(&migration);
+    if is_lagging {
+        summary +=
+            " Save, then run `objc-arc migrate --write` on the same files to update the Xcode project.";
+    }
     if migration.files.iter().all(|file| file.change.is_none()) {
         client.show(typ, summary);
         return Ok(());
@@ -91,6 +98,12 @@ pub(crate) async fn apply(task: Task, worker: &Worker, client: &Client) -> Resul
     }
     client.show(typ, summary);
     Ok(())
+}
+
+/// Xcode may have the project open, and an editor may hold unsaved edits of it, so it is not edited here.
+fn lags_in_xcode(paths: &[PathBuf], flags: &CompileFlags, migration: &Migration) -> bool {
+    let changes = Project::discover(paths, flags).and_then(|it| it.build_changes(&migration.fates(), true));
+    changes.is_ok_and(|changes| changes.files.iter().any(|file| file.is_xcode))
 }
 
 /// Replaces whole lines, so that marks and folds elsewhere stay where they are.

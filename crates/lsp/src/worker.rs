@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use futures::channel::oneshot;
 use objc_arc_frontend::STACK_SIZE;
-use objc_arc_project::CompileFlags;
+use objc_arc_project::{CompileFlags, is_build_file};
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::notification::Progress;
@@ -133,8 +133,11 @@ impl State {
 
     pub(crate) fn watch_files(&self) {
         if self.workspace.abilities.watches_files {
-            let watchers =
-                ["**/*.{m,mm,h,pch}", "**/objc-arc.toml"].map(|glob| json!({ "globPattern": glob }));
+            let watchers = [
+                "**/*.{m,mm,h,pch,pbxproj,xcconfig}",
+                "**/{objc-arc.toml,converted.toml,compile_commands.json,compile_flags.txt}",
+            ]
+            .map(|glob| json!({ "globPattern": glob }));
             let registration = Registration {
                 id: "files".into(),
                 method: "workspace/didChangeWatchedFiles".into(),
@@ -149,7 +152,7 @@ impl State {
 
     pub(crate) fn disk_changed(&mut self, uris: &[Url]) {
         let paths: Vec<PathBuf> = uris.iter().map(path_of).collect();
-        if !self.workspace.reload(&paths) {
+        if paths.iter().any(|path| is_build_file(path)) || !self.workspace.reload(&paths) {
             return self.rediscover();
         }
         paths.iter().for_each(|path| self.publisher.changed(&self.workspace, path));
