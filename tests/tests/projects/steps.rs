@@ -10,7 +10,14 @@ use crate::support::{FAMILY, FAMILY_OUTPUT, MRC, SILENT, family, run};
 fn an_xcode_project_runs_the_same_after_each_step() {
     let project = family();
     project.write("App/Other.m", "#error in no target\n");
-    project.write(FILE, pbxproj::text("", &[target("App", &FAMILY, "")]));
+    project.write(
+        "App/main.m",
+        project.read("App/main.m").replace("puts(\"dropped\")", "extern char word[]; puts(word)"),
+    );
+    project.write("word.c", "char word[] = WORD;\n");
+    let files = [&FAMILY[..], &["word.c"]].concat();
+    project
+        .write(FILE, pbxproj::text("", &[target("App", &files, r#"OTHER_CFLAGS = "-DWORD='\"dropped\"'""#)]));
     let steps: [(&str, &[&str]); 3] = [
         ("Model/Holder.m", &["App: - -", "Holder.m: -fobjc-arc"]),
         ("Model", &["App: YES YES", "Count.m: -fno-objc-arc", "main.m: -fno-objc-arc"]),

@@ -203,4 +203,39 @@ fn the_language_server_follows_the_project() {
     client.notify("textDocument/didOpen", json!({ "textDocument": document }));
     let found = client.diagnostics(&uri, 1);
     assert!(found.len() == 1 && found[0]["message"].as_str().unwrap().contains("DEBUG"), "{found:?}");
+
+    project.write(FILE, project.read(FILE).replace("KIND=2", "KIND=2 DEBUG"));
+    client.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({ "changes": [{ "uri": file_uri(&root.join(FILE)), "type": 2 }] }),
+    );
+    client.wait_for(|message| {
+        message["params"]["uri"] == *uri && message["params"]["diagnostics"] == json!([])
+    });
+
+    let command = client
+        .begin("workspace/executeCommand", json!({ "command": "objc-arc.convertFile", "arguments": [uri] }));
+    client.wait_for(|message| {
+        message["params"]["message"].as_str().is_some_and(|it| it.contains("update the Xcode project"))
+    });
+    client.finish(command).unwrap();
+}
+
+#[test]
+fn a_target_may_have_weak_references_without_arc() {
+    for (value, status) in [("YES", 0), ("NO", 1)] {
+        let text =
+            pbxproj::text(&format!("CLANG_ENABLE_OBJC_WEAK = {value}"), &[target("App", &["A.m"], "")]);
+        run(&TempProject::new(&[(FILE, &text), ("A.m", "__weak id owner;\n")]), "check", status);
+    }
+}
+
+#[test]
+fn gnusteps_headers_are_not_read_as_apples() {
+    let text = pbxproj::text("", &[target("App", &["A.m"], "")]);
+    let source = requiring(&["!__APPLE__ || ON_A_MAC"]);
+    let project =
+        TempProject::new(&[(FILE, &text), ("A.m", &source), ("gnustep/GNUstepBase/GSConfig.h", "")]);
+    run(&project, "check", 1);
+    run(&project, &format!("check -Ignustep -DON_A_MAC={}", u8::from(cfg!(target_vendor = "apple"))), 0);
 }
