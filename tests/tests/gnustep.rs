@@ -152,6 +152,17 @@ fn the_classes_of_three_compilers_inherit_from_each_other() {
         let run = project.run(&["run", ON_GNUSTEP, "-fobjc-arc-exceptions", "main.m", first, second]);
         assert_eq!(run.expect_status(0).stdout, project.read("expected"));
     }
+
+    // GCC fixes the offsets, and cannot see the variables that Middle has in its implementation.
+    project.write(
+        "Over.m",
+        "#import \"Layers.h\"\n@interface Over : Middle { int x; } @end\n@implementation Over @end",
+    );
+    let gcc = "gcc -c Over.m $(gnustep-config --objc-flags)";
+    Run::of(Command::new("sh").args(["-c", gcc]).current_dir(project.root())).expect_status(0);
+    let run =
+        project.run(&["run", ON_GNUSTEP, "main.m", "Bottom.o", "Middle.o", "Over.o"]).expect_status(134);
+    assert!(run.stderr.contains("instance variables of Over overlap those of Middle"), "{}", run.stderr);
 }
 
 #[test]
@@ -230,6 +241,8 @@ fn gnustep_is_chosen_only_for_what_the_embedded_foundation_lacks() {
         assert_eq!(run.stderr.contains("building on GNUstep Base"), reason.is_some(), "{}", run.stderr);
         assert!(run.stderr.contains(reason.unwrap_or_default()), "{}", run.stderr);
     }
+    // What builds on the embedded Foundation still does, if it cannot on GNUstep.
+    project.run(&["build", "method.m", "-fno-objc-arc", "-static", "-o", "method"]).expect_status(0);
     let typo = project.run(&["run", "typo.m"]).expect_status(1).stderr;
     assert!(
         typo.contains("does not build on GNUstep Base either") && !typo.contains("building on"),
@@ -244,7 +257,9 @@ fn gnustep_is_chosen_only_for_what_the_embedded_foundation_lacks() {
 
 #[test]
 fn without_gnustep_the_error_names_the_package() {
-    let project = TempProject::new(&[("main.m", SCANS)]);
+    let project = TempProject::new(&[("main.m", SCANS), ("phone.m", "#import <UIKit/UIKit.h>")]);
+    let stderr = project.run(&["run", "phone.m"]).expect_status(1).stderr;
+    assert!(stderr.contains("`UIKit/UIKit.h`; it is no part of GNUstep Base"), "{stderr}");
     for (flags, status) in [(&[][..], 1), (&[ON_GNUSTEP], 2)] {
         let mut command = objc_arc();
         command.args(["run", "main.m"]).args(flags).env("GNUSTEP_CONFIG", project.path("absent"));

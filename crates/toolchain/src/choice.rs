@@ -114,20 +114,23 @@ impl<'a> Lack<'a> {
     }
 }
 
-fn is_cocoa(name: &str) -> bool {
-    let is_prefixed = |prefix: &&str| {
-        name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_uppercase()))
-    };
-    let folders = ["Foundation/", "GNUstepBase/", "AppKit/", "Cocoa/", "UIKit/", "dispatch/", "dispatch_"];
-    ["NS", "GS", "UI"].iter().any(is_prefixed)
-        || folders.iter().any(|it| name.starts_with(it))
-        || is_core_foundation(name)
+/// Whether `name` is in one of the folders, or has one of the prefixes before a capital.
+fn belongs(name: &str, folders: &[&str], prefixes: &[&str]) -> bool {
+    let mut rests = prefixes.iter().filter_map(|prefix| name.strip_prefix(prefix));
+    folders.iter().any(|it| name.starts_with(it)) || rests.any(|it| it.starts_with(char::is_uppercase))
+}
+
+fn may_be_foundation(name: &str) -> bool {
+    belongs(name, &["Foundation/", "GNUstepBase/"], &["NS", "GS"])
 }
 
 fn is_core_foundation(name: &str) -> bool {
-    let rest = name.strip_prefix("CF").or_else(|| name.strip_prefix("kCF"));
-    name.starts_with("CoreFoundation/")
-        || rest.is_some_and(|it| it.starts_with(|it: char| it.is_ascii_uppercase()))
+    belongs(name, &["CoreFoundation/"], &["CF", "kCF"])
+}
+
+fn is_cocoa(name: &str) -> bool {
+    let others = ["AppKit/", "Cocoa/", "UIKit/", "dispatch/", "dispatch_"];
+    may_be_foundation(name) || is_core_foundation(name) || belongs(name, &others, &["UI"])
 }
 
 impl Toolchain {
@@ -173,7 +176,10 @@ impl Toolchain {
         };
         let library = gnustep.library().display().to_string();
         let other = Self::on(self.options.clone(), Some(Base::Gnustep(gnustep)));
-        let second = step(&other)?;
+        let second = match step(&other) {
+            Err(error) if first.product.is_some() => return Ok(explain_embedded(first, &error.to_string())),
+            second => second?,
+        };
         let remaining = Lack::all(&second);
         let is_among = |lack: &Lack<'_>, all: &[Lack<'_>]| all.iter().any(|it| it.identity == lack.identity);
         // A missing header hides every other lack.
@@ -199,6 +205,8 @@ impl Toolchain {
 fn explain_embedded<T>(outcome: Outcome<T>, remedy: &str) -> Outcome<T> {
     explain(outcome, |lack| {
         let part = lack.as_part_of_cocoa()?;
+        let is_elsewhere = lack.names.iter().any(|name| is_cocoa(name) && !may_be_foundation(name));
+        let remedy = if is_elsewhere { "it is no part of GNUstep Base either" } else { remedy };
         Some(format!("the embedded Foundation has only the core classes, and lacks {part}; {remedy}"))
     })
 }

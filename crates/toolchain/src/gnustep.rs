@@ -92,7 +92,10 @@ impl Gnustep {
         // scripts set.
         let mut flags: Vec<OsString> = vec!["-Wl,--disable-new-dtags,--push-state,--no-as-needed".into()];
         flags.extend([runtime.clone().into(), self.library.clone().into(), "-Wl,--pop-state".into()]);
-        for folder in [&runtime, &self.library].into_iter().filter_map(|file| file.parent()) {
+        // A folder of the system may have GCC's runtime, and would outrank a run path that the user adds.
+        let is_searched = ["/usr/lib", "/usr/lib64", "/usr/lib/x86_64-linux-gnu"].map(Path::new);
+        let library = self.library.parent().filter(|folder| !is_searched.contains(folder));
+        for folder in runtime.parent().into_iter().chain(library) {
             if folder.as_os_str().as_encoded_bytes().contains(&b':') {
                 return Err(Error::UnusableRunPath(folder.to_owned()));
             }
