@@ -11,8 +11,8 @@ use super::{View, severity_name, style};
 /// Codes that concern the whole project. The line that happens to carry one would teach nothing.
 const WITHOUT_EXCERPT: &[&str] = &["missing-header"];
 
-/// A place further into its line is named and not shown, as every report would repeat the whole line.
-const MAX_COLUMN: u32 = 1000;
+/// A place on a longer line is named and not shown, as every report would repeat the whole line.
+const MAX_LINE: usize = 1000;
 
 const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
@@ -30,20 +30,26 @@ pub(crate) fn print(out: &mut dyn Write, report: &Report, view: &View<'_>) -> io
     let notes = report.notes.iter().map(|note| Level::NOTE.message(note));
     let title = level.primary_title(&report.message).id(report.code);
     let renderer = if view.has_colour { Renderer::styled() } else { Renderer::plain() };
-    if report.at.column > MAX_COLUMN {
+    if is_on_long_line(&report.at) {
         let origin = Origin::path(view.path(&report.at.path))
             .line(report.at.line as usize)
             .char_column(report.at.column as usize);
         return writeln!(out, "{}\n", renderer.render(&[title.element(origin).elements(notes)]));
     }
     let mut groups: Vec<Group<'_>> = vec![title.element(snippet(&report.at, view)).elements(notes)];
-    for label in &report.labels {
+    for label in report.labels.iter().filter(|label| !is_on_long_line(&label.at)) {
         groups.push(Level::NOTE.secondary_title(&label.message).element(snippet(&label.at, view)));
     }
-    for fix in &report.fixes {
+    for fix in report.fixes.iter().filter(|fix| !fix.edits.iter().any(|edit| is_on_long_line(&edit.at))) {
         groups.push(Level::HELP.secondary_title(&fix.title).elements(patched(fix, view)));
     }
     writeln!(out, "{}\n", renderer.render(&groups))
+}
+
+fn is_on_long_line(at: &Excerpt) -> bool {
+    let rest = at.text.as_bytes().iter().skip(at.range.end).take(MAX_LINE + 1);
+    at.column as usize > MAX_LINE
+        || at.column as usize + rest.take_while(|byte| !matches!(byte, b'\n' | b'\r')).count() > MAX_LINE
 }
 
 fn snippet<'a>(at: &'a Excerpt, view: &View<'_>) -> Snippet<'a, Annotation<'a>> {

@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Excerpt, Report, Severity, rule};
+use super::remarks::Remarks;
+use super::{Report, Severity, rule};
 
 /// Stands for every code that is a warning by default.
 const WARNINGS: &str = "warnings";
-const LINE_ENDS: [char; 2] = ['\n', '\r'];
-const MARKER: &str = "objc-arc:";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Level {
@@ -39,9 +38,14 @@ impl Levels {
     /// `report` with the severity that is asked for, unless it is allowed.
     pub fn apply(&self, mut report: Report) -> Option<Report> {
         let is_warning = report.severity == Severity::Warning;
-        let names = |code: &str| code == report.code || is_warning && code == WARNINGS;
-        let level = commented(&report.at, names)
-            .or(is_ignored_by_pragma(&report).then_some(Level::Allow))
+        let (names, offset) =
+            (&[report.code, WARNINGS][..1 + usize::from(is_warning)], report.at.range.start);
+        let remarked = |remarks: &Remarks| {
+            remarks
+                .commented(offset, names)
+                .or(remarks.is_ignored(offset, report.code).then_some(Level::Allow))
+        };
+        let level = Remarks::of(&report.at, remarked)
             .or(self.codes.get(report.code).copied())
             .or(self.warnings.filter(|_| is_warning));
         match level {
@@ -54,68 +58,10 @@ impl Levels {
     }
 }
 
-/// The warnings that clang has too, with its names for them.
-const CLANG_NAMES: &[(&str, &str)] = &[
-    ("block-cycle", "-Warc-retain-cycles"),
-    ("missing-method", "-Wincomplete-implementation"),
-    ("missing-method", "-Wprotocol"),
-    ("perform-unknown", "-Warc-performSelector-leaks"),
-    ("released-at-once", "-Warc-unsafe-retained-assign"),
-    ("repeated-weak-read", "-Warc-repeated-use-of-weak"),
-    ("unrelated-class", "-Wincompatible-pointer-types"),
-];
-
-/// Whether a `#pragma clang diagnostic ignored` of the same file is in force at `report`.
-fn is_ignored_by_pragma(report: &Report) -> bool {
-    let names = || CLANG_NAMES.iter().filter(|(code, _)| *code == report.code).map(|(_, name)| *name);
-    let Some(before) = report.at.text.get(..report.at.range.start).filter(|_| names().next().is_some())
-    else {
-        return false;
-    };
-    let (mut ignored, mut pushed) = (false, Vec::new());
-    for line in before.split(LINE_ENDS).filter_map(|line| line.trim_start().strip_prefix('#')) {
-        match line.split_whitespace().collect::<Vec<&str>>()[..] {
-            ["pragma", _, "diagnostic", "push", ..] => pushed.push(ignored),
-            ["pragma", _, "diagnostic", "pop", ..] => ignored = pushed.pop().unwrap_or(false),
-            ["pragma", _, "diagnostic", level, flag, ..]
-                if names().any(|name| flag.trim_matches('"') == name) =>
-            {
-                ignored = level == "ignored";
-            }
-            _ => {}
-        }
-    }
-    ignored
-}
-
-/// The level from a comment on the line of `at`, or alone on the line before.
-fn commented(at: &Excerpt, names: impl Fn(&str) -> bool) -> Option<Level> {
-    let start = at.text.get(..at.range.start)?.rfind(LINE_ENDS).map_or(0, |end| end + 1);
-    let (before, rest) = at.text.split_at(start);
-    let before = before.strip_suffix("\r\n").or(before.strip_suffix(LINE_ENDS)).unwrap_or(before);
-    let previous = before.rsplit(LINE_ENDS).next().map(str::trim_start);
-    let previous = previous
-        .filter(|line| line.starts_with("//") || line.starts_with("/*") && line.trim_end().ends_with("*/"));
-    rest.split(LINE_ENDS).next().into_iter().chain(previous).find_map(|line| {
-        let (code, directives) = line.split_once(MARKER)?;
-        let opening = code.trim_end();
-        (opening.ends_with("//") || opening.ends_with("/*")).then_some(())?;
-        directives.split(')').find_map(|directive| {
-            let (word, codes) = directive.split_once('(')?;
-            let level = match word.trim_matches([' ', '\t', ',']) {
-                "allow" => Level::Allow,
-                "warn" => Level::Warn,
-                "deny" => Level::Deny,
-                _ => return None,
-            };
-            codes.split(',').map(str::trim).any(&names).then_some(level)
-        })
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::diagnostics::Excerpt;
 
     /// The severity of a warning at the `@` of `text`.
     fn severity(levels: &Levels, text: &str) -> Option<Severity> {

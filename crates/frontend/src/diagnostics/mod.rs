@@ -2,6 +2,7 @@
 
 mod fix;
 mod levels;
+mod remarks;
 mod report;
 
 pub use crate::check::{Rule, RuleKind, is_arc_rule, rule, rules};

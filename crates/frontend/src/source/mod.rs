@@ -49,17 +49,21 @@ impl Span {
     }
 }
 
+const STRIDE: usize = 1024;
+
 /// The decoded contents of a file.
 #[derive(Debug)]
 pub struct Text {
     text: Arc<str>,
     encoding: Encoding,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters come before each [`STRIDE`] bytes, for columns far into a line.
+    counts: OnceLock<Vec<u32>>,
 }
 
 impl Text {
     pub fn new(text: impl Into<Arc<str>>, encoding: Encoding) -> Self {
-        Self { text: text.into(), encoding, line_starts: OnceLock::new() }
+        Self { text: text.into(), encoding, line_starts: OnceLock::new(), counts: OnceLock::new() }
     }
 
     pub fn as_str(&self) -> &str {
@@ -83,7 +87,29 @@ impl Text {
             std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
         });
         let line = starts.partition_point(|&start| start <= offset);
-        let before = self.text.get(starts[line - 1] as usize..offset as usize).unwrap_or_default();
-        (line as u32, before.chars().count() as u32 + 1)
+        let start = starts[line - 1] as usize;
+        let before = self.text.get(start..offset as usize).unwrap_or_default();
+        let column = match before.len() {
+            ..STRIDE => before.chars().count() as u32,
+            _ => self.characters_before(offset as usize) - self.characters_before(start),
+        };
+        (line as u32, column + 1)
+    }
+
+    fn characters_before(&self, offset: usize) -> u32 {
+        let boundary = |index: usize| self.text.floor_char_boundary(index * STRIDE);
+        let count = |start: usize, end: usize| self.text[start..end].chars().count() as u32;
+        let counts = self.counts.get_or_init(|| {
+            let strides =
+                (0..self.text.len() / STRIDE).map(|index| count(boundary(index), boundary(index + 1)));
+            [0].into_iter()
+                .chain(strides)
+                .scan(0, |sum, each| {
+                    *sum += each;
+                    Some(*sum)
+                })
+                .collect()
+        });
+        counts[offset / STRIDE] + count(boundary(offset / STRIDE), offset)
     }
 }

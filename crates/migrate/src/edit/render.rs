@@ -83,7 +83,10 @@ impl Renderer<'_> {
     }
 
     fn piece(&mut self, piece: &Piece, at: usize) -> String {
-        let newline = layout::line_ending(self.text, at);
+        // Finding it takes as long as the line is.
+        let is_one_line =
+            matches!(piece, Piece::Source(_)) || matches!(piece, Piece::Text(text) if !text.contains('\n'));
+        let newline = if is_one_line { "\n" } else { layout::line_ending(self.text, at) };
         match piece {
             Piece::Text(text) => text.replace('\n', newline),
             Piece::Source(span) => self.edited(*span),

@@ -1,5 +1,9 @@
 //! `performSelector:` with a selector that is known only at run time.
 
+use std::cell::LazyCell;
+
+use rustc_hash::FxHashSet;
+
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::Variable;
 use crate::syntax::{ExprId, ExprKind};
@@ -20,12 +24,23 @@ pub(super) fn check(cx: &Cx<'_>) {
     if cx.types.method().is_some_and(|method| method.selector.as_str().starts_with("performSelector:")) {
         return;
     }
+    let modified = LazyCell::new(|| cx.modified().filter_map(|target| cx.types.variable(target)).collect());
+    let asked = LazyCell::new(|| {
+        let questions =
+            cx.messages().filter(|message| message.send.selector.as_str() == "respondsToSelector:");
+        questions
+            .flat_map(|message| message.arguments)
+            .filter_map(|&argument| cx.types.variable(argument))
+            .collect()
+    });
     for message in cx.messages() {
         let Some(selector) = message.performed_selector().map(|argument| cx.tree.without_parens(argument))
         else {
             continue;
         };
-        if is_literal(cx, selector) || cx.is_dropped(message.expr) && is_callback(cx, selector) {
+        if is_literal(cx, selector, &modified)
+            || cx.is_dropped(message.expr) && is_callback(cx, selector, &asked)
+        {
             continue;
         }
         let finding =
@@ -35,20 +50,19 @@ pub(super) fn check(cx: &Cx<'_>) {
 }
 
 /// `@selector(...)`, or a local that is only ever that.
-fn is_literal(cx: &Cx<'_>, selector: ExprId) -> bool {
+fn is_literal(cx: &Cx<'_>, selector: ExprId, modified: &FxHashSet<Variable>) -> bool {
     let is_written =
         |expr: ExprId| matches!(cx.tree[cx.tree.without_parens(expr)].kind, ExprKind::Selector(_));
     match cx.types.variable(selector) {
         Some(variable @ Variable::Local(decl)) => {
-            cx.tree[decl].init.is_some_and(is_written)
-                && !cx.modified().any(|target| cx.types.variable(target) == Some(variable))
+            cx.tree[decl].init.is_some_and(is_written) && !modified.contains(&variable)
         }
         _ => is_written(selector),
     }
 }
 
 /// By convention, the action of a target and an optional callback return nothing.
-fn is_callback(cx: &Cx<'_>, selector: ExprId) -> bool {
+fn is_callback(cx: &Cx<'_>, selector: ExprId, asked: &FxHashSet<Variable>) -> bool {
     let Some(variable) = cx.types.variable(selector) else {
         return !matches!(cx.tree[selector].kind, ExprKind::Call { .. });
     };
@@ -56,9 +70,5 @@ fn is_callback(cx: &Cx<'_>, selector: ExprId) -> bool {
         ExprKind::Name(name) => name.as_str().to_ascii_lowercase().ends_with("action"),
         _ => false,
     };
-    is_action
-        || cx.messages().any(|message| {
-            message.send.selector.as_str() == "respondsToSelector:"
-                && message.arguments.iter().any(|&argument| cx.types.variable(argument) == Some(variable))
-        })
+    is_action || asked.contains(&variable)
 }
