@@ -12,7 +12,11 @@ async function start() {
   const settings = vscode.workspace.getConfiguration('objc-arc');
   const server = { command: settings.get('path', 'objc-arc'), args: ['lsp', ...settings.get('flags', [])] };
   // VS Code takes a header for C or C++.
-  const documentSelector = [{ language: 'objective-c' }, { scheme: 'file', pattern: '**/*.{h,pch}' }];
+  const documentSelector = [
+    { language: 'objective-c' },
+    { language: 'objective-cpp' },
+    { scheme: 'file', pattern: '**/*.{h,pch}' },
+  ];
   client = new LanguageClient('objc-arc', server, { documentSelector });
   await client.start();
 }

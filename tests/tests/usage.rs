@@ -40,14 +40,6 @@ fn ignored_files_are_left_out_unless_named() {
 }
 
 #[test]
-fn objective_cxx_is_skipped_with_its_reason() {
-    let project = TempProject::new(&[("A.mm", "class A {};\n")]);
-    let run = project.run(&["migrate"]).expect_status(0);
-    assert!(run.stdout.contains("skipped A.mm: Objective-C++ is not supported"), "{run:#?}");
-    assert_eq!(project.run(&["migrate", "--format=json"]).statuses(), ["A.mm skipped"]);
-}
-
-#[test]
 fn a_pipe_gets_no_colour_or_progress_unless_forced() {
     let project = TempProject::new(&[("A.m", "")]);
     let run = project.run(&["migrate"]).expect_status(0);

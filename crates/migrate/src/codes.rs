@@ -11,6 +11,8 @@ pub(crate) const RAW_COPY: &str = "raw-copy";
 pub(crate) const DEALLOC_ORDER: &str = "dealloc-order";
 pub(crate) const NOT_EDITABLE: &str = "not-editable";
 pub(crate) const TIED_TO_MRC: &str = "tied-to-mrc";
+pub(crate) const CXX_OWNERSHIP: &str = "cxx-ownership";
+pub(crate) const UNREAD_CXX: &str = "unread-cxx";
 pub(crate) const INTERNAL: &str = "internal-error";
 
 // Warnings: converted, and worth a look.
@@ -20,6 +22,7 @@ pub(crate) const GUESS: &str = "guessed-type";
 pub(crate) const KEPT_COUNT: &str = "kept-count";
 pub(crate) const UNSAFE_REFERENCE: &str = "unsafe-reference";
 pub(crate) const ASSUMED_ARC: &str = "assumed-arc";
+pub(crate) const GARBAGE_COLLECTION: &str = "garbage-collection";
 pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
 
 // Notes: why a decision was taken.
@@ -61,6 +64,13 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             "Expand the macro there",
         ],
         TIED_TO_MRC => &["Converting it would break a file that stays MRC", "Mend that file first"],
+        CXX_OWNERSHIP => {
+            &["C++ holds or passes an object in a way that ARC would change", "Follow the note at the site"]
+        }
+        UNREAD_CXX => {
+            &["C++ that could not be followed may have to do with objects", "Move that into a plain function"]
+        }
+        GARBAGE_COLLECTION => &["This had a meaning only under the garbage collector"],
         INTERNAL => &["A fault of objc-arc", "Report it with the file"],
         LEAK => &["The MRC code leaked this object, and ARC frees it"],
         OVER_RELEASE => &["The MRC code released this object too often, and ARC does not"],

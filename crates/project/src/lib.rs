@@ -40,7 +40,7 @@ pub use update::{BuildChanges, Fate, FileChange};
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Project {
-    /// The `.m` files that were asked for.
+    /// The `.m` and `.mm` files that were asked for.
     pub sources: Vec<Source>,
     /// Other `.m` and `.mm` files of the same project. They are read to learn how they use the
     /// sources' classes and headers, and are never changed.

@@ -12,7 +12,6 @@ use crate::advice::System;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Source,
-    CxxSource,
     Header,
     PrefixHeader,
     /// Text that can be included, and that no command edits.
@@ -29,8 +28,7 @@ impl Kind {
             return Some(Self::Script);
         }
         Some(match path.extension()?.to_str()? {
-            "m" => Self::Source,
-            "mm" | "M" => Self::CxxSource,
+            "m" | "mm" | "M" => Self::Source,
             "h" => Self::Header,
             "pch" => Self::PrefixHeader,
             "hh" | "hpp" | "inc" | "def" => Self::Fragment,
@@ -40,7 +38,7 @@ impl Kind {
     }
 
     pub(crate) fn is_source(self) -> bool {
-        matches!(self, Self::Source | Self::CxxSource)
+        self == Self::Source
     }
 
     pub(crate) fn is_includable(self) -> bool {

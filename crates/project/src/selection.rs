@@ -62,7 +62,6 @@ impl<'a> Selection<'a> {
                 self.skip(entry, "its target requires garbage collection, so it does not show who owns what");
             }
             Kind::Source => _ = self.sources.insert(&entry.path),
-            Kind::CxxSource => self.skip(entry, "Objective-C++ is not supported"),
             Kind::Header | Kind::PrefixHeader => _ = self.headers.insert(&entry.path, folder),
             Kind::Fragment | Kind::XcodeProject | Kind::Script => {}
         }

@@ -57,7 +57,7 @@ impl Tree {
 fn a_folder_gives_everything_that_is_the_projects_own() {
     let tree = Tree::new("A.m A.h x/B.m x/C.mm P.pch notes.txt .svn/A.m build/D.m K.framework/Headers/K.h");
     tree.write(".gitignore", "build/\n");
-    assert_eq!(tree.lists(". x A.m"), ["A.m x/B.m", "x/C.mm", "A.h P.pch", "x/C.mm"]);
+    assert_eq!(tree.lists(". x A.m"), ["A.m x/B.m x/C.mm", "", "A.h P.pch", ""]);
     assert_eq!(tree.lists("build")[0], "build/D.m");
 }
 

@@ -1,6 +1,7 @@
 //! Drives `objc-arc lsp` over stdio.
 
 mod actions;
+mod cxx;
 mod editor;
 mod navigation;
 mod neovim;

@@ -45,6 +45,9 @@ pub struct Class {
 }
 
 impl Class {
+    /// The most classes in a lineage. That of a deeper class is cut short, and has one more.
+    pub const MAX_DEPTH: usize = 100;
+
     pub fn superclass(&self) -> Option<Symbol> {
         self.lineage.get(1).copied()
     }
@@ -59,7 +62,9 @@ impl Env {
         self.memos.classes.get(name, || {
             let (mut lineage, mut search_order) = (Vec::new(), Vec::new());
             let mut next = Some(name);
-            while let Some(class) = next.filter(|class| !lineage.contains(class)) {
+            while let Some(class) =
+                next.filter(|class| lineage.len() <= Class::MAX_DEPTH && !lineage.contains(class))
+            {
                 lineage.push(class);
                 search_order.push(Owner::Class(class));
                 let adopted = self.containers(class).flat_map(|container| &self[container].protocols);

@@ -295,7 +295,7 @@ impl Env {
 }
 
 /// The type of something that is declared twice.
-fn composite(earlier: Ty, mut later: Ty) -> Ty {
+pub(super) fn composite(earlier: Ty, mut later: Ty) -> Ty {
     match (&earlier.kind, &mut later.kind) {
         (TyKind::Function(old), TyKind::Function(new)) if new.prototype || !old.prototype => {
             let new = Arc::make_mut(new);

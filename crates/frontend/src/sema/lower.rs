@@ -83,6 +83,12 @@ impl Typer<'_> {
                     let qualifiers = inner.qualifiers & Qualifiers::KINDOF;
                     Ty { kind: TyKind::Object(object), qualifiers, flags: inner.flags, ..Ty::default() }
                 }
+                _ if std::iter::successors(Some(&inner), |ty| ty.pointee())
+                    .nth(MAX_DEPTH as usize)
+                    .is_some() =>
+                {
+                    Ty::default()
+                }
                 _ => inner.pointer(),
             },
             TypeKind::Block(_) => inner

@@ -89,6 +89,7 @@ impl Env {
             Owner::Class(class) => self.search_order(Some(class), &[]),
             Owner::Protocol(protocol) => self.search_order(None, &[protocol]),
         };
+        let order: FxHashSet<Owner> = order.iter().copied().collect();
         let related = self.method_entries(selector, is_class).filter(|entry| order.contains(&entry.id.owner));
         related
             .map(|entry| match source(entry) {

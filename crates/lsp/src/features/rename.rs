@@ -1,10 +1,11 @@
 //! Renames every mention of an entity, or refuses and says why.
 
-use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::MethodSource;
-use objc_arc_frontend::source::{FileId, Span};
+use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind};
+use objc_arc_frontend::{Symbol, lex};
+use rustc_hash::FxHashSet;
 use tower_lsp::lsp_types::{PrepareRenameResponse, WorkspaceEdit};
 
 use crate::lines::is_word_letter;
@@ -154,7 +155,6 @@ fn check_name(view: &View<'_>, target: &Mention, new: &str) -> Result<(), String
 
 /// Refuses what is also named where no edit can follow.
 fn check_reach(view: &View<'_>, target: &Mention, all: &[Found]) -> Result<(), String> {
-    let workspace = view.workspace;
     let has = |role: Role| all.iter().any(|found| found.mention.role == role);
     let declared = names::declarations(&view.analysis, target);
     let is_own = |span: &Span| view.analysis.project_files().contains(&span.file);
@@ -171,15 +171,33 @@ fn check_reach(view: &View<'_>, target: &Mention, all: &[Found]) -> Result<(), S
     if is_method && target.owner.is_none() {
         return Err("the receiver's class is not known here; rename it where it is declared".into());
     }
-    let word = target.pieces[0].1.as_str();
-    let holds_word = |text: &str| text.split(|letter: char| !is_word_letter(letter)).any(|each| each == word);
-    let is_local = matches!(target.entity, Entity::Local(_));
-    let mut unread =
-        workspace.unsupported.iter().filter(|_| !is_local).filter_map(|path| workspace.db.open(path));
-    match unread.find(|&file: &FileId| holds_word(&workspace.text(file))) {
-        Some(file) => {
-            Err(format!("{} may use it, and Objective-C++ is not read", workspace.db.path(file).display()))
+    match unresolved_in_cxx(view, target, all) {
+        Some(span) => {
+            Err(format!("{} may use it, in C++ whose names are not all resolved", cite(view, span)))
         }
         None => Ok(()),
     }
+}
+
+/// A place in C++ that spells the name and is not known to mean the same.
+fn unresolved_in_cxx(view: &View<'_>, target: &Mention, all: &[Found]) -> Option<Span> {
+    let (workspace, word) = (view.workspace, target.pieces[0].1);
+    if matches!(target.entity, Entity::Local(_)) {
+        let unread = view.analysis.bodies().iter().flat_map(|body| {
+            body.tree().cxx().unread().iter().flat_map(|unread| body.tokens().slice(unread.range))
+        });
+        return unread.filter(|token| token.symbol == word).map(|token| token.span).next();
+    }
+    let sources = workspace.sources().filter(|path| path.extension().is_some_and(|end| end == "mm"));
+    let headers = view.analysis.project_files().iter().copied().filter(|_| view.analysis.env().is_cxx());
+    let known: FxHashSet<Span> =
+        all.iter().flat_map(|found| &found.mention.pieces).map(|(span, _)| *span).collect();
+    let files = sources.filter_map(|path| workspace.db.open(path)).chain(headers);
+    files.filter(|&file| workspace.text(file).contains(word.as_str())).find_map(|file| {
+        let tokens = lex::tokenize(&workspace.text(file), file);
+        tokens
+            .iter()
+            .find(|token| token.symbol == word && !known.contains(&token.span))
+            .map(|token| token.span)
+    })
 }

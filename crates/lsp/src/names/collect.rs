@@ -290,7 +290,9 @@ impl Walk<'_> {
                     self.access(access, name.token, written.contains(&id));
                 }
                 (ExprKind::Member { name, .. }, _) => _ = self.name(body, id, *name),
-                (&ExprKind::Name(symbol), _) => _ = self.name(body, id, Name { symbol, token: range.start }),
+                (&ExprKind::Name(symbol), _) => {
+                    _ = self.name(body, id, Name { symbol, token: range.last().start })
+                }
                 (ExprKind::Protocol(name), _) => self.plain(Entity::Protocol, Role::Use, *name),
                 (&ExprKind::Selector(selector), _) => {
                     let tokens: Vec<u32> = (range.start + 2..range.end).collect();

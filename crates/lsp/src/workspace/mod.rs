@@ -43,17 +43,11 @@ pub(crate) struct Workspace {
     pub(crate) cancelled: Arc<AtomicBool>,
     sources: BTreeMap<PathBuf, Arc<CompileFlags>>,
     headers: BTreeSet<PathBuf>,
-    /// Objective-C++, which is not analysed.
-    pub(crate) unsupported: BTreeSet<PathBuf>,
     is_mostly_mrc: bool,
 }
 
 pub(crate) fn is_header(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "h" || extension == "pch")
-}
-
-fn is_unsupported(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "mm")
 }
 
 /// The canonical path, as far as it exists. A buffer that is no file gets a name in no real folder.
@@ -130,18 +124,14 @@ impl Workspace {
     fn discover(&mut self, path: PathBuf) -> Result<(), Error> {
         let project = Project::discover(&[path], &self.flags)?;
         for source in project.sources.into_iter().chain(project.neighbours) {
-            if is_unsupported(&source.path) {
-                self.unsupported.insert(source.path);
-            } else {
-                self.sources.entry(source.path).or_insert(source.flags);
-            }
+            self.sources.entry(source.path).or_insert(source.flags);
         }
         self.headers.extend(project.headers);
         Ok(())
     }
 
     fn is_listed(&self, path: &Path) -> bool {
-        self.sources.contains_key(path) || self.headers.contains(path) || self.unsupported.contains(path)
+        self.sources.contains_key(path) || self.headers.contains(path)
     }
 
     pub(crate) fn open(&mut self, uri: Url, version: i32, text: impl Into<Arc<str>>) -> PathBuf {

@@ -10,12 +10,12 @@ use objc_arc_migrate::{Circumstances, analyze_in_own_mode};
 use objc_arc_project::CompileFlags;
 use rustc_hash::FxHashSet;
 
-use super::{Workspace, is_header, is_unsupported};
+use super::{Workspace, is_header};
 
 impl Workspace {
     /// The unit of a source, or that of a source which includes a header.
     pub(crate) fn analyze(&self, path: &Path) -> Option<Analysis> {
-        let file = self.db.open(path).filter(|_| !is_unsupported(path))?;
+        let file = self.db.open(path)?;
         let includer = (is_header(path) && !self.is_foreign(path)).then(|| self.includer(path, file));
         includer.flatten().or_else(|| self.analyze_alone(path))
     }
@@ -41,7 +41,7 @@ impl Workspace {
     /// The mode of a file whose text in the database is that of the disk. None if flags decide it.
     pub(super) fn saved_mode(&self, path: &Path) -> Option<Mode> {
         let (file, flags) = (self.db.open(path)?, self.flags_of(path));
-        if flags.arc.is_some() || is_unsupported(path) {
+        if flags.arc.is_some() {
             return None;
         }
         // The buffer must be laid over the file even if the frontend fails on it.
@@ -93,7 +93,7 @@ impl Workspace {
     /// Visits each file of the project once, with a unit that reads it, unless the request is cancelled.
     pub(crate) fn each_file(&self, mut visit: impl FnMut(&Analysis, FileId)) {
         let mut seen: FxHashSet<FileId> = FxHashSet::default();
-        let open = self.documents.keys().filter(|path| !self.is_foreign(path) && !is_unsupported(path));
+        let open = self.documents.keys().filter(|path| !self.is_foreign(path));
         for path in self.sources.keys().chain(&self.headers).chain(open).take_while(|_| !self.is_cancelled())
         {
             if self.db.open(path).is_some_and(|file| !seen.contains(&file))

@@ -142,7 +142,11 @@ impl Callees {
 
     /// The methods of exactly this class, or of every class.
     pub(crate) fn methods(&self, selector: Symbol, class: Option<Symbol>, is_class: bool) -> &[RoutineId] {
-        self.definitions.get(&Callee::Method { selector, class, is_class }).map_or(&[], |bodies| bodies)
+        self.definitions_of(Callee::Method { selector, class, is_class })
+    }
+
+    pub(crate) fn definitions_of(&self, callee: Callee) -> &[RoutineId] {
+        self.definitions.get(&callee).map_or(&[], |bodies| bodies)
     }
 
     pub(crate) fn is_bound_by_sdk(&self, routine: RoutineId) -> bool {

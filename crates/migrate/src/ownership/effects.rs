@@ -3,12 +3,12 @@
 //! ARC releases a variable at the end of its scope, which is often later than the `release` that it
 //! replaces. For most classes that changes nothing. For the others the rewrites keep the moment.
 
-use objc_arc_frontend::sema::{Resolution, Ty};
+use objc_arc_frontend::sema::{Part, Resolution, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashMap;
 
-use super::{CallId, Callee, Callees, Declarations, Graph, Slot, cocoa};
+use super::{CallId, Callee, Callees, Declarations, Graph, Slot, cocoa, cxx};
 use crate::program::{Program, Routine, RoutineId, SourceId};
 
 /// How many calls, or levels of ivars, an effect is followed through.
@@ -52,7 +52,14 @@ impl Routine {
     /// What `expr` does by itself, beyond the object whose method this is.
     fn own_level(&self, expr: ExprId) -> Level {
         let is_foreign_ivar = |target: ExprId| matches!(self.tree()[target].kind, ExprKind::Member { base, arrow: true, .. } if !self.is_self(base) && self.types().ty(base).is_retainable());
+        let part = self.types().cxx().parts.get(&expr);
         match self.tree()[expr].kind {
+            _ if part == Some(&Part::Effect) => Level::Loud,
+            ExprKind::Call { callee, .. }
+                if matches!(part, Some(Part::Library(_))) && self.is_global(callee) =>
+            {
+                Level::Loud
+            }
             ExprKind::Unary(op, target)
                 if op.modifies_operand() && (self.is_global(target) || is_foreign_ivar(target)) =>
             {
@@ -86,6 +93,7 @@ impl Routine {
         match self.tree()[expr].kind {
             ExprKind::Call { .. } | ExprKind::Message { .. } => !self.operations.covers(expr),
             ExprKind::Name(_) => self.is_global(expr),
+            _ if self.types().cxx().parts.get(&expr) == Some(&Part::Effect) => true,
             _ => self.types().send(expr).is_some(),
         }
     }
@@ -159,6 +167,9 @@ impl Effects {
                 .inspect(|&class| effects.raise(program, class, effects.routines[dealloc]));
         }
         for _ in 0..REACH {
+            for (class, level) in cxx::ivar_levels(program, callees, &effects) {
+                effects.raise(program, class, level);
+            }
             for (storage, declared) in declarations.iter() {
                 if let (Slot::Ivar { class, .. }, Some(&home)) = (storage.slot, declared.homes.first())
                     && (declared.has_setter(true) || releases(program, callees, class, storage.slot))

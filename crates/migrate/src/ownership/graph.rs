@@ -6,6 +6,7 @@ use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::syntax::ExprId;
 use smallvec::SmallVec;
 
+use super::cxx::Access;
 use super::{Location, OperationId};
 
 pub(super) type PlaceId = u32;
@@ -164,4 +165,6 @@ pub(crate) struct Graph {
     pub(super) steps: Vec<Step>,
     pub(super) places: Vec<Place>,
     pub(crate) calls: Vec<Call>,
+    /// The calls that stand for what C++ does, in their order.
+    pub(crate) accesses: Vec<(CallId, Access)>,
 }

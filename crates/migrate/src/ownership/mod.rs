@@ -10,12 +10,14 @@ mod border;
 mod build;
 mod callees;
 pub(crate) mod cocoa;
+pub(crate) mod cxx;
 mod declarations;
 mod effects;
 mod evidence;
 mod facts;
 mod graph;
 mod idiom;
+mod limits;
 mod modes;
 mod operations;
 mod settle;
@@ -29,6 +31,7 @@ use objc_arc_frontend::diagnostics::Diagnostic;
 use rayon::prelude::*;
 
 pub(crate) use callees::Callees;
+pub(crate) use cxx::Cxx;
 pub(crate) use declarations::{Backed, Declarations, Declared, Site};
 pub(crate) use effects::{Effects, Level};
 pub(crate) use evidence::{Evidence, Ledgers};
@@ -56,6 +59,7 @@ pub(crate) struct Knowledge {
     pub(crate) effects: Effects,
     pub(crate) evidence: Ledgers,
     pub(crate) travels: Travels,
+    pub(crate) cxx: Cxx,
     pub(crate) failures: Vec<(SourceId, Diagnostic)>,
 }
 
@@ -65,6 +69,7 @@ impl Knowledge {
             program.routines.iter().filter(|routine| routine.is_init()).filter_map(Routine::name).collect();
         #[expect(clippy::result_large_err, reason = "it passes on the result of `guarded`")]
         let first = |routine: &Routine| {
+            limits::admit(routine)?;
             guarded(routine.span.file, || {
                 let graph = build::build(routine, &initializers);
                 let facts = track::track(routine, &graph, &[]);
@@ -84,13 +89,28 @@ impl Knowledge {
         }
         let management = modes::classify(db, program, &facts);
         let callees = Callees::new(program, &graphs);
-        propagate(program, &graphs, &callees, &management, &mut facts);
+        propagate(program, &graphs, &callees, &management, &Cxx::default(), &mut facts);
+        let mut cxx = Cxx::infer(program, &graphs, &management, &facts);
+        if cxx.is_present {
+            propagate(program, &graphs, &callees, &management, &cxx, &mut facts);
+        }
         let declarations = Declarations::new(program);
         let effects = Effects::new(program, &graphs, &callees, &declarations);
         let evidence = Ledgers::new(program, &graphs, &facts, &callees, &management, &declarations);
+        cxx.find_lendings(program, &graphs, (&callees, &effects, &evidence), &mut facts);
         let travels = Travels::default();
-        let known =
-            Self { graphs, facts, callees, management, declarations, effects, evidence, travels, failures };
+        let known = Self {
+            graphs,
+            facts,
+            callees,
+            management,
+            declarations,
+            effects,
+            evidence,
+            travels,
+            cxx,
+            failures,
+        };
         Self { travels: Travels::new(program, &known), ..known }
     }
 }
@@ -101,6 +121,7 @@ fn propagate(
     graphs: &[Graph],
     callees: &Callees,
     management: &[Management],
+    cxx: &Cxx,
     facts: &mut [Facts],
 ) {
     let mut used: Vec<Vec<Option<Summary>>> =
@@ -110,12 +131,15 @@ fn propagate(
         let speaks = |id: RoutineId| {
             management[program.routines[id].source].counts_by_hand() && !callees.is_bound_by_sdk(id)
         };
-        let merged = callees.merge(|id| speaks(id).then(|| facts[id].summary));
+        let merged = callees.merge(|id| speaks(id).then(|| cxx.summary_of(id, facts[id].summary)));
         let changed = facts.par_iter_mut().zip(&mut used).enumerate().map(|(id, (facts, used))| {
             let now: Vec<Option<Summary>> = callees
                 .targets_of(id)
                 .iter()
-                .map(|target| target.and_then(|target| merged[target]))
+                .enumerate()
+                .map(|(call, target)| {
+                    target.map_or_else(|| cxx.summary_at(&graphs[id], call), |target| merged[target])
+                })
                 .collect();
             let is_new = now != *used;
             if is_new

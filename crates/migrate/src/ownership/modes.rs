@@ -15,6 +15,7 @@ use objc_arc_frontend::{Analysis, Body, Database, Mode, Symbol, sym};
 use objc_arc_project::CompileFlags;
 use rayon::prelude::*;
 
+use super::cxx::hides_counting;
 use super::{Action, Facts, Operation, Operations, Source, is_pool};
 use crate::program::{Program, Routine, SourceFile, SourceId, View, guarded, taken};
 
@@ -164,7 +165,7 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
     let decide =
         |db: &mut Database, (id, source): (SourceId, &SourceFile)| match (source.flags.arc, signs[id]) {
             (_, Signs { manual: true, .. }) => Management::Mrc,
-            _ if !is_valid_arc(db, source) => Management::Mrc,
+            _ if hides_counting(source) || !is_valid_arc(db, source) => Management::Mrc,
             (_, Signs { guarded: true, .. }) => Management::Dual,
             (Some(true), _) | (_, Signs { automatic: true, .. }) => Management::Arc,
             _ if has_arc_words(source) => Management::Arc,

@@ -7,6 +7,7 @@ use objc_arc_frontend::syntax::{self, DeclId, ExprId, ExprKind, StmtKind, UnaryO
 use objc_arc_frontend::{Analysis, Body, Symbol, sym};
 
 use super::Action;
+use super::cxx::is_out_reference;
 use crate::program::Routine;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -201,6 +202,12 @@ impl Routine {
     pub(crate) fn location(&self, expr: ExprId) -> Option<Location> {
         let (tree, expr) = (self.tree(), self.tree().without_parens(expr));
         let base = match (&tree[expr].kind, self.types().resolution(expr)) {
+            _ if self.types().cxx().element(expr).is_some() => return None,
+            (_, &Resolution::Variable(Variable::Parameter(index)))
+                if is_out_reference(self.types().ty(expr)) =>
+            {
+                return Some(Location::Out(index));
+            }
             (_, Resolution::Super) => return Some(Location::Variable(Variable::SelfValue)),
             (_, Resolution::Variable(Variable::Local(decl)))
                 if matches!(tree[*decl].storage, syntax::Storage::Static | syntax::Storage::Extern) =>

@@ -106,10 +106,12 @@ impl Judge<'_> {
         let is_settled =
             declared.homes.iter().any(|&home| self.knowledge.management[home] != Management::Mrc);
         // To the garbage collector `__strong` meant only that the pointer is scanned.
-        let written = declared
-            .held
-            .written_ownership()
-            .filter(|&written| written != Ownership::Strong || is_settled || !is_c_memory);
+        let written = declared.held.written_ownership().filter(|&written| {
+            written != Ownership::Strong
+                || is_settled
+                || !is_c_memory
+                || self.knowledge.cxx.is_class_field(self.storage.slot)
+        });
         match (written.or_else(|| self.settled_property().filter(|_| is_settled)), &owned) {
             (Some(Ownership::Weak), Some(why)) if !is_settled => verdict(
                 Holding::Strong,
@@ -236,6 +238,12 @@ impl Judge<'_> {
     }
 
     fn obstacle_to_strong(&self, is_c_memory: bool) -> Option<String> {
+        // A class of C++ has its own constructors and destructor, and `rewrite::cxx` checks those.
+        if self.knowledge.cxx.is_class_field(self.storage.slot)
+            && (!self.storage.elements || self.declared.is_array)
+        {
+            return None;
+        }
         let is_shared = |site: &Site| self.program.sources.iter().all(|source| source.file != site.span.file);
         let in_header =
             matches!(self.storage.slot, Slot::Field(..)) && self.declared.sites.iter().any(is_shared);

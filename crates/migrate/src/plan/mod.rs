@@ -163,6 +163,9 @@ impl Planner<'_> {
             .collect();
         files.sort_unstable();
         files.dedup();
-        files.into_iter().flat_map(|file| self.program.routines_in(file)).copied().collect()
+        // What a header holds for C++ alone is not for a file of Objective-C to convert.
+        let is_cxx = self.program.sources[source].is_cxx();
+        let all = files.into_iter().flat_map(|file| self.program.routines_in(file)).copied();
+        all.filter(|&id| is_cxx || !self.program.routines[id].is_cxx()).collect()
     }
 }

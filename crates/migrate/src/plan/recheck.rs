@@ -12,6 +12,7 @@ use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use super::Texts;
 use crate::edit::layout;
+use crate::ownership::cxx::newly_unread;
 use crate::program::{Program, SourceId, guarded};
 use crate::rewrite::Plan;
 use crate::{Meter, Stage, codes};
@@ -107,6 +108,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(diagnostics::codes::MISSING_HEADER, Span::new(file.file, 0..0), message)
                     .note("give its folder with -I, -F or -isysroot")
             }));
+            errors.extend(newly_unread(&view.analysis, &analysis).filter(|_| is_converted));
             let mut before = if errors.is_empty() { Vec::new() } else { view.analysis.errors() };
             errors.retain(|error| {
                 let known =

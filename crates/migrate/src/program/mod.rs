@@ -2,6 +2,7 @@
 
 mod classes;
 mod configurations;
+mod cxx;
 mod routine;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -43,7 +43,8 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
             lines.extend((!lines.contains(&line)).then_some(line));
         }
     }
-    lines.extend(plan.declarations.iter().map(|declaration| format!("\n{declaration}")));
+    let linkage = if cx.program.sources[cx.source].is_cxx() { "extern \"C\" " } else { "extern " };
+    lines.extend(plan.declarations.iter().map(|each| format!("\n{}", each.replace("extern ", linkage))));
     if !lines.is_empty() {
         plan.edits.extend(insertion(cx, &lines.join("\n")).map(Planned::from));
     }

@@ -151,6 +151,7 @@ fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
             });
         }
     }
+    stores.extend(super::cxx::lendings(editor, value));
     stores.sort_unstable();
     stores
 }

@@ -40,6 +40,7 @@ pub(super) fn scope(editor: &Editor<'_>, variable: Variable) -> TokenRange {
     let stmt = editor.routine.declaring(decl);
     let block =
         stmt.and_then(|stmt| editor.routine.parents.of(stmt)).map_or(whole, |block| editor.tree.range(block));
+    let block = stmt.and_then(|stmt| super::cxx::governed_by(editor, stmt)).unwrap_or(block);
     let pools = editor.pools.iter().map(|(_, range)| *range).filter(|pool| block.contains(*pool));
     let mut around = pools.filter(|pool| {
         stmt.is_some_and(|stmt| pool.contains(editor.tree[stmt].range) && !editor.hoisted.contains(&stmt))
@@ -58,9 +59,10 @@ pub(super) fn notices(editor: &Editor<'_>, statements: &[StmtId], scope: TokenRa
     };
     let in_scope = statements.iter().filter(|&&stmt| scope.contains(editor.tree[stmt].range));
     level > Level::Quiet
-        && in_scope
-            .into_iter()
-            .any(|&stmt| editor.any_expr(stmt, |expr| editor.routine.may_observe(expr) || frees_loudly(expr)))
+        && (super::cxx::ends_noticeably(editor, scope)
+            || in_scope.into_iter().any(|&stmt| {
+                editor.any_expr(stmt, |expr| editor.routine.may_observe(expr) || frees_loudly(expr))
+            }))
 }
 
 pub(super) fn loop_body(kind: &StmtKind) -> Option<StmtId> {

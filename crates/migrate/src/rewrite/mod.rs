@@ -4,6 +4,8 @@
 mod annotations;
 mod block_variable;
 mod bridge;
+mod collector;
+mod cxx;
 mod dealloc;
 mod dynamic_call;
 mod editor;
@@ -138,7 +140,10 @@ pub(crate) fn plan(cx: Context<'_>, routines: &[RoutineId]) -> Plan {
     let mut plan = Plan::default();
     for &id in routines {
         let routine = &cx.program.routines[id];
-        if cx.program.is_mrc_only(routine.span) || singleton::rewrite(cx, id, &mut plan) {
+        if cx.program.is_mrc_only(routine.span)
+            || singleton::rewrite(cx, id, &mut plan)
+            || collector::remove_finalize(cx, id, &mut plan)
+        {
             continue;
         }
         let mut own = rewrite_body(cx, id);
@@ -164,6 +169,8 @@ pub(crate) fn plan(cx: Context<'_>, routines: &[RoutineId]) -> Plan {
     property::rewrite_others(cx, &mut plan);
     keep_alive::add_ivars(cx, routines, &mut plan);
     imports::rewrite(cx, routines, &mut plan);
+    collector::rewrite(cx, routines, &mut plan);
+    cxx::rewrite_source(cx, routines, &mut plan);
     ties::check_source(cx, &mut plan);
     plan
 }
@@ -180,6 +187,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
     // The first to claim an operation has it, so the special cases come before the general ones.
     let rewrites = [
         dealloc::rewrite,
+        cxx::claim,
         pool::rewrite,
         out_parameter::across_pools,
         keep_alive::rewrite,
@@ -200,6 +208,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         enumeration::rewrite,
         zone::rewrite,
         receiver::rewrite,
+        cxx::finish,
         tidy::rewrite,
         out_parameter::rewrite,
         jumps::rewrite,

@@ -120,7 +120,7 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
 
 /// A converted file that makes no object and names no qualifier would look like MRC to a later run,
 /// which would take its ivars for unowned. Such a file spells out `__strong`.
-fn shows_that_it_is_arc(cx: Context<'_>, routines: &[RoutineId]) -> bool {
+pub(super) fn shows_that_it_is_arc(cx: Context<'_>, routines: &[RoutineId]) -> bool {
     let creates = |&id: &RoutineId| {
         let is_creation = |value: &ValueFacts| matches!(value.source, Source::Call(call) if cx.knowledge.graphs[id].calls[call].gives_ownership);
         cx.program.routines[id].source == cx.source && cx.knowledge.facts[id].values.iter().any(is_creation)
@@ -136,7 +136,13 @@ fn shows_that_it_is_arc(cx: Context<'_>, routines: &[RoutineId]) -> bool {
     routines.iter().any(creates) || cx.knowledge.declarations.of_source(cx.source).iter().any(is_qualified)
 }
 
-fn qualify(cx: Context<'_>, storage: Storage, declared: &Declared, holding: Holding, plan: &mut Plan) {
+pub(super) fn qualify(
+    cx: Context<'_>,
+    storage: Storage,
+    declared: &Declared,
+    holding: Holding,
+    plan: &mut Plan,
+) {
     let words = format!("{} ", holding.ownership().keyword());
     for site in &declared.sites {
         let is_mrc_source = |&home: &usize| !cx.arc[home] && cx.program.sources[home].file == site.span.file;

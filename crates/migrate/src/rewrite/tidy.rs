@@ -37,6 +37,7 @@ use objc_arc_frontend::syntax::{
 };
 use rustc_hash::FxHashSet;
 
+use super::cxx;
 use super::editor::{Binding, Editor};
 use super::pen::{Part, Spot};
 use super::reads::is_dead_after;
@@ -92,6 +93,7 @@ impl Tidy<'_, '_> {
             _ if self.pinned.contains(&expr.into()) => false,
             (_, Some(operation)) => self.is_dropped(expr) && self.is_inert(operation.operand),
             _ if self.is_dropped(expr) => true,
+            _ if let Some(is_query) = cxx::is_query(editor, expr) => is_query && children(),
             (&ExprKind::Assign { op: None, target, value }, _) => {
                 let value = tree.without_parens(editor.effective(tree.without_parens(value)));
                 self.touched.contains(&expr.into())
@@ -215,6 +217,7 @@ impl Tidy<'_, '_> {
                 };
                 !uses.is_empty()
                     && !self.editor.qualified.contains(&decl)
+                    && !cxx::runs_code(self.editor, decl)
                     && uses.iter().all(|&name| self.is_under_touched(name))
                     && uses.iter().all(vanishes)
                     && tree[decl].init.is_none_or(|init| self.is_inert(init))

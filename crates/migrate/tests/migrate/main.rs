@@ -1,7 +1,9 @@
 //! The migrator on small projects, with no SDK unless a test brings one.
 
 mod bodies;
+mod collector;
 mod configurations;
+mod cxx;
 mod examples;
 mod layout;
 mod projects;

@@ -54,7 +54,7 @@ int level;
     Rule {
         code: codes::LIMIT,
         kind: RuleKind::Language,
-        summary: "Includes or macros are nested too deeply, or expand to too much.",
+        summary: "Includes, macros, code or classes are nested too deeply, or there is too much of them.",
         explanation: "The usual cause is a header that includes itself. Use `#import`, or an include \
             guard.",
         wrong: "",

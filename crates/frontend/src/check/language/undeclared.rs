@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::Symbol;
 use crate::check::context::Finding;
 use crate::check::{Cx, Rule, RuleKind, spelling};
-use crate::sema::Resolution;
+use crate::diagnostics::{Diagnostic, codes};
+use crate::sema::{Class, Resolution};
 use crate::syntax::{ContainerKind, ExprId, ExprKind, NameUse, StmtKind};
 
 pub(super) const UNDECLARED_NAME: Rule = Rule {
@@ -64,6 +65,11 @@ fn labels(cx: &Cx<'_>) {
 }
 
 pub(super) fn containers(cx: &Cx<'_>) {
+    let mut names = cx.containers().map(|(_, container)| container.name);
+    if let Some(name) = names.find(|name| cx.env.class(name.symbol).lineage.len() > Class::MAX_DEPTH) {
+        let text = format!("classes are derived more than {} deep", Class::MAX_DEPTH);
+        cx.report(Diagnostic::error(codes::LIMIT, name.range().into(), text));
+    }
     for (_, container) in cx.containers().filter(|_| cx.env.is_complete()) {
         let (class, kind) = (cx.env.class(container.name.symbol), container.kind);
         let extended = matches!(

@@ -19,6 +19,7 @@ pub(super) use constant::enumerator_type;
 pub use cxx::{CxxFacts, Part, Sink};
 pub use result::{Conversion, ConversionSite, Inference, Lookup, PropertyAccess, Resolution, Send, Variable};
 
+use super::env::composite;
 use super::{Env, MethodSource, ObjectBase, Owner, Ref, SegmentId, Ty, TyKind};
 use crate::Symbol;
 use crate::scopes::Scopes;
@@ -85,6 +86,11 @@ pub(crate) fn infer(env: &Env, tree: &Tree, subject: Subject) -> Inference {
             // A prototype adds attributes to a definition, but a K&R definition keeps its own names.
             typer.out.signature =
                 merged.filter(|_| own.as_ref().is_some_and(|own| own.prototype)).or(own).unwrap_or_default();
+            // Overloads of C++ that differ only in `const` or in a class count as one function.
+            if let Some(global) = global.as_ref().filter(|_| tree.is_cxx()) {
+                let own = composite(global.ty.clone(), env.decl_type(decl));
+                typer.out.signature = own.signature().cloned().unwrap_or_default();
+            }
             typer.out.function = global;
             typer.body(env.tree(decl.segment).parameters(env[decl].ty), decl.segment, root);
         }

@@ -163,6 +163,7 @@ impl Parser<'_, '_> {
                         this.skip_parens();
                     }
                 }
+                _ if this.cxx.is_on && this.skip_item_macro() => {}
                 _ => this.tolerantly(|this| {
                     let specifiers = this.specifiers(Before::Name);
                     members.push(this.declarators(&specifiers, role));

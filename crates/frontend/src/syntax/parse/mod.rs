@@ -59,6 +59,7 @@ pub(crate) fn segment(pp: &mut Preprocessor<'_>) -> ParsedSegment {
         pp,
         draft: Draft::new(is_cxx, Vec::new()),
         cxx: cxx::Context::new(is_cxx),
+        outer: Vec::new(),
         bodies: Vec::new(),
         scopes: Scopes::default(),
         type_parameters: Vec::new(),
@@ -107,6 +108,8 @@ struct Parser<'p, 'db> {
     pp: &'p mut Preprocessor<'db>,
     draft: Draft,
     cxx: cxx::Context,
+    /// The segment's own draft, while that of a body is being built.
+    outer: Vec<Draft>,
     bodies: Vec<ParsedBody>,
     scopes: Scopes<NameKind>,
     /// Those of the class being declared, with their bounds.
@@ -396,10 +399,14 @@ impl Parser<'_, '_> {
         let names: Vec<Name> = parameters.iter().filter_map(|&id| self.draft.tree[id].name).collect();
         let tokens = self.draft.tokens.split_off(self.draft.at);
         let outer = std::mem::replace(&mut self.draft, Draft::new(self.cxx.is_on, tokens));
+        self.outer.push(outer);
+        let renamed = self.cxx.renamed.clone();
         let root = self.scoped(|this| {
             names.iter().for_each(|name| this.declare(name.symbol, NameKind::Value));
             this.tolerantly(parse)
         });
+        self.cxx.renamed = renamed;
+        let outer = self.outer.pop().unwrap_or_default();
         let mut inner = std::mem::replace(&mut self.draft, outer);
         self.draft.tokens.extend(inner.tokens.drain(inner.at..));
         let (tree, tokens) = inner.finish();

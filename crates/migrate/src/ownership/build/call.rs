@@ -6,6 +6,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
 use super::Builder;
 use super::expr::is_followed;
+use crate::ownership::cxx::is_out_reference;
 use crate::ownership::graph::{Call, CallId, Callee, Event, PlaceId, Source, Store};
 use crate::ownership::{Location, Slot, cocoa};
 use crate::program::Routine;
@@ -167,6 +168,9 @@ impl Builder<'_> {
             .and_then(|conversion| conversion.to.pointee())
             .is_some_and(Ty::is_const);
         match (&tree[bare].kind, routine.variable(bare)) {
+            _ if routine.types().conversion_of(argument).is_some_and(|each| is_out_reference(&each.to)) => {
+                self.lvalue(argument)
+            }
             (ExprKind::Unary(UnaryOp::Address, target), _) => {
                 let is_key = routine
                     .types()

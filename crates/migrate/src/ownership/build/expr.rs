@@ -37,6 +37,11 @@ impl Builder<'_> {
 
     /// The value of `expr` after the conversion that is applied to it.
     pub(super) fn value(&mut self, expr: ExprId) -> Option<PlaceId> {
+        let place = self.converted(expr);
+        if self.routine.is_cxx() { self.cxx_handover(expr, place) } else { place }
+    }
+
+    fn converted(&mut self, expr: ExprId) -> Option<PlaceId> {
         let routine = self.routine;
         let place = self.unconverted(expr)?;
         if let Some(conversion) = routine.types().conversion_of(expr)
@@ -88,6 +93,11 @@ impl Builder<'_> {
             return self.operation(operation);
         }
         match tree[expr].kind {
+            _ if routine.is_cxx()
+                && let Some(place) = self.cxx_value(expr) =>
+            {
+                place
+            }
             ExprKind::Paren(inner) | ExprKind::Unary(UnaryOp::Extension, inner) => self.value(inner),
             ExprKind::Cast { bridge: Some(_), operand, .. } => {
                 self.unconverted(operand).inspect(|&place| self.emit(Event::Capture(place)));

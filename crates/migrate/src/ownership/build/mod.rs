@@ -4,6 +4,7 @@
 //! `dispatch_async` with a release inside it.
 
 mod call;
+mod cxx;
 mod expr;
 
 use objc_arc_frontend::Symbol;
@@ -14,7 +15,7 @@ use objc_arc_frontend::syntax::{
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::graph::{Event, Graph, Place, PlaceId, Source, Step, StepId, Store};
+use super::graph::{Event, Graph, Place, PlaceId, Step, StepId, Store};
 use super::{Location, Slot, Storage};
 use crate::program::Routine;
 
@@ -263,12 +264,15 @@ impl Builder<'_> {
 
     fn next_element(&mut self, element: StmtId, collection: ExprId) -> Frontier {
         let exhausted = self.frontier.clone();
-        let place = match &self.routine.tree()[element].kind {
-            StmtKind::Declaration(declaration) => declaration.decls.first().map(|&decl| self.local(decl)),
-            StmtKind::Expr(target) => self.lvalue(*target),
-            _ => None,
+        let (place, variable) = match &self.routine.tree()[element].kind {
+            StmtKind::Declaration(declaration) => {
+                (declaration.decls.first().map(|&decl| self.local(decl)), declaration.decls.first().copied())
+            }
+            StmtKind::Expr(target) => (self.lvalue(*target), None),
+            _ => (None, None),
         };
-        place.inspect(|&place| self.define(place, Source::Unknown, collection));
+        let source = self.loop_source(variable, collection);
+        place.inspect(|&place| self.define(place, source, collection));
         exhausted
     }
 

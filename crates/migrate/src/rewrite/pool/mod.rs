@@ -75,10 +75,10 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             let is_apart = |a: TokenRange, b: TokenRange| {
                 a.contains(b) || b.contains(a) || a.end <= b.start || b.end <= a.start
             };
-            shape
-                .regions
-                .iter()
-                .all(|region| taken.iter().all(|&other| is_apart(region.range(editor), other)))
+            shape.regions.iter().all(|region| {
+                taken.iter().all(|&other| is_apart(region.range(editor), other))
+                    && super::cxx::fits_in_block(editor, region.opener, region.last, &region.hoisted)
+            })
         };
         match (pool.misuse, shape::find(editor, &pool).filter(nests)) {
             (Some(expr), _) => {

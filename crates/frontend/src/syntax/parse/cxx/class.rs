@@ -115,7 +115,8 @@ impl Parser<'_, '_> {
     /// A template that retains or releases a variable of type `T` can only be given objects for `T`.
     fn find_managed(&mut self, first: usize) {
         let (mut counted, mut depth, mut end) = (FxHashSet::default(), 0u32, 0);
-        while end < MAX_TEMPLATE_TOKENS {
+        // Each level of a nest of templates would search the same tokens again.
+        while end < MAX_TEMPLATE_TOKENS >> first.min(16) {
             match self.nth(end) {
                 sym::L_BRACE => depth += 1,
                 sym::R_BRACE if depth > 1 => depth -= 1,
@@ -194,7 +195,7 @@ impl Parser<'_, '_> {
         TypeKind::Record(id)
     }
 
-    fn starts_definition(&mut self, ahead: usize) -> bool {
+    pub(super) fn starts_definition(&mut self, ahead: usize) -> bool {
         let next = ahead + usize::from(self.word(ahead) == "final");
         self.nth(next) == sym::L_BRACE || self.nth(next) == sym::COLON && !self.is_scope(next)
     }

@@ -8,10 +8,13 @@ mod class;
 mod declaration;
 mod expr;
 mod lambda;
+mod local;
 mod path;
 mod stmt;
 #[cfg(test)]
 mod tests;
+
+use rustc_hash::FxHashMap;
 
 use super::Parser;
 use crate::diagnostics::Diagnostic;
@@ -42,6 +45,8 @@ pub(super) struct Context {
     namespaces: Vec<bool>,
     /// A function's result that was written after its name.
     pub(super) result: Option<TypeId>,
+    /// The local classes that go by another name.
+    pub(super) renamed: FxHashMap<Symbol, Symbol>,
     is_virtual: bool,
     is_friend: bool,
     has_code: bool,
@@ -69,7 +74,7 @@ impl Context {
             "thread_local" => sym::THREAD_LOCAL,
             "alignas" => sym::ALIGNAS,
             "alignof" => sym::ALIGNOF,
-            _ => token.symbol,
+            _ => self.renamed.get(&token.symbol).copied().unwrap_or(token.symbol),
         };
         Token { symbol, ..token }
     }
@@ -136,14 +141,13 @@ impl Parser<'_, '_> {
         self.cxx.is_tolerant = outer.0;
         if let Some((at, error)) = failure {
             if self.scopes.is_open() && self.is_plain_objc(TokenRange { start, end: at + 1 }) {
-                self.report(error);
-            } else {
-                let reached = std::mem::replace(&mut self.draft.at, start as usize);
-                self.skip_whole();
-                self.draft.at = self.draft.at.max(reached);
-                let range = self.since(start);
-                self.table().unread.push(Unread { range, is_failure: true });
+                self.report(error.unless_headers_are_missing());
             }
+            let reached = std::mem::replace(&mut self.draft.at, start as usize);
+            self.skip_whole();
+            self.draft.at = self.draft.at.max(reached);
+            let range = self.since(start);
+            self.table().unread.push(Unread { range, is_failure: true });
         }
         result
     }

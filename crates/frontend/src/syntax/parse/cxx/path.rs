@@ -156,7 +156,7 @@ impl Parser<'_, '_> {
     /// The type that starts here, unless C's grammar knows it.
     pub(in crate::syntax::parse) fn cxx_type(&mut self) -> Option<TypeKind> {
         if matches!(self.word(0), "class" | "struct" | "union") {
-            return Some(self.class());
+            return Some(self.local_class().unwrap_or_else(|| self.class()));
         }
         let path = self.path(0).filter(|&path| !self.is_objc_type(path))?;
         self.draft.at += 2 * usize::from(self.is_scope(0));

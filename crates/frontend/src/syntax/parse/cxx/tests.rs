@@ -107,6 +107,7 @@ fn statements_and_expressions() {
         "if (id y = [x self]) [y self]; if (int n = 1; n > 0) {} while (auto p = next()) {} if (a & b) {} if constexpr (true) {}",
         "auto *p = new Foo<int>(1, [x self]); delete p; delete[] new int[3]; int n = int(2.0) + static_cast<int>(1'000); bool b = not n and true;",
         "for (const auto &[k, v] : m) [v self]; std::cout << R\"(a\"b)\" << ns::Foo::bar<int>(1) << (ns::T)n << \"a\"s << std::endl; (p->*m)(x);",
+        "{ struct L : B { L(id o) : o([o self]) {} id o; } l(x); } { struct L { void g() { [p self]; } id p; }; L().g(); } [x self];",
         "switch (k) { case K::A: [x self]; break; default: [[fallthrough]]; } id y = c ? a::b : ::d; [ns::get() self]; return {};",
     ] {
         check(&format!("int f(id x) {{ {body} }}"));
@@ -122,7 +123,7 @@ fn words_of_cxx_are_still_selectors() {
 #[test]
 fn what_does_not_parse_is_stepped_over_and_known() {
     let analysis = analyze(
-        "void f(id x) { int a = (b + ... + 1); struct L { void g() { [x self]; } }; [x copy]; } template <class T> concept C = requires(T t) { t + 1; }; id last;",
+        "void f(id x) { int a = (b + ... + 1); struct { void g() { [x self]; } } l; [x copy]; } template <class T> concept C = requires(T t) { t + 1; }; id last;",
     );
     assert_eq!(messages(&analysis), [""; 0]);
     let unread = unread(&analysis).join("\n");

@@ -1,0 +1,222 @@
+//! # Garbage collection
+//!
+//! Without the collector nothing calls `finalize`, so it goes if `dealloc` does the same, and is reported
+//! if not. `__strong` and `__weak` go from C pointers, and `__weak` from a local that owns its object.
+//!
+//! ```objc
+//! @interface Buffer : NSObject { __strong char *bytes; }
+//! @end
+//! @implementation Buffer
+//! - (void)dealloc {
+//!     free(bytes);
+//!     [super dealloc];
+//! }
+//! - (void)finalize {
+//!     free(bytes);
+//!     [super finalize];
+//! }
+//! @end
+//! ```
+//!
+//! ```objc
+//! @interface Buffer : NSObject { char *bytes; }
+//! @end
+//! @implementation Buffer
+//! - (void)dealloc {
+//!     free(bytes);
+//! }
+//! @end
+//! ```
+
+use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::diagnostics::Diagnostic;
+use objc_arc_frontend::sema::{Ref, Resolution, Ty, TyKind, Variable};
+use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, Storage, Tree};
+use objc_arc_frontend::{Symbol, sym};
+
+use super::pen::Pen;
+use super::{Context, Plan};
+use crate::codes;
+use crate::edit::Edit;
+use crate::ownership::{Action, Holding, Slot};
+use crate::program::{Routine, RoutineId};
+
+/// What only the collector gave a meaning to.
+const CALLS: [&str; 7] = [
+    "NSGarbageCollector",
+    "NSAllocateCollectable",
+    "NSReallocateCollectable",
+    "objc_collect",
+    "objc_collectingEnabled",
+    "objc_memmove_collectable",
+    "objc_startCollectorThread",
+];
+
+fn is_finalize(routine: &Routine) -> bool {
+    routine.types().method().is_some_and(|method| method.selector.as_str() == "finalize" && !method.is_class)
+        && routine.tree().expr_ids().any(|expr| sends_finalize(routine, expr) == Some(true))
+}
+
+/// Whether `expr` sends `finalize` to `super`, if it sends or names it at all.
+fn sends_finalize(routine: &Routine, expr: ExprId) -> Option<bool> {
+    match routine.tree()[expr].kind {
+        ExprKind::Message { receiver, selector, .. } if selector.as_str() == "finalize" => {
+            Some(matches!(routine.types().resolution(receiver), Resolution::Super))
+        }
+        ExprKind::Selector(selector) if selector.as_str() == "finalize" => Some(false),
+        _ => None,
+    }
+}
+
+fn statements(routine: &Routine) -> &[StmtId] {
+    match routine.body.root().map(|root| &routine.tree()[root].kind) {
+        Some(StmtKind::Compound(list)) => list,
+        _ => &[],
+    }
+}
+
+/// Removes a `finalize` that does nothing of its own, and says whether it did.
+pub(super) fn remove_finalize(cx: Context<'_>, id: RoutineId, plan: &mut Plan) -> bool {
+    let routine = &cx.program.routines[id];
+    if routine.dead.is_some() || !is_finalize(routine) {
+        return false;
+    }
+    let calls_it =
+        |other: &Routine| other.tree().expr_ids().any(|expr| sends_finalize(other, expr) == Some(false));
+    if cx.program.routines.iter().any(calls_it) {
+        return false;
+    }
+    let words = |routine: &Routine, stmt: StmtId| -> Vec<Symbol> {
+        routine.tokens().slice(routine.tree()[stmt].range).iter().map(|token| token.symbol).collect()
+    };
+    let deallocs = cx
+        .knowledge
+        .callees
+        .methods(sym::DEALLOC, routine.class(), false)
+        .iter()
+        .map(|&each| &cx.program.routines[each]);
+    let done: Vec<Vec<Symbol>> = deallocs
+        .flat_map(|dealloc| statements(dealloc).iter().map(move |&stmt| words(dealloc, stmt)))
+        .collect();
+    let is_covered = |&stmt: &StmtId| {
+        matches!(routine.tree()[stmt].kind, StmtKind::Expr(expr) if sends_finalize(routine, expr).is_some())
+            || done.contains(&words(routine, stmt))
+    };
+    let pen = Pen { program: cx.program, tokens: routine.tokens(), shared: None };
+    let braces = routine.body.root().and_then(|root| pen.spot(routine.tree()[root].range));
+    let is_plain = !crate::edit::layout::has_directive(cx.program.spelling(routine.span));
+    match braces.filter(|spot| is_plain && !spot.is_in_macro() && statements(routine).iter().all(is_covered))
+    {
+        Some(spot) => {
+            plan.add(pen.commit(super::pen::Spot { span: routine.span, ..spot }, Edit::remove(routine.span)));
+            true
+        }
+        None => {
+            let message = "only the garbage collector calls `finalize`, and `dealloc` does not do all that this one does";
+            plan.diagnostics.push(
+                Diagnostic::warning(codes::GARBAGE_COLLECTION, routine.span, message)
+                    .note("move what is still needed into `dealloc`"),
+            );
+            false
+        }
+    }
+}
+
+pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) {
+    let source = &cx.program.sources[cx.source];
+    let own = || {
+        routines
+            .iter()
+            .map(|&id| (id, &cx.program.routines[id]))
+            .filter(|(_, each)| each.dead.is_none() && each.span.file == source.file)
+    };
+    for analysis in source.live_views().map(|view| &view.analysis) {
+        for (id, segment) in
+            analysis.project_segments().filter(|(_, segment)| cx.program.is_editable(segment.file()))
+        {
+            let (tree, pen) =
+                (segment.tree(), Pen { program: cx.program, tokens: segment.tokens(), shared: None });
+            for decl in tree.decl_ids().filter(|&decl| is_qualified(tree, decl)) {
+                if is_c_pointer(&analysis.env().decl_type(Ref::new(id, decl))) {
+                    unqualify(pen, tree, decl, plan);
+                }
+            }
+        }
+    }
+    let mut sign = None;
+    for (id, routine) in own().filter(|(_, routine)| routine.body.root().is_some()) {
+        let (tree, pen) =
+            (routine.tree(), Pen { program: cx.program, tokens: routine.tokens(), shared: None });
+        for decl in tree.decl_ids().filter(|&decl| is_qualified(tree, decl)) {
+            let ty = routine.types().decl_type(decl);
+            let holds_own =
+                cx.knowledge.facts[id].values.iter().any(|value| {
+                    value.fresh && value.locals.contains(&Variable::Local(decl)) && value.locals.len() == 1
+                }) || routine.operations.iter().any(|(_, each)| routine.local(each.operand) == Some(decl));
+            let is_local = (tree[decl].role, tree[decl].storage) == (DeclRole::Local, Storage::Automatic);
+            if is_c_pointer(ty) || is_local && holds_own && ty.written_ownership() == Some(Ownership::Weak) {
+                unqualify(pen, tree, decl, plan);
+            }
+        }
+        for expr in tree.expr_ids() {
+            let ExprKind::Name(name) = tree[expr].kind else { continue };
+            if CALLS.contains(&name.as_str()) && !cx.program.is_mrc_only(routine.locate(expr)) {
+                let message = format!("`{name}` is the garbage collector's, which never runs beside ARC");
+                plan.diagnostics.push(Diagnostic::warning(
+                    codes::GARBAGE_COLLECTION,
+                    routine.locate(expr),
+                    message,
+                ));
+                sign.get_or_insert(routine.locate(expr));
+            }
+        }
+        let collectable = routine.operations.iter().find(|(_, each)| each.action == Action::Collectable);
+        sign = sign
+            .or(collectable.map(|(_, each)| routine.tokens().span(each.range)))
+            .or(is_finalize(routine).then_some(routine.span));
+    }
+    // Under the collector a plain assignment owns, so the want of a retain is no evidence.
+    let counts = own().any(|(_, routine)| {
+        routine.operations.iter().any(|(_, each)| !each.is_cf && each.action != Action::Collectable)
+    });
+    let declarations = &cx.knowledge.declarations;
+    for &storage in declarations
+        .of_source(cx.source)
+        .iter()
+        .filter(|storage| !counts && !matches!(storage.slot, Slot::Field(..)))
+    {
+        let (Some(sign), Some(declared)) = (sign, declarations.get(storage)) else { continue };
+        if declared.held.written_ownership().is_none()
+            && cx.verdict(storage).is_some_and(|verdict| verdict.holding != Holding::Strong)
+        {
+            let message = format!(
+                "this file counts nothing and relies on the garbage collector, so nothing shows whether `{}` owns its object",
+                storage.slot.name()
+            );
+            let error = Diagnostic::error(codes::AMBIGUOUS_OWNERSHIP, declared.span(), message)
+                .label(sign, "written for the collector");
+            plan.diagnostics.push(error.note("mark it `__strong` or `__weak`"));
+        }
+    }
+}
+
+fn levels(tree: &Tree, decl: DeclId) -> impl Iterator<Item = &objc_arc_frontend::syntax::WrittenOwnership> {
+    std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty)).flat_map(|ty| &tree[ty].ownership)
+}
+
+fn is_qualified(tree: &Tree, decl: DeclId) -> bool {
+    levels(tree, decl).any(|written| matches!(written.ownership, Ownership::Strong | Ownership::Weak))
+}
+
+/// A pointer that leads to no object, nor to anything that may be one.
+fn is_c_pointer(ty: &Ty) -> bool {
+    let mut all = std::iter::successors(Some(ty), |ty| ty.pointee());
+    matches!(ty.element().kind, TyKind::Pointer(_))
+        && all.all(|ty| !ty.is_retainable() && !ty.is_unknown() && ty.signature().is_none())
+}
+
+fn unqualify(pen: Pen<'_>, tree: &Tree, decl: DeclId, plan: &mut Plan) {
+    let spots =
+        levels(tree, decl).filter_map(|written| pen.spot(written.range)).filter(|spot| !spot.is_in_macro());
+    spots.for_each(|spot| plan.add(pen.commit(spot, Edit::remove(spot.span))));
+}

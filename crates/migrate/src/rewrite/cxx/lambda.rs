@@ -1,0 +1,130 @@
+//! A lambda that copies an object retains it under ARC, and did not before.
+
+use objc_arc_frontend::sema::{Part, Variable};
+use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, Form, Node, StmtKind, Storage};
+
+use crate::codes;
+use crate::ownership::{Action, Level, Source, cocoa};
+use crate::program::{Routine, RoutineId};
+use crate::rewrite::Context;
+use crate::rewrite::editor::Editor;
+
+/// How many variables and calls a lambda is followed through.
+const REACH: u32 = 4;
+
+pub(super) fn check(editor: &mut Editor<'_>) {
+    let (routine, tree) = (editor.routine, editor.tree);
+    for lambda in tree.expr_ids() {
+        let Some(Form::Lambda(captures)) = tree.cxx().form(lambda) else { continue };
+        for &variable in editor.types.captures(lambda) {
+            let (name, ty) = (routine.variable_name(variable), routine.variable_type(variable));
+            let is_object = variable == Variable::SelfValue
+                && routine.types().method().is_some_and(|method| !method.is_class)
+                || ty.is_retainable() && !ty.is_class_object();
+            let releases = |is_inside: bool| {
+                routine.operations.iter().any(|(_, each)| {
+                    each.action == Action::Release
+                        && routine.variable(each.operand) == Some(variable)
+                        && tree[lambda].range.contains(each.range) == is_inside
+                })
+            };
+            let is_noticed = editor.level(&ty) > Level::Quiet;
+            let outlasts = !is_called_at_once(routine, lambda) && captures.copies(name) && releases(false);
+            if is_object
+                && captures.copies(name)
+                && !cocoa::is_value(&ty)
+                && !ends_soon(editor.cx, editor.id, lambda, REACH)
+            {
+                let message = format!(
+                    "this lambda may be kept, and under ARC it would retain `{name}`, which it only borrowed"
+                );
+                editor.block(
+                    codes::CXX_OWNERSHIP,
+                    lambda,
+                    message,
+                    "capture a `__weak` or `__unsafe_unretained` copy, or use a block",
+                );
+            } else if is_object && is_noticed && (releases(true) || outlasts) {
+                let message = format!(
+                    "`{name}` is released while this lambda has it, and under ARC its `dealloc` would come later"
+                );
+                editor.block(
+                    codes::CXX_OWNERSHIP,
+                    lambda,
+                    message,
+                    "capture it by reference, and release it outside",
+                );
+            }
+        }
+        if returns_count(editor, lambda) {
+            let message = "this lambda returns an object with a count, which its callers cannot be told";
+            editor.block(
+                codes::CXX_OWNERSHIP,
+                lambda,
+                message,
+                "return the object autoreleased, or make it a function",
+            );
+        }
+    }
+}
+
+fn returns_count(editor: &Editor<'_>, lambda: ExprId) -> bool {
+    let is_within = |expr: ExprId| editor.routine.block_literal(expr) == Some(lambda);
+    let counts = editor.facts.values.iter().any(|value| {
+        value.owned && matches!(value.source, Source::Call(_)) && value.expr.is_some_and(is_within)
+    }) || editor
+        .routine
+        .operations
+        .iter()
+        .any(|(_, each)| each.action == Action::Retain && each.expr().is_some_and(is_within));
+    let returns = editor.tree.any(
+        lambda,
+        |node| matches!(node, Node::Stmt(id) if matches!(editor.tree[id].kind, StmtKind::Return(Some(_)))),
+    );
+    editor.facts.block_returns_retained && counts && returns
+}
+
+/// Whether `callable` ends with the expression that it stands in.
+fn is_called_at_once(routine: &Routine, callable: ExprId) -> bool {
+    routine.user(callable).is_some_and(|user| {
+        let is_algorithm = |name: &str| !name.contains("push") && !name.contains("emplace") && !name.starts_with("insert") && !matches!(name, "make_pair" | "assign" | "swap");
+        matches!(routine.tree()[user].kind, ExprKind::Call { callee, .. } if callee == routine.with_parens(callable))
+            || matches!(routine.types().cxx().parts.get(&user), Some(Part::Library(name)) if is_algorithm(name.as_str()))
+    })
+}
+
+/// Whether no copy of `callable` outlasts the body, but for one that a queue runs and drops.
+fn ends_soon(cx: Context<'_>, id: RoutineId, callable: ExprId, reach: u32) -> bool {
+    let (routine, tree) = (&cx.program.routines[id], cx.program.routines[id].tree());
+    let all_end = |id: RoutineId, variable: Variable| {
+        let routine = &cx.program.routines[id];
+        let is_tested =
+            |name: ExprId| routine.user(name).is_none() && routine.types().conversion_of(name).is_none();
+        let ends = |&name: &ExprId| {
+            routine.block_literal(name).is_none() && (is_tested(name) || ends_soon(cx, id, name, reach - 1))
+        };
+        reach > 0 && routine.uses(variable).iter().all(ends)
+    };
+    let initializes = |decl: &DeclId| {
+        tree[*decl].init == Some(routine.with_parens(callable)) && tree[*decl].storage == Storage::Automatic
+    };
+    match routine.user(callable).map(|user| (user, &tree[user].kind)) {
+        _ if is_called_at_once(routine, callable) => true,
+        Some((user, ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. })) => {
+            let index =
+                arguments.iter().position(|&each| each == routine.with_parens(callable)).unwrap_or(0) as u32;
+            let call = cx.knowledge.graphs[id].calls.iter().position(|call| call.expr == user);
+            match call.map_or(&[][..], |call| cx.knowledge.callees.of(id, call)) {
+                [] => routine.callee_name(user).is_some_and(|name| {
+                    name.starts_with("dispatch_") && !name.contains("_set_") || name.starts_with("enumerate")
+                }),
+                bodies => bodies.iter().all(|&body| all_end(body, Variable::Parameter(index))),
+            }
+        }
+        Some(_) => false,
+        None => tree
+            .decl_ids()
+            .find(initializes)
+            .is_some_and(|decl| routine.body.root().is_some() && all_end(id, Variable::Local(decl))),
+    }
+}
