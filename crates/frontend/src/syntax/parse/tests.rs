@@ -90,6 +90,7 @@ fn undeclared_names_are_read_from_their_context() {
         "(UIView *)o; (GLint)-1; (width) - 1; (MAX_WIDTH) * 2;",
         "Cast Cast Unary Binary Paren Binary Paren",
     );
+    check_guess("(uInt)[o length];", "Cast Message");
     check_guess("[(view) release];", "Message Paren");
     check_guess("a < b > c + 1;", "Binary Binary Binary");
     check_guess("LOG_ENTRY\n[o run];", "Unknown Message");
