@@ -156,14 +156,19 @@ impl Project {
         Ok(changes)
     }
 
-    /// A project that could not be read may compile any file whose name it holds, or any beside it.
+    /// A project that could not be read may compile any file under its folder, and any that it names with
+    /// the folder of that file.
     fn refuse_broken(&self, fates: &[(&Path, Fate<'_>)]) -> Result<(), Error> {
         let converted =
             || fates.iter().filter(|(_, fate)| matches!(fate, Fate::Converted { .. })).map(|it| it.0);
         for (bundle, reason) in &self.builds.broken {
             let text = paths::folded(&text::read(&bundle.join("project.pbxproj")).unwrap_or_default());
             let is_beside = |file: &Path| bundle.parent().is_some_and(|folder| file.starts_with(folder));
-            if converted().any(|file| is_beside(file) || text.contains(&paths::folded_name(file))) {
+            let is_named = |file: &Path| {
+                let elsewhere = file.ancestors().take(2).filter(|part| !bundle.starts_with(part));
+                elsewhere.map(paths::folded_name).all(|name| text.contains(&name))
+            };
+            if converted().any(|file| is_beside(file) || is_named(file)) {
                 return Err(Error::CannotUpdate { path: bundle.clone(), reason: reason.clone() });
             }
         }

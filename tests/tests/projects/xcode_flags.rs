@@ -192,6 +192,14 @@ fn a_project_that_cannot_be_read_stops_a_write() {
 }
 
 #[test]
+fn a_broken_project_elsewhere_stops_only_the_files_that_it_names() {
+    let broken = "{ path = main.m; path = ../lib/A.m;";
+    let project = TempProject::new(&[(&format!("old/{FILE}"), broken), ("app/main.m", MRC), ("lib/A.m", MRC)]);
+    run(&project, "migrate --write app", 0);
+    run(&project, "migrate --write lib", 2);
+}
+
+#[test]
 fn the_language_server_follows_the_project() {
     let project = two_targets();
     let mut client = LspClient::spawn(objc_arc().args(["lsp", "--target", "Kit-iOS"]));
