@@ -36,11 +36,21 @@ pub struct FileOutcome {
     pub needs_arc_exceptions: bool,
     /// The file is, or is taken to be, compiled with `-fobjc-arc` already.
     pub was_arc: bool,
+    /// It is left alone, but would need edits if it is MRC.
+    pub is_doubtful: bool,
 }
 
 impl FileOutcome {
     pub fn new(path: PathBuf, kind: FileKind, status: Status) -> Self {
-        Self { path, kind, status, change: None, needs_arc_exceptions: false, was_arc: false }
+        Self {
+            path,
+            kind,
+            status,
+            change: None,
+            needs_arc_exceptions: false,
+            was_arc: false,
+            is_doubtful: false,
+        }
     }
 
     /// What a source's outcome means for its build. A header has none.
@@ -48,6 +58,7 @@ impl FileOutcome {
         let (old, needs_arc_exceptions) =
             (self.change.as_ref().map(|it| &*it.old_bytes), self.needs_arc_exceptions);
         (self.kind == FileKind::Source).then_some(match self.status {
+            Status::Unchanged if self.is_doubtful => Fate::Skipped,
             Status::Unchanged => Fate::Valid { needs_arc_exceptions },
             Status::Skipped => Fate::Skipped,
             // It could not be read, and is no more MRC for that.

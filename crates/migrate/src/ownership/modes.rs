@@ -12,7 +12,7 @@ use objc_arc_frontend::diagnostics::is_arc_rule;
 use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::syntax::{ExprKind, Parents};
 use objc_arc_frontend::{Analysis, Body, Database, Mode, Symbol, sym};
-use objc_arc_project::CompileFlags;
+use objc_arc_project::{CompileFlags, Standing};
 use rayon::prelude::*;
 
 use super::cxx::hides_counting;
@@ -164,7 +164,11 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
     }
     let decide =
         |db: &mut Database, (id, source): (SourceId, &SourceFile)| match (source.flags.arc, signs[id]) {
+            (_, Signs { manual, guarded: false, .. }) if stays_arc(db, source, manual) => Management::Arc,
+            (_, Signs { manual, guarded: true, .. }) if stays_arc(db, source, manual) => Management::Dual,
             (_, Signs { manual: true, .. }) => Management::Mrc,
+            // Whatever it looks like, the build goes on compiling it that way.
+            _ if !source.asked && source.flags.standing == Standing::Mrc => Management::Mrc,
             _ if hides_counting(source) || !is_valid_arc(db, source) => Management::Mrc,
             (_, Signs { guarded: true, .. }) => Management::Dual,
             (Some(true), _) | (_, Signs { automatic: true, .. }) => Management::Arc,
@@ -182,7 +186,24 @@ pub(super) fn classify(db: &Database, program: &Program, facts: &[Facts]) -> Vec
             .filter(|(mode, signs)| **mode == Management::Unclear && !signs.creates);
         silent.for_each(|(mode, _)| *mode = Management::Mrc);
     }
+    // So is one that was there when the others were MRC.
+    let standing = |id: SourceId| program.sources[id].flags.standing;
+    if (0..modes.len()).all(|id| modes[id] != Management::Arc || standing(id) == Standing::Converted) {
+        let waiting = modes.iter_mut().enumerate().filter(|(id, mode)| {
+            **mode == Management::Unclear && standing(*id) == Standing::Waiting && !signs[*id].creates
+        });
+        waiting.for_each(|(_, mode)| *mode = Management::Mrc);
+    }
     modes
+}
+
+/// Whether the project knows the file as ARC, and it does not count by hand as its flags select it. It may
+/// still do so in a branch for other builds.
+fn stays_arc(db: &Database, source: &SourceFile, has_counts: bool) -> bool {
+    let errors = || db.transient(source.file).analyze(&source.flags, Mode::Arc, &[]).errors();
+    let counts = |code: &str| code == "banned-selector" || has_counts && is_arc_rule(code);
+    matches!(source.flags.standing, Standing::Arc | Standing::Converted)
+        && !guarded(source.file, errors).is_ok_and(|errors| errors.iter().any(|error| counts(error.code)))
 }
 
 fn is_valid_arc(db: &Database, source: &SourceFile) -> bool {

@@ -7,7 +7,7 @@ use objc_arc_frontend::diagnostics::{self, Diagnostic, Report};
 use objc_arc_frontend::sema::Resolution;
 use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::syntax::{ExprKind, NameUse};
-use objc_arc_project::Project;
+use objc_arc_project::{Project, Standing};
 
 use super::Settled;
 use crate::ownership::{Knowledge, Management, cocoa};
@@ -52,13 +52,14 @@ pub(crate) fn migration(
             management => management == Management::Arc,
         };
         let needs_arc_exceptions = plan.as_ref().is_some_and(|plan| plan.needs_arc_exceptions);
-        let path = db.path(source.file).to_owned();
+        let (path, doubts) = (db.path(source.file).to_owned(), assumption(program, knowledge, id));
         files.insert(
             path.clone(),
             FileOutcome {
                 change,
                 needs_arc_exceptions,
                 was_arc,
+                is_doubtful: !doubts.is_empty(),
                 ..FileOutcome::new(path, FileKind::Source, status)
             },
         );
@@ -67,7 +68,7 @@ pub(crate) fn migration(
             diagnostics.extend(plan.diagnostics);
             diagnostics.extend(blind_spots(program, id));
         }
-        diagnostics.extend(assumption(program, knowledge, id));
+        diagnostics.extend(doubts);
     }
     for file in project.headers.iter().filter_map(|path| db.open(path)) {
         let path = db.path(file).to_owned();
@@ -181,8 +182,9 @@ fn blind_spots(program: &Program, id: SourceId) -> Vec<Diagnostic> {
 /// A file with no sign of either mode is left alone. If it was MRC, its borrowed ivars change.
 fn assumption(program: &Program, knowledge: &Knowledge, id: SourceId) -> Vec<Diagnostic> {
     let is_doubtful = knowledge.management[id] == Management::Unclear
-        && knowledge.management.contains(&Management::Mrc)
-        && !knowledge.management.contains(&Management::Arc);
+        && (matches!(program.sources[id].flags.standing, Standing::Mrc | Standing::Waiting)
+            || knowledge.management.contains(&Management::Mrc)
+                && !knowledge.management.contains(&Management::Arc));
     let storages = knowledge.declarations.of_source(id).iter().filter(|_| is_doubtful);
     let borrowed = storages.filter_map(|&storage| {
         let (declared, evidence) = (knowledge.declarations.get(storage)?, knowledge.evidence.of(storage));
