@@ -71,7 +71,7 @@ impl Builds {
         for path in states.iter().map(|folder| folder.join(record::FILE_NAME)).filter(|path| path.exists()) {
             match Record::read(&path) {
                 Ok(record) => builds.records.push(record),
-                Err(reason) => notices.push(Notice::error(path, reason)),
+                Err(reason) => notices.push(Notice::mistake(path, reason)),
             }
         }
         builds

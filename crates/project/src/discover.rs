@@ -68,8 +68,7 @@ impl Project {
                 || given.folders.iter().any(|folder| bundle.starts_with(folder))
         };
         for (bundle, reason) in builds.broken.iter().filter(|(bundle, _)| is_near(bundle)) {
-            notices
-                .push(Notice::new(bundle, format!("this was not read ({reason}), so its flags are missing")));
+            notices.push(Notice::unread(bundle, reason));
         }
         if let Err(error) = builds.check(choice) {
             // The name is more likely in the project that could not be read.

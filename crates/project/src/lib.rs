@@ -24,7 +24,7 @@ mod triple;
 mod update;
 mod xcode;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use advice::Advice;
@@ -62,17 +62,31 @@ pub struct Project {
 pub struct Notice {
     pub path: PathBuf,
     pub message: String,
-    /// It is a mistake in one of objc-arc's own files. The project was read without that file.
-    pub is_error: bool,
+    pub kind: NoticeKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum NoticeKind {
+    Remark,
+    /// A build file could not be read.
+    Unread,
+    /// One of objc-arc's own files has a mistake. The project was read without it.
+    Mistake,
 }
 
 impl Notice {
     pub fn new(path: impl Into<PathBuf>, message: impl Into<String>) -> Self {
-        Self { path: path.into(), message: message.into(), is_error: false }
+        Self { path: path.into(), message: message.into(), kind: NoticeKind::Remark }
     }
 
-    fn error(path: impl Into<PathBuf>, message: String) -> Self {
-        Self { is_error: true, ..Self::new(path, message) }
+    fn unread(path: &Path, reason: &str) -> Self {
+        let message = format!("this was not read ({reason}), so its flags are missing");
+        Self { kind: NoticeKind::Unread, ..Self::new(path, message) }
+    }
+
+    fn mistake(path: impl Into<PathBuf>, message: String) -> Self {
+        Self { kind: NoticeKind::Mistake, ..Self::new(path, message) }
     }
 }
 

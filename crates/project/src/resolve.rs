@@ -118,7 +118,8 @@ impl<'a> Resolver<'a> {
     pub(crate) fn rules(&mut self, file: &Path) -> Option<Rc<Rules>> {
         let path =
             self.located.entry(file.parent()?.to_owned()).or_insert_with(|| Config::locate(file)).clone()?;
-        self.rules.get(path, Rules::read, |path, reason| _ = self.notices.insert(Notice::error(path, reason)))
+        self.rules
+            .get(path, Rules::read, |path, reason| _ = self.notices.insert(Notice::mistake(path, reason)))
     }
 
     /// Whether an Xcode target has `file`, of those that the command line chose.
@@ -227,10 +228,8 @@ impl<'a> Resolver<'a> {
         let configuration = &configurations[0];
         let target = configurations.iter().find(|it| it.lacks_weak()).unwrap_or(configuration).triple();
 
+        self.notices.extend(configuration.unread.iter().map(|(path, reason)| Notice::unread(path, reason)));
         let mut notice = |path: &Path, message: String| _ = self.notices.insert(Notice::new(path, message));
-        for (path, reason) in &configuration.unread {
-            notice(path, format!("this xcconfig was not read ({reason}), so its settings are missing"));
-        }
         let missing_header = configuration.missing_prefix_header();
         if let Some(header) = missing_header.as_ref().filter(|_| upper.prefix_headers.is_empty()) {
             notice(&chosen.project.bundle, format!("the prefix header `{header}` of `{name}` was not found"));
@@ -291,8 +290,7 @@ impl<'a> Resolver<'a> {
             .and_then(|it| Some(it.path.with_file_name("").join(it.config.compile_commands.as_ref()?)));
         let folders = || root::upwards(file.parent().unwrap_or(file));
         let mut fail = |path: &Path, reason: String| {
-            self.notices
-                .insert(Notice::new(path, format!("this was not read ({reason}), so its flags are missing")));
+            self.notices.insert(Notice::unread(path, &reason));
         };
         let found =
             folders().flat_map(|it| [it.join(database::COMMANDS), it.join("build").join(database::COMMANDS)]);

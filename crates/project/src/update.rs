@@ -44,8 +44,8 @@ pub struct BuildChanges {
     pub settled: BTreeSet<PathBuf>,
 }
 
-/// A file that is merely valid under ARC may mean something else there. It moves only if the migrator
-/// knew it to be MRC and found nothing to change, or if it is known to be written for ARC.
+/// A file that is merely valid under ARC may mean something else there. It moves only if the migrator was
+/// told its mode, and so could weigh that.
 fn wanted(fate: Fate<'_>, flags: Option<&CompileFlags>) -> Wanted {
     match fate {
         Fate::Converted { needs_arc_exceptions, .. } => {

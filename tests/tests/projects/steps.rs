@@ -3,7 +3,7 @@
 use objc_arc_tests::TempProject;
 
 use crate::pbxproj::{self, FILE, target};
-use crate::support::{FAMILY, FAMILY_OUTPUT, MRC, SILENT, family, run};
+use crate::support::{FAMILY, FAMILY_OUTPUT, MRC, SILENT, contents, family, run};
 
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 #[test]
@@ -31,6 +31,35 @@ fn an_xcode_project_runs_the_same_after_each_step() {
         assert_eq!(run(&project, "run App.xcodeproj", 0).stdout, FAMILY_OUTPUT, "after {path}");
     }
     assert!(!project.path(".objc-arc/converted.toml").exists());
+}
+
+/// `Child.m` shows no sign of MRC, so only the files around it tell.
+#[test]
+fn any_order_ends_as_one_run_does() {
+    let sources = |project: &TempProject| {
+        let mut files = contents(project);
+        files.retain(|name, _| !name.contains(".objc-arc"));
+        files
+    };
+    let whole = family();
+    run(&whole, "migrate --write", 1);
+    assert!(
+        whole.read("Model/Child.h").contains("__weak") && !whole.read("Model/Holder.h").contains("__weak")
+    );
+    let once = sources(&whole);
+    run(&whole, "migrate --write", 1);
+    assert_eq!(sources(&whole), once);
+    for order in [
+        ["Model/Holder.m", "Model/Parent.m", "App/main.m", "Model/Child.m"],
+        ["Model/Child.m", "App/main.m", "Model/Holder.m", "Model"],
+    ] {
+        let project = family();
+        project.write("objc-arc.toml", "");
+        order.iter().for_each(|path| _ = run(&project, &format!("migrate --write {path}"), 0));
+        run(&project, "migrate --check Model", 0);
+        std::fs::remove_file(project.path("objc-arc.toml")).unwrap();
+        assert_eq!(sources(&project), once, "{order:?}");
+    }
 }
 
 #[test]

@@ -132,6 +132,24 @@ fn the_oldest_deployment_target_decides_on_weak() {
 }
 
 #[test]
+fn the_project_says_which_files_are_arc_already() {
+    let files = ["Owns.m", "Borrows.m|-fno-objc-arc"];
+    let owns = format!(
+        "{}#ifdef ELSEWHERE\nvoid drop(id object) {{ [object release]; }}\n#endif\n",
+        SILENT.replace("Watcher", "Owner")
+    );
+    let text = pbxproj::text("CLANG_ENABLE_OBJC_ARC = YES", &[target("App", &files, "")]);
+    let project = TempProject::new(&[(FILE, &text), ("Owns.m", &owns), ("Borrows.m", SILENT)]);
+    assert_eq!(
+        run(&project, "migrate --format=json", 0).statuses(),
+        ["Borrows.m converted", "Owns.m unchanged"]
+    );
+    project.write("Borrows.m", MRC);
+    assert!(run(&project, "check", 0).stdout.contains("Read 1 file as MRC"));
+    run(&project, "check -fobjc-arc", 1);
+}
+
+#[test]
 fn a_workspace_gives_its_projects_and_skips_its_pods() {
     let workspace = r#"<?xml version="1.0" encoding="UTF-8"?>
 <Workspace version = "1.0">
@@ -194,7 +212,8 @@ fn a_project_that_cannot_be_read_stops_a_write() {
 #[test]
 fn a_broken_project_elsewhere_stops_only_the_files_that_it_names() {
     let broken = "{ path = main.m; path = ../lib/A.m;";
-    let project = TempProject::new(&[(&format!("old/{FILE}"), broken), ("app/main.m", MRC), ("lib/A.m", MRC)]);
+    let project =
+        TempProject::new(&[(&format!("old/{FILE}"), broken), ("app/main.m", MRC), ("lib/A.m", MRC)]);
     run(&project, "migrate --write app", 0);
     run(&project, "migrate --write lib", 2);
 }
@@ -227,6 +246,15 @@ fn the_language_server_follows_the_project() {
         message["params"]["message"].as_str().is_some_and(|it| it.contains("update the Xcode project"))
     });
     client.finish(command).unwrap();
+
+    project.write(FILE, "{");
+    client.notify(
+        "workspace/didChangeWatchedFiles",
+        json!({ "changes": [{ "uri": file_uri(&root.join(FILE)), "type": 2 }] }),
+    );
+    client.wait_for(|message| {
+        message["params"]["message"].as_str().is_some_and(|it| it.contains("the file ends"))
+    });
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use objc_arc_tests::TempProject;
 
 use crate::pbxproj::{self, FILE, Target, assert_says, target};
-use crate::support::{MANUAL, MRC, THROWING, arc, contents, run};
+use crate::support::{MANUAL, MRC, SILENT, THROWING, arc, contents, run};
 
 /// The first letter of a file's name says what it holds.
 fn project(settings: &str, targets: &[Target<'_>]) -> TempProject {
@@ -190,4 +190,38 @@ fn a_file_that_is_converted_in_part_does_not_build_as_mrc() {
     project.write("Manual.m", format!("{MRC}{MANUAL}"));
     run(&project, "migrate --write --partial", 1);
     assert_says(&project, FILE, &["App: YES YES"]);
+}
+
+/// With an object made and none released, it could as well have been converted by hand.
+#[test]
+fn a_file_that_may_mean_either_mode_keeps_its_own() {
+    let project = project("", &[target("App", &["A.m", "B.m"], "")]);
+    project.write("B.m", format!("{SILENT}id newThing(void) {{ return [NSObject new]; }}\n"));
+    assert!(run(&project, "migrate --write", 0).stdout.contains("B.m: this keeps its mode"));
+    assert_says(&project, FILE, &["App: YES YES", "B.m: -fno-objc-arc"]);
+    project.write("B.m", project.read("B.m").replace("id delegate", "__weak id delegate"));
+    run(&project, "migrate --write", 0);
+    assert_says(&project, FILE, &["App: YES YES"]);
+}
+
+#[test]
+fn a_header_stays_valid_for_a_file_that_xcode_compiles_as_mrc() {
+    let project = project("", &[target("App", &["A.m", "B.m"], "")]);
+    let (header, body) = SILENT.split_at(SILENT.find("@implementation").unwrap());
+    project.write("A.h", header.replace("    id", "@public\n    id"));
+    project.write("A.m", format!("#import \"A.h\"\n{body}"));
+    project.write("B.m", "#import \"A.h\"\nid look(void) { return ((Watcher *)[Watcher new])->delegate; }\n");
+    run(&project, "migrate --write A.m", 0);
+    assert!(project.read("A.h").contains("__unsafe_unretained id delegate"));
+    run(&project, "check", 0);
+}
+
+#[test]
+fn objective_cxx_has_its_own_flags_and_keeps_exceptions_by_default() {
+    let project =
+        project("OTHER_CPLUSPLUSFLAGS = \"-DCXX\"", &[target("App", &["Throwing.mm", "Manual.mm"], "")]);
+    project.write("Manual.mm", format!("#ifndef CXX\n#error\n#endif\n{MANUAL}"));
+    run(&project, "check", 0);
+    run(&project, "migrate --write", 1);
+    assert_says(&project, FILE, &["App: YES YES", "Manual.mm: -fno-objc-arc"]);
 }

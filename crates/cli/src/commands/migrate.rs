@@ -148,6 +148,12 @@ fn build_changes(project: &Project, migration: &Migration, arguments: &Arguments
     };
     builds.notices.splice(0..0, project.notices.iter().cloned());
     builds.notices.extend(migration.files.iter().flat_map(joined_lines));
+    for file in migration.files.iter().filter(|file| file.is_doubtful && builds.settled.contains(&file.path))
+    {
+        let message =
+            "this keeps its mode in Xcode until each ivar of `assumed-arc` is marked `__weak` or `__strong`";
+        builds.notices.push(Notice::new(&file.path, message));
+    }
     Ok(builds)
 }
 

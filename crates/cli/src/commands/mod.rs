@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use objc_arc_project::{CompileFlags, Notice, Project, Purpose};
+use objc_arc_project::{CompileFlags, Notice, NoticeKind, Project, Purpose};
 
 use crate::render::{self, View};
 
@@ -109,7 +109,7 @@ impl Context {
         let mut flags = self.reading_flags();
         flags.choice.purpose = purpose;
         let project = Project::discover(paths, &flags)?;
-        match project.notices.iter().find(|notice| notice.is_error) {
+        match project.notices.iter().find(|notice| notice.kind == NoticeKind::Mistake) {
             Some(mistake) => bail!("cannot use `{}`: {}", mistake.path.display(), mistake.message),
             None => Ok(project),
         }

@@ -12,7 +12,7 @@ use objc_arc_frontend::diagnostics::Report;
 use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::{Database, Mode};
 use objc_arc_migrate::looks_manual;
-use objc_arc_project::{CompileFlags, Error, Project};
+use objc_arc_project::{CompileFlags, Error, NoticeKind, Project};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url, VersionedTextDocumentIdentifier};
 
 pub(crate) use view::View;
@@ -106,9 +106,10 @@ impl Workspace {
             roots: std::mem::take(&mut self.roots),
             ..Self::default()
         };
-        let problems = self.roots.clone().into_iter().filter_map(|root| match self.discover(root) {
-            Ok(()) | Err(Error::NoSources(_)) => None,
-            Err(error) => Some(error.to_string()),
+        let problems = self.roots.clone().into_iter().flat_map(|root| match self.discover(root) {
+            Ok(problems) => problems,
+            Err(Error::NoSources(_)) => Vec::new(),
+            Err(error) => vec![error.to_string()],
         });
         let problems = problems.collect();
         let files = self.sources().filter_map(|path| self.db.open(path));
@@ -121,13 +122,15 @@ impl Workspace {
         problems
     }
 
-    fn discover(&mut self, path: PathBuf) -> Result<(), Error> {
+    /// Gives what is wrong with the build files.
+    fn discover(&mut self, path: PathBuf) -> Result<Vec<String>, Error> {
         let project = Project::discover(&[path], &self.flags)?;
         for source in project.sources.into_iter().chain(project.neighbours) {
             self.sources.entry(source.path).or_insert(source.flags);
         }
         self.headers.extend(project.headers);
-        Ok(())
+        let problems = project.notices.iter().filter(|notice| notice.kind != NoticeKind::Remark);
+        Ok(problems.map(|notice| format!("{}: {}", notice.path.display(), notice.message)).collect())
     }
 
     fn is_listed(&self, path: &Path) -> bool {

@@ -162,7 +162,9 @@ impl Parser<'_, '_> {
             (TokenKind::Number | TokenKind::Character | TokenKind::String, _)
             | (_, AT | TILDE | BANG | L_BRACE) => true,
             // Two names in a row make a message, and no subscript.
-            (_, L_BRACKET) if [4, 5].into_iter().all(|n| self.token(n).kind == TokenKind::Identifier) => self.nth(4) != SIZEOF,
+            (_, L_BRACKET) if [4, 5].into_iter().all(|n| self.token(n).kind == TokenKind::Identifier) => {
+                self.nth(4) != SIZEOF
+            }
             (_, L_PAREN | L_BRACKET | MINUS | PLUS | STAR | AMP | CARET) => plausible,
             _ => false,
         }
