@@ -21,6 +21,7 @@ pub(crate) const OVER_RELEASE: &str = "mrc-over-release";
 pub(crate) const GUESS: &str = "guessed-type";
 pub(crate) const KEPT_COUNT: &str = "kept-count";
 pub(crate) const UNSAFE_REFERENCE: &str = "unsafe-reference";
+pub(crate) const SKIPPED_RELEASE: &str = "skipped-release";
 pub(crate) const ASSUMED_ARC: &str = "assumed-arc";
 pub(crate) const GARBAGE_COLLECTION: &str = "garbage-collection";
 pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
@@ -76,6 +77,7 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
         OVER_RELEASE => &["The MRC code released this object too often, and ARC does not"],
         KEPT_COUNT => &["A count is program logic, and stays in other words"],
         UNSAFE_REFERENCE => &["The reference is `__unsafe_unretained`, and can dangle as it could before"],
+        SKIPPED_RELEASE => &["A `longjmp` skips the releases that ARC adds, so objects may leak"],
         GUESS => &["The edit rests on a naming convention, because a header is missing"],
         ASSUMED_ARC => &["The file was left alone, but would need edits if it is MRC"],
         UNCONVERTED_BRANCH => &["An `#if` branch with retains or releases could not be read"],

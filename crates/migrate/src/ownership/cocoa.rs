@@ -240,3 +240,17 @@ pub(crate) fn may_make_borrowing_collection(name: &str) -> bool {
             .iter()
             .any(|word| name.contains(word))
 }
+
+/// Whether a call keeps the `void *` that it is given, for later code to fetch.
+pub(crate) fn keeps_pointer(callee: &str) -> bool {
+    matches!(
+        callee,
+        "valueWithPointer:" | "pthread_setspecific" | "dispatch_set_context" | "dispatch_queue_set_specific"
+    )
+}
+
+/// Whether a call of the SDK only looks at an argument: it asks a question, or formats it.
+pub(crate) fn only_reads(callee: &str, index: u32) -> bool {
+    let is_formatted = callee.contains("ormat:") && index as usize >= callee.matches(':').count();
+    is_query(callee) || is_formatted || callee.starts_with("NSLog") || callee.ends_with("printf")
+}

@@ -4,11 +4,11 @@
 //! replaces. For most classes that changes nothing. For the others the rewrites keep the moment.
 
 use objc_arc_frontend::sema::{Part, Resolution, Ty};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtKind};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashMap;
 
-use super::{CallId, Callee, Callees, Declarations, Graph, Slot, cocoa, cxx};
+use super::{CallId, Callee, Callees, Declarations, Graph, Ledgers, Slot, cocoa, cxx};
 use crate::program::{Program, Routine, RoutineId, SourceId};
 
 /// How many calls, or levels of ivars, an effect is followed through.
@@ -33,6 +33,8 @@ pub(crate) struct Effects {
     contents: Vec<Vec<Symbol>>,
     throws: Vec<bool>,
     catches: Vec<bool>,
+    /// It is called inside a `@try` that catches, so somebody expects it to throw.
+    guarded: Vec<bool>,
     pub(crate) is_anything_caught: bool,
 }
 
@@ -105,6 +107,7 @@ impl Effects {
         graphs: &[Graph],
         callees: &Callees,
         declarations: &Declarations,
+        evidence: &Ledgers,
     ) -> Self {
         let has = |routine: &Routine, test: fn(&StmtKind) -> bool| {
             routine.tree().stmt_ids().any(|id| test(&routine.tree()[id].kind))
@@ -133,6 +136,7 @@ impl Effects {
                 })
                 .collect(),
             is_anything_caught: catches.contains(&true),
+            guarded: guarded(program, graphs, callees, &catches),
             catches,
         };
         for (id, routine) in program.routines.iter().enumerate() {
@@ -172,7 +176,7 @@ impl Effects {
             }
             for (storage, declared) in declarations.iter() {
                 if let (Slot::Ivar { class, .. }, Some(&home)) = (storage.slot, declared.homes.first())
-                    && (declared.has_setter(true) || releases(program, callees, class, storage.slot))
+                    && (declared.has_setter(true) || evidence.of(storage).released.is_some())
                 {
                     effects.raise(program, class, effects.of_type(&declared.held, home));
                 }
@@ -247,19 +251,29 @@ impl Effects {
         self.catches[routine]
     }
 
+    pub(crate) fn is_guarded(&self, routine: RoutineId) -> bool {
+        self.guarded[routine]
+    }
+
     pub(crate) fn may_throw(&self, routine: RoutineId) -> bool {
         self.throws[routine]
     }
 }
 
-/// Whether the `dealloc` of `class` has an operation on `slot`.
-fn releases(program: &Program, callees: &Callees, class: Symbol, slot: Slot) -> bool {
-    let mut deallocs =
-        callees.methods(sym::DEALLOC, Some(class), false).iter().map(|&id| &program.routines[id]);
-    deallocs.any(|dealloc| {
-        dealloc
-            .operations
-            .iter()
-            .any(|(_, each)| dealloc.storage(each.operand).is_some_and(|storage| storage.slot == slot))
-    })
+fn guarded(program: &Program, graphs: &[Graph], callees: &Callees, catches: &[bool]) -> Vec<bool> {
+    let mut reached: Vec<RoutineId> = Vec::new();
+    for (id, routine) in program.routines.iter().enumerate().filter(|(id, _)| catches[*id]) {
+        let tree = routine.tree();
+        let is_tried = |call: ExprId| {
+            routine.parents.ancestors(call).any(|outer| matches!(outer, Node::Stmt(stmt) if matches!(&tree[stmt].kind, StmtKind::Try { body, catches, .. } if !catches.is_empty() && tree[*body].range.contains(tree[call].range))))
+        };
+        let tried = graphs[id].calls.iter().enumerate().filter(|(_, call)| is_tried(call.expr));
+        reached.extend(tried.flat_map(|(call, _)| callees.of(id, call)));
+    }
+    let mut found = vec![false; graphs.len()];
+    for _ in 0..REACH {
+        reached.retain(|&id| !std::mem::replace(&mut found[id], true));
+        reached = reached.iter().flat_map(|&id| callees.called_by(id)).collect();
+    }
+    found
 }

@@ -1,8 +1,8 @@
 //! Gathers what every body of the project does with each storage.
 
-use objc_arc_frontend::sema::{ConversionSite, RecordHome, Resolution, Ty, TyKind};
+use objc_arc_frontend::sema::{ConversionSite, RecordHome, Resolution, Ty, TyKind, Variable};
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, UnaryOp};
+use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, Node, StmtKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +25,10 @@ pub(crate) struct Evidence {
     pub(crate) fresh: Option<Span>,
     /// A new object that is stored here lives on because the pool or another object has it.
     pub(crate) outlives_its_count: bool,
+    /// A release of it depends neither on a flag of its object nor on the subclass.
+    pub(crate) is_always_released: bool,
+    /// It is given a block that captures `self`, and is no copy.
+    pub(crate) holds_stack_block: bool,
     /// It is given, with no retain, the result of a call that is chosen at run time.
     is_filled_dynamically: bool,
     /// Stores of an object whose one count may belong to these other places.
@@ -112,9 +116,49 @@ impl Ledgers {
                 .registering
                 .extend(routine.class().filter(|_| registers_self(routine, &graphs[id], &facts[id])));
         }
+        ledgers.follow_moves(program, facts, management, declarations);
         ledgers.adopts_dynamically |= ledgers.storages.values().any(Evidence::adopts_dynamically);
         ledgers.reads_during_dealloc(program, callees, declarations);
         ledgers
+    }
+
+    /// A count moves with its object from a place that owns, as from the head of a list to a `next`.
+    fn follow_moves(
+        &mut self,
+        program: &Program,
+        facts: &[Facts],
+        management: &[Management],
+        declarations: &Declarations,
+    ) {
+        let by_hand =
+            program.routines.iter().zip(facts).filter(|(routine, _)| {
+                routine.dead.is_none() && management[routine.source] != Management::Arc
+            });
+        let mut moves: Vec<(Storage, Storage, Span)> = by_hand
+            .flat_map(|(routine, facts)| {
+                facts.moves.iter().filter(|each| each.is_final).map(|each| {
+                    (
+                        declarations.resolve(each.from),
+                        declarations.resolve(each.to),
+                        routine.locate(each.value),
+                    )
+                })
+            })
+            .collect();
+        loop {
+            let owns = |storage: Storage| {
+                self.of(storage).released.or(self.of(storage).owned).is_some()
+                    || declarations.get(storage).is_some_and(|declared| declared.has_setter(true))
+            };
+            let counted: Vec<(Storage, Storage, Span)> =
+                moves.extract_if(.., |(from, ..)| owns(*from)).collect();
+            if counted.is_empty() {
+                return;
+            }
+            for (_, to, span) in counted {
+                self.storages.entry(to).or_default().owned.get_or_insert(span);
+            }
+        }
     }
 
     /// A weak reference is nil from the moment that its target's `dealloc` starts.
@@ -267,19 +311,27 @@ impl Reader<'_> {
         }
     }
 
-    /// A record that is moved or reallocated as bytes cannot have strong fields.
+    /// A record that is moved or reallocated as bytes cannot have strong fields. Nor can one that is
+    /// copied through a pointer, to memory that nothing would clear.
     fn records_as_bytes(&mut self) {
-        let routine = self.routine;
+        let (routine, tree) = (self.routine, self.routine.tree());
         for expr in routine.tree().expr_ids() {
-            let Some((_, arguments)) =
-                routine.function_call(expr).filter(|(name, _)| cocoa::moves_bytes(name))
-            else {
-                continue;
+            let pointee =
+                |&pointer: &ExprId| routine.types().ty(tree.without_casts(pointer)).pointee().cloned();
+            let mut records: Vec<Ty> = match (&tree[expr].kind, routine.function_call(expr)) {
+                (_, Some((name, arguments))) if cocoa::moves_bytes(name) => {
+                    arguments.iter().filter_map(pointee).collect()
+                }
+                (&ExprKind::Assign { target, .. }, _)
+                    if let ExprKind::Unary(UnaryOp::Deref, base) | ExprKind::Index { base, .. } =
+                        tree[tree.without_parens(target)].kind
+                        && matches!(routine.types().ty(base).kind, TyKind::Pointer(_))
+                        && !routine.is_cxx() =>
+                {
+                    vec![routine.types().ty(target).clone()]
+                }
+                _ => continue,
             };
-            let mut records: Vec<Ty> = arguments
-                .iter()
-                .filter_map(|&each| routine.types().ty(routine.tree().without_casts(each)).pointee().cloned())
-                .collect();
             let mut seen = FxHashSet::default();
             while let Some(ty) = records.pop() {
                 let TyKind::Record(record) = &ty.element().kind else { continue };
@@ -321,7 +373,10 @@ impl Reader<'_> {
                 && values()
                     .all(|value| matches!(value.source, Source::Call(call) if graph.calls[call].is_foreign));
             let is_dynamic = values().any(|value| matches!(value.source, Source::Call(call) if graph.calls[call].callee == Callee::Dynamic));
+            let is_stack_block =
+                routine.types().captures(routine.tree().without_casts(value)).contains(&Variable::SelfValue);
             let evidence = self.entry(storage);
+            evidence.holds_stack_block |= is_stack_block;
             evidence.is_filled_dynamically |= is_dynamic && store.stored == Stored::BORROWED;
             if store.stored.contains(Stored::OWNED) {
                 evidence.owned.get_or_insert(span);
@@ -341,7 +396,9 @@ impl Reader<'_> {
     fn operations(&mut self) {
         let (routine, facts) = (self.routine, self.facts);
         for &(storage, call) in &facts.released_by_callee {
-            self.entry(storage).released.get_or_insert_with(|| routine.locate(call));
+            let evidence = self.entry(storage);
+            evidence.released.get_or_insert_with(|| routine.locate(call));
+            evidence.is_always_released = true;
         }
         for (id, operation) in routine.operations.iter() {
             let Some(found) = facts.operations.get(id) else { continue };
@@ -358,6 +415,7 @@ impl Reader<'_> {
             }
             let Some(storage) = found.storage else { continue };
             let is_direct = routine.storage(operation.operand) == Some(storage);
+            let is_in_subclass = matches!(storage.slot, Slot::Ivar { class, .. } if routine.class().is_some_and(|own| own != class && routine.env().class(own).lineage.contains(&class)));
             let in_own_dealloc = routine.is_dealloc()
                 && matches!(storage.slot, Slot::Ivar { class, .. } if routine.class() == Some(class));
             let evidence = self.entry(storage);
@@ -368,6 +426,7 @@ impl Reader<'_> {
                 continue;
             }
             evidence.released.get_or_insert(span);
+            evidence.is_always_released |= !is_in_subclass && !depends_on_flag(routine, operation.node);
             if found.role.contains(Role::ENDS) && !in_own_dealloc {
                 evidence.left_dangling.push((routine.source, span));
             }
@@ -376,6 +435,13 @@ impl Reader<'_> {
             }
         }
     }
+}
+
+/// Whether `node` runs only if a flag among the ivars says so: `if (ownsItem) [item release];`.
+fn depends_on_flag(routine: &Routine, node: Node) -> bool {
+    let tree = routine.tree();
+    let is_flag = |node: Node| matches!(node, Node::Expr(expr) if routine.types().ty(expr).is_integer() && matches!(routine.types().resolution(expr), Resolution::Ivar(_)));
+    routine.parents.ancestors(node).any(|outer| matches!(outer, Node::Stmt(stmt) if matches!(tree[stmt].kind, StmtKind::If { condition, .. } if tree.any(condition, is_flag))))
 }
 
 /// Whether a pointer to objects is only indexed, tested, freed, or given new zeroable memory.

@@ -77,6 +77,17 @@ pub(crate) struct StoreFacts {
     pub(crate) values: SmallVec<[usize; 1]>,
 }
 
+/// An object that goes from one place to another with no retain and no release.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Move {
+    pub(crate) from: Storage,
+    pub(crate) to: Storage,
+    /// The expression that is stored.
+    pub(crate) value: ExprId,
+    /// The first place gets another value, so any count that it had goes along.
+    pub(crate) is_final: bool,
+}
+
 /// One pointer value, over all its paths.
 #[derive(Debug, Clone)]
 pub(crate) struct ValueFacts {
@@ -93,6 +104,8 @@ pub(crate) struct ValueFacts {
     pub(crate) leaks: bool,
     /// It is handed to something that may retain it.
     pub(crate) shared: bool,
+    /// That is no call, but a block, a literal, a setter or a CoreFoundation collection.
+    pub(crate) is_captured: bool,
     /// Some path returns it from the routine.
     pub(crate) returned: bool,
     pub(crate) calls: Vec<(CallId, u32)>,
@@ -145,8 +158,10 @@ pub(crate) struct Facts {
     pub(crate) stores: FxHashMap<ExprId, StoreFacts>,
     /// By the expression that is converted. One that is absent transfers nothing.
     pub(crate) transfers: FxHashMap<ExprId, Transfer>,
-    /// Places that a callee releases, as an argument or through a pointer.
+    /// Places that a callee releases, as an argument or through a pointer, or that an operation
+    /// releases besides its own.
     pub(crate) released_by_callee: Vec<(Storage, ExprId)>,
+    pub(crate) moves: Vec<Move>,
     /// Calls that consume an argument which nothing gives up.
     pub(crate) overdrawn: Vec<ExprId>,
     pub(crate) summary: Summary,

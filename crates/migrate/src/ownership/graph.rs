@@ -4,6 +4,7 @@ use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Direction;
 use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::syntax::ExprId;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cxx::Access;
@@ -165,6 +166,14 @@ pub(crate) struct Graph {
     pub(super) steps: Vec<Step>,
     pub(super) places: Vec<Place>,
     pub(crate) calls: Vec<Call>,
+    pub(super) by_expr: FxHashMap<ExprId, CallId>,
     /// The calls that stand for what C++ does, in their order.
     pub(crate) accesses: Vec<(CallId, Access)>,
+}
+
+impl Graph {
+    /// The first of the calls that `expr` makes. A `@finally` makes each of its own several times.
+    pub(crate) fn call_at(&self, expr: ExprId) -> Option<CallId> {
+        self.by_expr.get(&expr).copied()
+    }
 }

@@ -18,6 +18,7 @@ mod facts;
 mod graph;
 mod idiom;
 mod limits;
+mod lending;
 mod modes;
 mod operations;
 mod settle;
@@ -35,7 +36,7 @@ pub(crate) use cxx::Cxx;
 pub(crate) use declarations::{Backed, Declarations, Declared, Site};
 pub(crate) use effects::{Effects, Level};
 pub(crate) use evidence::{Evidence, Ledgers};
-pub(crate) use facts::{Facts, Returns, Role, StoreFacts, Stored, Summary, Transfer, ValueFacts, bit};
+pub(crate) use facts::{Facts, Move, Returns, Role, StoreFacts, Stored, Summary, Transfer, ValueFacts, bit};
 pub(crate) use graph::{CallId, Callee, Graph, Source};
 pub(crate) use modes::Management;
 pub use modes::{Circumstances, analyze_in_own_mode, looks_manual};
@@ -59,6 +60,7 @@ pub(crate) struct Knowledge {
     pub(crate) effects: Effects,
     pub(crate) evidence: Ledgers,
     pub(crate) travels: Travels,
+    lending: lending::Lending,
     pub(crate) cxx: Cxx,
     pub(crate) failures: Vec<(SourceId, Diagnostic)>,
 }
@@ -95,10 +97,10 @@ impl Knowledge {
             propagate(program, &graphs, &callees, &management, &cxx, &mut facts);
         }
         let declarations = Declarations::new(program);
-        let effects = Effects::new(program, &graphs, &callees, &declarations);
         let evidence = Ledgers::new(program, &graphs, &facts, &callees, &management, &declarations);
+        let effects = Effects::new(program, &graphs, &callees, &declarations, &evidence);
         cxx.find_lendings(program, &graphs, (&callees, &effects, &evidence), &mut facts);
-        let travels = Travels::default();
+        let (travels, lending) = Default::default();
         let known = Self {
             graphs,
             facts,
@@ -108,10 +110,15 @@ impl Knowledge {
             effects,
             evidence,
             travels,
+            lending,
             cxx,
             failures,
         };
-        Self { travels: Travels::new(program, &known), ..known }
+        Self {
+            travels: Travels::new(program, &known),
+            lending: lending::Lending::new(program, &known),
+            ..known
+        }
     }
 }
 

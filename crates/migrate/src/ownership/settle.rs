@@ -9,7 +9,7 @@ use objc_arc_frontend::syntax::ExprId;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::facts::{Returns, Role, StoreFacts, Stored, Transfer, bit};
+use super::facts::{Move, Returns, Role, StoreFacts, Stored, Transfer, bit};
 use super::graph::{Callee, Handover, PlaceId, Source};
 use super::track::{Releaser, State, Tracker};
 use super::{Action, Location, OperationId};
@@ -125,6 +125,20 @@ impl Tracker<'_> {
         {
             self.ledger.uncrossed.push(release);
         }
+        if let (Source::Entry(Location::Stored(from)), Some(&(place, value))) = (source, state.stores.first())
+            && let Some(Location::Stored(to)) = self.location(place)
+            && state.total() == 0
+            && state.release.is_none()
+            && !starts_in_c
+            && !self.is_c(place)
+            && from != to
+        {
+            let is_final = state.displaced && !state.holds(self.home);
+            match self.facts.moves.iter_mut().find(|known| (known.from, known.value) == (from, value)) {
+                Some(known) => known.is_final |= is_final,
+                None => self.facts.moves.push(Move { from, to, value, is_final }),
+            }
+        }
         let is_held = state.holds(self.home) || state.out_of_sight;
         match (count, state.credit, state.debt) {
             (1.., Some(retain), _) => {
@@ -211,7 +225,11 @@ impl Tracker<'_> {
             }
         }
         if let Some(from_block) = state.returned {
-            returns_count = returns_count || take(!from_block && signature.result.is_bridgeable());
+            let crosses = self.prefers_border
+                && signature.result.is_retainable()
+                && state.to_c.is_some_and(|(handover, _)| handover >= Handover::Likely);
+            returns_count =
+                returns_count || !crosses && take(!from_block && signature.result.is_bridgeable());
             if returns_count {
                 self.discharge(state);
             }
@@ -340,6 +358,10 @@ impl Tracker<'_> {
             Releaser::Operation(id) => {
                 self.facts.operations[id].role |= role;
                 self.facts.operations[id].storage = self.facts.operations[id].storage.or(storage);
+                let further = storage.filter(|_| self.facts.operations[id].storage != storage);
+                self.facts
+                    .released_by_callee
+                    .extend(further.map(|storage| (storage, self.routine.operations[id].operand)));
             }
             Releaser::Argument(call) | Releaser::Pointee(call) => {
                 let expr = self.graph.calls[call].expr;

@@ -1,9 +1,13 @@
 //! Names, valid across the project, for the places that outlive a call.
 
+use std::sync::Arc;
+
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{Global, Ivar, MethodSource, Owner, Ref, Resolution, Ty, TyKind, Variable};
+use objc_arc_frontend::sema::{
+    Field, Global, Ivar, MethodSource, Owner, RecordHome, Ref, Resolution, Ty, TyKind, Variable,
+};
 use objc_arc_frontend::source::{FileId, Span};
-use objc_arc_frontend::syntax::{self, DeclId, ExprId, ExprKind, StmtKind, UnaryOp};
+use objc_arc_frontend::syntax::{self, DeclId, Designator, ExprId, ExprKind, StmtKind, UnaryOp};
 use objc_arc_frontend::{Analysis, Body, Symbol, sym};
 
 use super::Action;
@@ -265,5 +269,40 @@ impl Routine {
         } else {
             None
         }
+    }
+}
+
+impl Routine {
+    /// The field that each value of a struct's initializer list goes to, where that is plain.
+    pub(crate) fn initialized_fields(&self, list: ExprId) -> Vec<Option<Storage>> {
+        let (ExprKind::InitList(elements), TyKind::Record(record)) =
+            (&self.tree()[list].kind, &self.types().ty(list).kind)
+        else {
+            return Vec::new();
+        };
+        let Some(RecordHome::FileScope(record)) = record.definition else { return Vec::new() };
+        let (fields, mut next) = (self.env().fields(record), Some(0));
+        let mut found = Vec::new();
+        for element in elements {
+            let index = match element.designators[..] {
+                [] => next,
+                [Designator::Field(name)] => fields.iter().position(|field| field.name == Some(name.symbol)),
+                _ => None,
+            };
+            // Where braces are left out, the values no longer go to the fields one by one.
+            let is_whole = |field: &&Arc<Field>| {
+                !matches!(field.ty.kind, TyKind::Array(..) | TyKind::Record(_))
+                    || matches!(self.tree()[element.value].kind, ExprKind::InitList(_))
+            };
+            let field = index
+                .and_then(|index| fields.get(index))
+                .filter(|field| field.name.is_some())
+                .filter(is_whole);
+            next = field.and(index).map(|index| index + 1);
+            let declaration =
+                field.filter(|field| field.ty.is_retainable()).and_then(|field| field.declaration);
+            found.push(declaration.and_then(|decl| Slot::field(&self.analysis, decl)).map(Storage::from));
+        }
+        found
     }
 }

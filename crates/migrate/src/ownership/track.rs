@@ -54,6 +54,8 @@ pub(super) struct State {
     pub(super) returned: Option<bool>,
     /// Its first place still holds it, under a path that no longer names that place.
     pub(super) out_of_sight: bool,
+    /// Its first place has been assigned another value, by no setter that would release it.
+    pub(super) displaced: bool,
     /// How often the conversion in `to_c` has run.
     pub(super) crossings: i8,
     /// An exception has skipped code, so a spare count may be an accident.
@@ -84,12 +86,31 @@ pub(super) struct Tracker<'a> {
     pub(super) ledger: Ledger,
     /// The place in which the current value starts.
     pub(super) home: PlaceId,
+    /// A count that could go to the caller or with a C pointer goes with the pointer.
+    pub(super) prefers_border: bool,
 }
 
 pub(super) fn track(routine: &Routine, graph: &Graph, summaries: &[Option<Summary>]) -> Facts {
+    let facts = track_values(routine, graph, summaries, false);
+    // A result that has a count on some paths only is more likely lent, with the count kept elsewhere.
+    let is_mixed = facts.summary.returns.contains(Returns::RETAINED | Returns::UNRETAINED);
+    if is_mixed && !facts.transfers.is_empty() {
+        track_values(routine, graph, summaries, true)
+    } else {
+        facts
+    }
+}
+
+fn track_values(
+    routine: &Routine,
+    graph: &Graph,
+    summaries: &[Option<Summary>],
+    prefers_border: bool,
+) -> Facts {
     let facts =
         Facts { operations: vec![OperationFacts::default(); routine.operations.len()], ..Facts::default() };
-    let mut tracker = Tracker { routine, graph, summaries, facts, ledger: Ledger::default(), home: 0 };
+    let mut tracker =
+        Tracker { routine, graph, summaries, facts, ledger: Ledger::default(), home: 0, prefers_border };
     let matters = tracker.places_that_matter();
     for (place, id) in graph.places.iter().zip(0..).filter(|(_, id)| matters[*id as usize]) {
         if let Some(location) =
@@ -184,7 +205,7 @@ impl Tracker<'_> {
                 let disowned = returns.contains(Returns::UNRETAINED) && !is_foreign;
                 (
                     returns.contains(Returns::RETAINED) || *gives_ownership && !disowned,
-                    by_name || returns.contains(Returns::FRESH),
+                    by_name || returns.contains(Returns::FRESH) || *callee == Callee::Block,
                 )
             }
             Source::Out(call, index) => {
@@ -219,6 +240,7 @@ impl Tracker<'_> {
             discharged: false,
             leaks: false,
             shared: false,
+            is_captured: false,
             returned: false,
             calls: Vec::new(),
             locals: SmallVec::new(),
@@ -280,12 +302,18 @@ impl Tracker<'_> {
             Event::Nothing => {}
             Event::Define { place, .. } => self.overwrite(state, place),
             Event::Copy { to, from: Some(from), store, value } if state.holds(from) => {
-                self.value().shared |= store == Store::Retaining;
+                if store == Store::Retaining {
+                    self.capture();
+                }
                 if !state.holds(to) || to != self.home {
                     self.hold(state, to, value.filter(|_| store == Store::Plain));
                 }
             }
-            Event::Copy { to, .. } => self.overwrite(state, to),
+            Event::Copy { to, store, .. } => {
+                state.displaced |=
+                    to == self.home && store == Store::Plain && state.holds(to) && self.is_lasting(to);
+                self.overwrite(state, to)
+            }
             Event::Retain { place, operation, on_c_side } if state.holds(place) => {
                 self.reach(operation);
                 state.add(on_c_side, 1);
@@ -323,7 +351,9 @@ impl Tracker<'_> {
                 {
                     self.value().c_pointers.push(value);
                 }
-                self.value().shared |= handover == Handover::Possible;
+                if handover == Handover::Possible {
+                    self.capture();
+                }
             }
             Event::Pass { place, call, index } if state.holds(place) => {
                 let holds_weakly = matches!(self.graph.calls[call].callee, Callee::Method { selector, .. } if cocoa::does_not_retain(selector.as_str(), index));
@@ -342,7 +372,7 @@ impl Tracker<'_> {
                 self.release(state, Releaser::Pointee(call), false);
             }
             Event::Thrown => state.thrown |= state.total() > 0,
-            Event::Capture(place) if state.holds(place) => self.value().shared = true,
+            Event::Capture(place) if state.holds(place) => self.capture(),
             Event::Called if state.debt.is_some() && state.holds(self.home) => state.after_debt.called = true,
             Event::Read(place) if state.debt.is_some() && place == self.home && state.holds(place) => {
                 state.after_debt.read = true
@@ -369,6 +399,10 @@ impl Tracker<'_> {
             _ => {}
         }
         true
+    }
+
+    fn capture(&mut self) {
+        (self.value().shared, self.value().is_captured) = (true, true);
     }
 
     fn reach(&mut self, operation: OperationId) {

@@ -347,8 +347,7 @@ impl<'a> Finder<'a> {
             return None;
         }
         let is_put_in = |left: &Left<'a>| {
-            let is_in_literal = |value: &&ValueFacts| value.shared && value.calls.is_empty();
-            left.values.iter().any(is_in_literal)
+            left.values.iter().any(|value| value.is_captured && value.calls.is_empty())
                 || Self::calls(left)
                     .any(|(call, _)| sdk_selector(left.routine, call).is_some_and(cocoa::takes_element))
         };
@@ -389,7 +388,11 @@ impl<'a> Finder<'a> {
         }
         let is_of_any_class = |left: &Left<'a>| {
             let types = self.program.routines[left.routine].types();
-            let mut made = left.values.iter().filter_map(|value| types.send(value.expr?)?.family);
+            let mut made = left
+                .values
+                .iter()
+                .filter(|value| !value.discharged)
+                .filter_map(|value| types.send(value.expr?)?.family);
             made.any(|family| matches!(family, Family::Alloc | Family::New))
         };
         let mut claims = self.select(|left| match left.class {

@@ -129,6 +129,7 @@ impl Judge<'_> {
                 }
             }
             (None, None) if is_c_memory => verdict(Holding::Unsafe, None),
+            (None, Some(_)) if let Some(why) = self.owns_by_flag() => verdict(Holding::Raw, Some(why)),
             (None, Some(why)) => {
                 let says_assign = declared
                     .properties
@@ -148,6 +149,21 @@ impl Judge<'_> {
                 None => verdict(Holding::Strong, None),
             },
         }
+    }
+
+    /// It owns some of its objects and borrows others, and a flag or the subclass tells which.
+    /// To own them all could close a cycle.
+    fn owns_by_flag(&self) -> Option<String> {
+        let (declared, evidence) = (self.declared, self.evidence);
+        let is_flagged = evidence.released.is_some()
+            && !evidence.is_always_released
+            && declared.properties.is_empty()
+            && !cocoa::is_value(&declared.held)
+            && !declared.held.is_block();
+        self.at(
+            "only some instances release it, and it is assigned without a retain",
+            evidence.borrowed.filter(|_| is_flagged),
+        )
     }
 
     fn points_at_strong(&self) -> bool {
@@ -170,6 +186,9 @@ impl Judge<'_> {
                 || !matches!(self.storage.slot, Slot::Ivar { .. })
                     && declared.homes.iter().any(|&home| self.overrides_release(home));
         let is_local_array = matches!(self.storage.slot, Slot::Local(..)) && self.storage.elements;
+        if evidence.holds_stack_block && matches!(self.storage.slot, Slot::Ivar { .. }) {
+            return self.at("given a block that uses `self`, with no copy", evidence.fresh);
+        }
         if declared.held.is_block()
             || cocoa::is_value(&declared.held) && !self.is_fixed_as_assign()
             || is_immortal

@@ -35,8 +35,10 @@ use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, Node, TokenRange};
 
 use super::editor::{Editor, camel_case};
+use super::lifetime::{self, POOLED, PRECISE};
 use super::pen::Part;
-use super::qualifier;
+use super::{qualifier, weak_access};
+use crate::codes;
 use crate::ownership::{Action, Level, cocoa};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
@@ -48,6 +50,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         };
         let (inside, outside): (Vec<ExprId>, Vec<ExprId>) =
             routine.uses(variable).iter().partition(|name| is_captured(name));
+        if ty.is_block() && ty.written_ownership().is_none() {
+            break_recursion(editor, decl);
+        }
         let is_owned_inside = inside.iter().any(|&name| {
             routine.assigned_value(name).is_some_and(|value| !tree.is_null(value))
                 || routine.user(name).is_some_and(|user| {
@@ -89,6 +94,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                     .into_iter()
                     .for_each(|outcome| editor.plan.add(outcome)),
             }
+            if !refuses_weak {
+                inside.iter().chain(&outside).for_each(|&name| weak_access::strengthen(editor, name));
+            }
             editor.plan.explain(
                 routine.tokens().span(tree[decl].focus()),
                 format!("`{name}` is {keyword}: no block retained it under MRC"),
@@ -97,8 +105,84 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             || editor.level(ty) > Level::Quiet && !is_set_later
         {
             weak_copy(editor, decl, &inside, keyword.as_str(), is_set_later);
+            if !refuses_weak {
+                inside.iter().for_each(|&name| weak_access::strengthen(editor, name));
+            }
         }
     }
+}
+
+/// The values that a `__block` variable is given which are blocks that use the variable.
+pub(super) fn recursive_literals<'e>(
+    editor: &'e Editor<'_>,
+    variable: Variable,
+) -> impl Iterator<Item = ExprId> + 'e {
+    let routine = editor.routine;
+    let shared = if let Variable::Local(decl) = variable {
+        Some(decl).filter(|&decl| routine.is_block_variable(decl) && editor.types.decl_type(decl).is_block())
+    } else {
+        None
+    };
+    let values = shared.into_iter().flat_map(move |decl| {
+        routine
+            .uses(variable)
+            .iter()
+            .filter_map(|&name| routine.assigned_value(name))
+            .chain(editor.tree[decl].init)
+    });
+    values.filter(move |&value| {
+        editor.any_expr(value, |inner| editor.types.captures(inner).contains(&variable))
+    })
+}
+
+/// Under ARC a block that calls itself through a `__block` variable owns itself. Unless the code
+/// releases that variable, it becomes weak, and the block gets an owner that ends when it used to.
+fn break_recursion(editor: &mut Editor<'_>, decl: DeclId) {
+    let (routine, tree, variable) = (editor.routine, editor.tree, Variable::Local(decl));
+    let literals: Vec<ExprId> = recursive_literals(editor, variable).collect();
+    let is_pooled = |value: ExprId| {
+        routine
+            .operations
+            .at(tree.without_casts(value))
+            .is_some_and(|each| each.action == Action::Autorelease)
+    };
+    let is_unowned = |&value: &ExprId| {
+        is_pooled(value) || matches!(tree[tree.without_casts(value)].kind, ExprKind::Block { .. })
+    };
+    let mut assigned = routine.uses(variable).iter().filter_map(|&name| routine.assigned_value(name));
+    if literals.is_empty()
+        || !literals.iter().all(is_unowned)
+        || !assigned.all(|value| literals.contains(&value) || tree.is_null(value))
+    {
+        return;
+    }
+    let keyword =
+        if routine.env().target().supports_weak() { Ownership::Weak } else { Ownership::UnsafeUnretained }
+            .keyword();
+    let name = routine.variable_name(variable);
+    for value in literals {
+        let Some(stmt) = routine.statement(value).filter(|&stmt| routine.block_of(stmt).is_some()) else {
+            return editor.block(
+                codes::NEEDS_OWNER,
+                value,
+                format!("this block would own itself through `{name}`"),
+                "set the variable to nil after its last use",
+            );
+        };
+        let (owner, lifetime) = (
+            editor.fresh_name(&camel_case("strong", name.as_str())),
+            if is_pooled(value) { POOLED } else { PRECISE },
+        );
+        let declaration = format!("{lifetime}{};", editor.declare(editor.types.decl_type(decl), &owner));
+
+        editor.surround(stmt, vec![vec![Part::Text(declaration)]], Vec::new());
+        editor.wrap(value, tree[value].range, &format!("{owner} = "), "");
+    }
+    lifetime::qualify(editor, decl, &format!("{keyword} "));
+    editor.plan.explain(
+        routine.tokens().span(tree[decl].focus()),
+        format!("`{name}` is {keyword}: the block in it would otherwise own itself"),
+    );
 }
 
 /// Whether the block around `name` is in a statement that also names the variable outside any block.

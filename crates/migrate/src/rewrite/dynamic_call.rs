@@ -29,14 +29,16 @@ use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::{Method, Resolution, Ty};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
+use super::annotations;
 use super::editor::Editor;
 use super::local_release;
 use super::macros;
 use super::pen::Part;
 use crate::codes;
-use crate::ownership::{Action, Callee, Location, Role, Source, Stored};
+use crate::ownership::{Action, Callee, Location, Returns, Role, Source, Stored};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    refuse_counting_by_name(editor);
     let mut adopted: Vec<ExprId> = Vec::new();
     for (id, operation) in editor.unclaimed() {
         let facts = &editor.facts.operations[id];
@@ -90,6 +92,28 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             );
         } else {
             guard_non_object(editor, call);
+        }
+    }
+}
+
+/// A selector that is made from its name gets past ARC's ban, and changes a count behind its back.
+fn refuse_counting_by_name(editor: &mut Editor<'_>) {
+    let routine = editor.routine;
+    for expr in editor.tree.expr_ids() {
+        if let Some(("NSSelectorFromString" | "sel_registerName" | "sel_getUid", &[name])) =
+            routine.function_call(expr)
+            && let Some(last) = routine.tokens().slice(editor.tree[name].range).last()
+            && let selector @ ("retain" | "release" | "autorelease") =
+                last.symbol.as_str().trim_matches(['@', '"'])
+            && matches!(editor.tree[name].kind, ExprKind::String | ExprKind::ObjcString)
+        {
+            let message = format!("this names `{selector}`, and ARC would not see the count that it changes");
+            editor.block(
+                codes::UNBALANCED_RELEASE,
+                expr,
+                message,
+                "send the message itself, or keep this file as MRC",
+            );
         }
     }
 }
@@ -203,9 +227,11 @@ fn send_directly(editor: &mut Editor<'_>, call: ExprId) -> bool {
             editor.routine.env().methods_named(selector, false).next().as_ref().is_some_and(gives_no_object)
         }
     };
-    if Family::of_selector(selector).is_none() && !is_misread
-        || selector.as_str().matches(':').count() + 1 != arguments.len()
-    {
+    let gives_count = |&id: &usize| annotations::summary(editor.cx, id).returns.contains(Returns::RETAINED);
+    let is_owning = Family::of_selector(selector).is_some()
+        || editor.cx.knowledge.callees.methods(selector, None, false).iter().any(gives_count)
+            && sure_method(editor, receiver, selector).is_some();
+    if !is_owning && !is_misread || selector.as_str().matches(':').count() + 1 != arguments.len() {
         return false;
     }
     let mut parts = vec![Part::text("["), Part::Code(tree[receiver].range)];

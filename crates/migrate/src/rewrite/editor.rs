@@ -50,6 +50,7 @@ pub(super) struct Editor<'a> {
     pub(super) declaring: Vec<StmtId>,
     /// Calls that no longer give an object.
     pub(super) retyped: Vec<ExprId>,
+    braced: FxHashSet<StmtId>,
     names: Vec<String>,
 }
 
@@ -95,6 +96,7 @@ impl<'a> Editor<'a> {
             consumed: FxHashSet::default(),
             declaring: Vec::new(),
             retyped: Vec::new(),
+            braced: FxHashSet::default(),
             names: Vec::new(),
         }
     }
@@ -386,6 +388,9 @@ impl<'a> Editor<'a> {
 
     /// Puts braces around `stmt`, on lines of their own if it starts a line in a block.
     pub(super) fn brace(&mut self, stmt: StmtId) {
+        if !self.braced.insert(stmt) {
+            return;
+        }
         let range = self.extent(stmt);
         let mut outcome =
             self.pen.edit(range, range, Layer::Braces, &[Part::text("{ "), Part::Itself, Part::text(" }")]);

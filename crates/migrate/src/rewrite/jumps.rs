@@ -45,7 +45,6 @@ use objc_arc_frontend::arc::{self, Jump, Protection};
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{Node, StmtId, StmtKind};
-use rustc_hash::FxHashSet;
 
 use super::editor::Editor;
 use super::hoist;
@@ -64,7 +63,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         jump.past != Protection::Statement && !is_enclosed && !is_gone
     });
     jumps.sort_by_key(|jump| (tree[jump.statement].range.start, tree[jump.from].range.start));
-    let (mut braced_cases, mut braced): (Vec<StmtId>, FxHashSet<StmtId>) = Default::default();
+    let mut braced_cases: Vec<StmtId> = Vec::new();
     for jump in &jumps {
         let is_only_switch = jumps.iter().all(|other| {
             other.statement != jump.statement || matches!(tree[other.from].kind, StmtKind::Switch { .. })
@@ -77,7 +76,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         }) {
             hoist::hoist(editor, jump.statement, anchor);
         }
-        if matches!(jump.past, Protection::Block(_)) && braced.insert(jump.statement) {
+        if matches!(jump.past, Protection::Block(_)) {
             editor.brace(jump.statement);
         }
     }

@@ -28,10 +28,19 @@ use super::editor::{Binding, Editor};
 use super::travelling::{self, Destiny};
 use super::{annotations, keep_alive, lifetime, retain};
 use crate::codes;
-use crate::ownership::{Location, Slot, Source, Spare, Stored, ValueFacts, cocoa};
+use crate::ownership::{Callee, Location, Slot, Source, Spare, Stored, ValueFacts, cocoa};
 
 pub(super) fn check(editor: &mut Editor<'_>) {
     let routine = editor.routine;
+    for call in &editor.graph.calls {
+        if matches!(call.callee, Callee::Function { name, .. } if name.as_str().ends_with("longjmp")) {
+            editor.warn(
+                codes::SKIPPED_RELEASE,
+                call.expr,
+                "ARC leaks the locals and parameters of each frame that this jump leaves",
+            );
+        }
+    }
     for (index, value) in editor.facts.values.iter().enumerate().filter(|(_, value)| value.owned) {
         let (Source::Call(call), Some(made)) = (value.source, value.expr) else { continue };
         if editor
@@ -132,7 +141,7 @@ fn purpose(editor: &Editor<'_>, value: &ValueFacts, made: ExprId, is_always: boo
     if lineage.any(|class| keep_alive::owns_first_count(cx, class)) {
         return Some("it releases itself".to_owned());
     }
-    if !is_always || value.shared {
+    if !is_always || lifetime::may_be_kept(editor, value) {
         return None;
     }
     let works_alone = |class: Symbol| {
@@ -146,7 +155,7 @@ fn purpose(editor: &Editor<'_>, value: &ValueFacts, made: ExprId, is_always: boo
         () if lifetime::is_held_weakly(editor, value) => {
             Some("only an unretained reference leads to it".to_owned())
         }
-        () if !is_common && ty.class().is_some_and(works_alone) => {
+        () if !value.shared && !is_common && ty.class().is_some_and(works_alone) => {
             Some("it goes on working by itself".to_owned())
         }
         () => None,

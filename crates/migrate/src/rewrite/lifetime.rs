@@ -36,7 +36,7 @@
 //! ```
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{ConversionSite, Resolution, TyKind, Variable};
+use objc_arc_frontend::sema::{TyKind, Variable};
 use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
 use super::editor::Editor;
@@ -46,16 +46,22 @@ use super::qualifier;
 use super::reads::is_dead_after;
 use crate::codes;
 use crate::edit::Layer;
-use crate::ownership::{Action, Holding, Level, Location, Role, Slot, Source, Transfer, ValueFacts, cocoa};
+use crate::ownership::{Action, Holding, Level, Location, Role, Source, Transfer, ValueFacts};
 
 pub(super) const PRECISE: &str = "__attribute__((objc_precise_lifetime)) ";
-const POOLED: &str = "__autoreleasing ";
+pub(super) const POOLED: &str = "__autoreleasing ";
 
 /// Turns the statement `expr;` into the declaration of a local that holds its value.
 pub(super) fn declare_keeper(editor: &mut Editor<'_>, stmt: StmtId, expr: ExprId, prefix: &str) {
     let name = editor.fresh_name("keptAlive");
-    let declaration =
-        format!("{prefix}{} = ", editor.declare(editor.types.ty(editor.effective(expr)), &name));
+    let value = editor.effective(expr);
+    // An optimiser turns the autorelease of a result that has no other use into a release.
+    let is_result = editor.routine.location(editor.tree.without_casts(value)).is_none()
+        || editor.types.send(editor.tree.without_casts(value)).is_some();
+    let declaration = match prefix.contains(POOLED) && is_result {
+        true => format!("{prefix}volatile id {name} = "),
+        false => format!("{prefix}{} = ", editor.declare(editor.types.ty(value), &name)),
+    };
     editor.pinned.insert(expr.into());
     editor.declaring.push(stmt);
     editor.wrap(expr, editor.tree[expr].range, &declaration, "");
@@ -107,7 +113,7 @@ pub(super) fn lends_interior(editor: &Editor<'_>, decl: DeclId) -> bool {
         let user = routine.user(place).map(|user| &tree[user].kind);
         matches!(tree[member].kind, ExprKind::Member { arrow: true, .. })
             && (matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _)))
-                || is_pointer && routine.assigned_value(place).is_none() && is_kept_pointer(editor, routine.with_parens(place)))
+                || is_pointer && routine.assigned_value(place).is_none() && routine.is_kept_pointer(routine.with_parens(place)))
     })
 }
 
@@ -120,14 +126,9 @@ pub(super) fn qualify(editor: &mut Editor<'_>, decl: DeclId, words: &str) {
 
 /// The expressions that put a value where nothing retains it.
 fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
-    let is_unowned = |location: Location| match location {
-        Location::Stored(storage) => {
-            editor.cx.verdict(storage).map_or(matches!(storage.slot, Slot::Property { .. }), |verdict| {
-                verdict.holding != Holding::Strong && !verdict.is_owned
-            })
-        }
-        _ => false,
-    };
+    let (cx, routine) = (editor.cx, editor.routine);
+    let is_unowned =
+        |location: Location| cx.knowledge.is_unowned(cx.program, location, &|source| cx.arc[source]);
     let is_it = |index: &usize| std::ptr::eq(&editor.facts.values[*index], value);
     let mut stores: Vec<ExprId> = editor
         .facts
@@ -138,16 +139,12 @@ fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
         .collect();
     for &(call, index) in &value.calls {
         let expr = editor.graph.calls[call].expr;
-        let selector = match editor.types.resolution(expr) {
-            Resolution::Property(access) => Some(access.setter.selector.as_str()),
-            _ => editor.routine.callee_name(expr),
-        };
-        if selector.is_some_and(|selector| cocoa::does_not_retain(selector, index))
-            && editor.cx.knowledge.callees.of(editor.id, call).is_empty()
-        {
+        if cx.knowledge.lends_argument(cx.program, editor.id, call, index) {
             stores.extend(match &editor.tree[expr].kind {
-                ExprKind::Message { arguments, .. } => arguments.get(index as usize).copied(),
-                _ => editor.routine.assigned_value(expr),
+                ExprKind::Message { arguments, .. } | ExprKind::Call { arguments, .. } => {
+                    arguments.get(index as usize).copied()
+                }
+                _ => routine.assigned_value(expr),
             });
         }
     }
@@ -158,6 +155,11 @@ fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
 
 pub(super) fn is_held_weakly(editor: &Editor<'_>, value: &ValueFacts) -> bool {
     !weak_stores(editor, value).is_empty()
+        || editor.cx.knowledge.lends_itself(editor.cx.program, editor.id, value)
+}
+
+pub(super) fn may_be_kept(editor: &Editor<'_>, value: &ValueFacts) -> bool {
+    editor.cx.knowledge.may_be_kept(editor.cx.program, editor.id, value)
 }
 
 /// Whether the body itself stores the value in a place that owns it.
@@ -190,17 +192,38 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             .iter()
             .find_map(|&local| if let Variable::Local(decl) = local { Some(decl) } else { None });
         let lasting = |&pointer: &ExprId| {
-            editor.facts.transfers.get(&pointer) != Some(&Transfer::Count) && is_kept_pointer(editor, pointer)
+            editor.facts.transfers.get(&pointer) != Some(&Transfer::Count) && routine.is_kept_pointer(pointer)
         };
         let mut lent = weak_stores(editor, value);
         lent.extend(value.c_pointers.iter().copied().filter(lasting));
+        let is_kept = may_be_kept(editor, value);
+        // The caller of a routine that returns it sees to that.
+        if lent.is_empty()
+            && value.autoreleased
+            && !value.returned
+            && !is_kept
+            && !has_owner(editor, value)
+            && editor.cx.knowledge.lends_itself(editor.cx.program, editor.id, value)
+        {
+            lent.push(routine.whole_value(made));
+        }
         let is_noticed = local.is_some_and(|decl| editor.level(editor.types.decl_type(decl)) > Level::Quiet);
-        editor.plan.needs_arc_exceptions |= is_crossed && local.is_some();
+        editor.plan.needs_arc_exceptions |=
+            is_crossed && local.is_some() || is_noticed && effects.is_guarded(editor.id);
         let is_exposed = !lent.is_empty() && !has_owner(editor, value);
+        // An object that is made and left to the pool is there for what its `dealloc` does.
+        let whole = routine.whole_value(made);
+        let is_idle = !is_exposed
+            && value.autoreleased
+            && value.owned
+            && !value.shared
+            && editor.level(editor.types.ty(made)) == Level::Loud;
         match local {
-            Some(decl)
-                if value.autoreleased && (is_exposed && !value.shared || lends_interior(editor, decl)) =>
-            {
+            Some(decl) if is_idle && routine.uses(Variable::Local(decl)).is_empty() => {
+                pool_local(editor, decl, made, true)
+            }
+            None if is_idle && routine.is_discarded(whole) => keep_in_pool(editor, whole),
+            Some(decl) if value.autoreleased && (is_exposed && !is_kept || lends_interior(editor, decl)) => {
                 pool_local(editor, decl, made, true)
             }
             Some(decl)
@@ -210,10 +233,13 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             {
                 pool_local(editor, decl, made, false)
             }
-            None if is_exposed && value.autoreleased => {
+            None if is_exposed
+                && value.autoreleased
+                && !matches!(editor.tree[made].kind, ExprKind::Block { .. }) =>
+            {
                 lent.first().into_iter().for_each(|&expr| keep_in_pool(editor, expr))
             }
-            None if is_exposed && value.owned => {
+            None if is_exposed && (value.owned || value.autoreleased) => {
                 if let Some(stmt) = lent.first().and_then(|&expr| editor.hoisting_point(expr)) {
                     editor.hoist_into_local(lent[0], stmt, PRECISE, "owner");
                 } else {
@@ -233,17 +259,6 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         }
     }
     outlived_pools(editor);
-}
-
-/// Whether a C pointer to an object is stored or returned, and not only passed to a call.
-fn is_kept_pointer(editor: &Editor<'_>, value: ExprId) -> bool {
-    match editor.types.conversion_of(value).map(|conversion| conversion.site) {
-        Some(ConversionSite::Cast(cast)) => is_kept_pointer(editor, editor.routine.with_parens(cast)),
-        Some(ConversionSite::Argument { call, .. }) => {
-            editor.routine.callee_name(call) == Some("valueWithPointer:")
-        }
-        site => site.is_some_and(|site| site != ConversionSite::Comparison),
-    }
 }
 
 fn pool_local(editor: &mut Editor<'_>, decl: DeclId, made: ExprId, is_required: bool) {
@@ -277,6 +292,12 @@ fn pool_local(editor: &mut Editor<'_>, decl: DeclId, made: ExprId, is_required: 
         && ty.written_ownership().is_none()
         && !routine.is_block_variable(decl)
     {
+        if let Some(name) = editor.tree[decl]
+            .name
+            .filter(|_| routine.uses(variable).is_empty() && !editor.qualified.contains(&decl))
+        {
+            editor.push(name.range(), editor.pen.wrap(name.range(), "volatile ", ""));
+        }
         qualify(editor, decl, POOLED);
     } else if is_required && !is_captured {
         let autorelease = routine.user(made).filter(|&user| routine.operations.covers(user));

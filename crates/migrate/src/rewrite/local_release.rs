@@ -4,10 +4,11 @@ use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
 use super::editor::{Binding, Editor};
-use super::lifetime::{PRECISE, is_held_weakly, lends_interior, qualify};
+use super::lifetime::{PRECISE, is_held_weakly, lends_interior, may_be_kept, qualify};
 use super::liveness::{afterwards, can_assign, is_jump, is_unwinding, notices, scope};
 use super::pen::Part;
 use super::reads::is_dead_after;
+use super::{block_variable, captures};
 use crate::ownership::{Action, Level, OperationId};
 
 /// A release that ARC makes by itself when the variables that hold the object end.
@@ -21,13 +22,16 @@ pub(super) fn release_local(editor: &mut Editor<'_>, id: OperationId) {
     let in_block = own.is_some_and(|own| {
         routine.block_literal(operation.node).is_some_and(|block| editor.types.captures(block).contains(&own))
     });
-    let is_urgent = in_block || is_unwinding(editor, operation.node);
+    // A block that calls itself through the variable keeps itself alive until that is cleared.
+    let is_recursive =
+        own.is_some_and(|own| block_variable::recursive_literals(editor, own).next().is_some());
+    let is_urgent = in_block || is_recursive || is_unwinding(editor, operation.node);
     holders.retain(|&holder| {
         let scope = scope(editor, holder);
         let is_noticed = || notices(editor, &afterwards(editor, operation.node, scope), scope, level);
         (is_urgent && Some(holder) == own || is_noticed())
             && can_assign(editor, holder, operation.node)
-            && (in_block || is_dead_after(editor, holder, operation.node))
+            && (in_block || is_recursive || is_dead_after(editor, holder, operation.node))
     });
     let is_set_next = |holder: &Variable| {
         let next = routine.statement(operation.node).and_then(|stmt| editor.following(stmt).first());
@@ -52,6 +56,18 @@ pub(super) fn release_local(editor: &mut Editor<'_>, id: OperationId) {
         own.into_iter().for_each(|own| clear_after_last_use(editor, own, id, level));
         return editor.drop_operation(id);
     }
+    let is_noticed = |&holder: &Variable| {
+        let scope = scope(editor, holder);
+        notices(editor, &afterwards(editor, operation.node, scope), scope, level)
+    };
+    for holder in holders.iter().copied().filter(is_noticed).collect::<Vec<_>>() {
+        for block in captures::end_before(editor, holder, operation.node) {
+            let is_free = !holders.contains(&block)
+                && can_assign(editor, block, operation.node)
+                && is_dead_after(editor, block, operation.node);
+            holders.extend(is_free.then_some(block));
+        }
+    }
     let clearing: Vec<String> =
         holders.iter().map(|&holder| format!("{} = nil", routine.variable_name(holder))).collect();
     editor.rewrite_operation(
@@ -62,6 +78,20 @@ pub(super) fn release_local(editor: &mut Editor<'_>, id: OperationId) {
     if holders.first() == own.as_ref() && clearing.len() == 1 {
         editor.cleared.insert(operation.node, operation.operand);
     }
+}
+
+/// Whether the variable that a kept release names would be seen to keep the object, and can let it go.
+pub(super) fn would_linger(editor: &Editor<'_>, id: OperationId) -> bool {
+    let operation = &editor.routine.operations[id];
+    let level = editor.level(editor.types.ty(operation.operand));
+    editor.routine.local(operation.operand).is_some_and(|decl| {
+        let (variable, scope) = (Variable::Local(decl), scope(editor, Variable::Local(decl)));
+        editor.types.variable(operation.operand) == Some(variable)
+            && editor.routine.declaring(decl).is_some_and(|stmt| editor.routine.block_of(stmt).is_some())
+            && notices(editor, &afterwards(editor, operation.node, scope), scope, level)
+            && can_assign(editor, variable, operation.node)
+            && is_dead_after(editor, variable, operation.node)
+    })
 }
 
 /// The code goes on using an object that something else now owns, and that owner may then free it.
@@ -122,8 +152,9 @@ fn keep_until_release(editor: &mut Editor<'_>, decl: DeclId, release: OperationI
         .collect();
     let values = || editor.facts.operations[release].values.iter().map(|&value| &editor.facts.values[value]);
     let is_lent = lends_interior(editor, decl)
-        || values()
-            .any(|value| !value.shared && (is_held_weakly(editor, value) || !value.c_pointers.is_empty()));
+        || values().any(|value| {
+            !may_be_kept(editor, value) && (is_held_weakly(editor, value) || !value.c_pointers.is_empty())
+        });
     let is_unused = earlier.is_none() && values().any(|value| !value.fresh);
     if notices(
         editor,

@@ -4,6 +4,7 @@
 mod annotations;
 mod block_variable;
 mod bridge;
+mod captures;
 mod collector;
 mod cxx;
 mod dealloc;
@@ -39,6 +40,7 @@ mod storage;
 mod tidy;
 mod ties;
 mod travelling;
+mod weak_access;
 mod zone;
 
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
@@ -207,6 +209,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         instance_variable::rewrite,
         enumeration::rewrite,
         zone::rewrite,
+        weak_access::rewrite,
         receiver::rewrite,
         cxx::finish,
         tidy::rewrite,

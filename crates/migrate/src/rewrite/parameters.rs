@@ -132,7 +132,7 @@ fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32, depth: u32) ->
         else {
             return false;
         };
-        let call = cx.knowledge.graphs[id].calls.iter().position(|each| each.expr == call);
+        let call = cx.knowledge.graphs[id].call_at(call);
         let callees = call.map_or(&[][..], |call| cx.knowledge.callees.of(id, call));
         depth < MAX_FORWARDS
             && !callees.is_empty()

@@ -44,7 +44,9 @@ use super::editor::Editor;
 use super::pen::Part;
 use super::{indirect, leaks, out_parameter, qualifier, release, retain};
 use crate::codes;
-use crate::ownership::{Action, Holding, Location, Role, Slot, Source, Storage, Stored, ValueFacts, cocoa};
+use crate::ownership::{
+    Action, Holding, Location, Move, Role, Slot, Source, Storage, Stored, ValueFacts, cocoa,
+};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     keep_counts(editor);
@@ -96,6 +98,25 @@ fn keep_counts(editor: &mut Editor<'_>) {
             editor.wrap(value, editor.tree[value].range, &before, after);
         } else {
             counted.extend(store.values.iter().filter(|value| !counted.contains(value)).collect::<Vec<_>>());
+        }
+    }
+    // A count that moves between such memory and a strong place changes hands.
+    for &Move { from, to, value, is_final } in &editor.facts.moves {
+        let evidence = editor.cx.knowledge.evidence.of(editor.cx.knowledge.declarations.resolve(to));
+        let takes_count = evidence.is_always_released && evidence.retained_in_place.is_none();
+        if !is_final && !takes_count {
+            continue;
+        }
+        let range = editor.tree[value].range;
+        match (holding(editor, from), holding(editor, to)) {
+            (Some(Holding::Strong), Some(Holding::Raw)) => {
+                let (before, after) = retain::retaining(editor, value, false);
+                editor.wrap(value, range, &before, after);
+            }
+            (Some(Holding::Raw), Some(Holding::Strong)) => {
+                editor.wrap(value, range, "(__bridge_transfer id)(__bridge void *)(", ")")
+            }
+            _ => {}
         }
     }
     // Where it is not plain which store takes the count, the value keeps all its counting.

@@ -105,6 +105,14 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     {
         return editor.claim(id);
     }
+    // What comes back through a `void **` was given its count by whoever put it there.
+    let is_handed_back = |&value: &usize| matches!(editor.facts.values[value].source, Source::Out(call, index) if routine.callee_name(editor.graph.calls[call].expr).is_some_and(|name| cocoa::writes_raw(name, index)));
+    if role.contains(Role::UNEXPLAINED)
+        && !role.contains(Role::BALANCED)
+        && facts.values.iter().all(is_handed_back)
+    {
+        return keep(editor, id);
+    }
     if travelling::release(editor, id) {
         return;
     }
@@ -206,14 +214,12 @@ pub(super) fn keep(editor: &mut Editor<'_>, id: OperationId) {
     };
     let code = Part::Code(editor.tree[operand].range);
     let mut parts = vec![Part::Text(before), code.clone(), Part::Text(after)];
-    if operation.action == Action::Clear {
+    let clears = operation.action == Action::Clear
+        || operation.action == Action::Release && local_release::would_linger(editor, id);
+    if clears {
         parts.extend([Part::text(", "), code, Part::text(" = nil")]);
     }
-    editor.rewrite_operation(
-        id,
-        if operation.action == Action::Clear { Binding::Comma } else { Binding::Unary },
-        parts,
-    );
+    editor.rewrite_operation(id, if clears { Binding::Comma } else { Binding::Unary }, parts);
     if let Some(expr) = operation.expr().filter(|&expr| !is_discarded && editor.routine.is_discarded(expr)) {
         lifetime::keep_in_pool(editor, expr);
     }
@@ -390,8 +396,7 @@ fn is_only_owner(editor: &Editor<'_>, id: OperationId) -> bool {
     };
     let end = routine.operations[id].range.end;
     editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
-        && editor.level(editor.types.ty(operand)) > Level::Quiet
-        && values.iter().all(|&value| !editor.facts.values[value].shared)
+        && values.iter().all(|&value| !lifetime::may_be_kept(editor, &editor.facts.values[value]))
         && editor.facts.stores.values().any(is_put_there)
         && !editor
             .tree

@@ -115,9 +115,7 @@ impl Tidy<'_, '_> {
             || send.method.as_ref().is_some_and(|method| matches!(method.source, MethodSource::Getter(_)));
         let is_written = editor
             .graph
-            .calls
-            .iter()
-            .position(|call| call.expr == expr)
+            .call_at(expr)
             .is_some_and(|call| !editor.cx.knowledge.callees.of(editor.id, call).is_empty());
         send.family.is_none()
             && (editor.routine.storage(expr).is_some() && !send.selector.as_str().contains(':')

@@ -55,7 +55,10 @@ pub(super) fn release(editor: &mut Editor<'_>, id: OperationId) -> bool {
     let facts = &editor.facts.operations[id];
     let is_counted =
         |&value: &usize| comes_from_raw_memory(cx, editor.id, editor.facts.values[value].source, 0);
-    if facts.role == Role::UNEXPLAINED && facts.values.iter().all(is_counted) {
+    if facts.role.contains(Role::UNEXPLAINED)
+        && !facts.role.contains(Role::BALANCED)
+        && facts.values.iter().all(is_counted)
+    {
         release::keep(editor, id);
         return true;
     }
@@ -194,8 +197,7 @@ fn deposits(
             routine.uses(parameter).iter().filter_map(|&name| routine.types().conversion_of(name))
         {
             if let ConversionSite::Argument { call, index } = conversion.site
-                && let Some(call) =
-                    cx.knowledge.graphs[callee].calls.iter().position(|each| each.expr == call)
+                && let Some(call) = cx.knowledge.graphs[callee].call_at(call)
             {
                 deposits(cx, callee, call, index, depth + 1, found);
             }

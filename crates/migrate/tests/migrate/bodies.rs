@@ -301,3 +301,15 @@ fn a_release_is_not_paired_with_a_count_that_an_ivar_may_have() {
         "unbalanced-release",
     );
 }
+
+#[test]
+fn counting_that_arc_cannot_see_is_reported() {
+    check_manual(
+        "void f(void) { id x = [NSObject new]; [[x retain] release];\n[x performSelector:NSSelectorFromString(@\"release\")]; // here\n}\n",
+        "unbalanced-release",
+    );
+    let source = format!(
+        "{IMPORT}#include <setjmp.h>\nvoid f(id x, jmp_buf out) {{ [[x retain] release]; longjmp(out, 1); }}\n"
+    );
+    assert_eq!(run(&[("a.m", &source)]).found(Severity::Warning), [("skipped-release", 3)]);
+}

@@ -17,6 +17,7 @@ mod read_only;
 mod storage;
 mod unbridged;
 pub(super) mod unknown_selector;
+mod weak_dereference;
 mod weak_unavailable;
 
 use super::{Check, Rule};
@@ -43,6 +44,7 @@ pub(super) const RULES: &[Rule] = &[
     unbridged::UNBRIDGED_CONVERSION,
     owning_field::OWNING_FIELD,
     unknown_selector::UNKNOWN_SELECTOR,
+    weak_dereference::WEAK_DEREFERENCE,
     weak_unavailable::WEAK_UNAVAILABLE,
 ];
 
@@ -75,5 +77,6 @@ pub(super) const EXPRESSIONS: &[Check] = &[
     unbridged::check,
     owning_field::copies,
     unknown_selector::check,
+    weak_dereference::check,
     weak_unavailable::conversions,
 ];

@@ -92,6 +92,7 @@ impl Routine {
 
 impl Builder<'_> {
     fn add_call(&mut self, call: Call) -> CallId {
+        self.graph.by_expr.entry(call.expr).or_insert(self.graph.calls.len());
         self.graph.calls.push(call);
         self.graph.calls.len() - 1
     }

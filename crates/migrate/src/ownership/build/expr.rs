@@ -136,12 +136,13 @@ impl Builder<'_> {
                 self.fresh(Source::Literal, expr)
             }
             ExprKind::InitList(ref elements) => {
+                let mut fields = routine.initialized_fields(expr).into_iter();
                 for element in elements {
                     let from = self.value(element.value);
                     let is_c =
                         routine.types().conversion_of(element.value).is_some_and(|to| to.to.is_bridgeable());
                     let to = self.add_place(Place {
-                        location: Some(Location::Opaque),
+                        location: Some(fields.next().flatten().map_or(Location::Opaque, Location::Stored)),
                         mentions: SmallVec::new(),
                         is_c,
                     });
