@@ -1,12 +1,14 @@
 //! Developer commands, run as `cargo xtask COMMAND`.
 
 mod bench;
+mod dist;
 mod openings;
 mod packages;
+mod release;
 mod test;
 
 use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -17,6 +19,10 @@ use clap::Parser;
 enum Task {
     /// Install what the tests need, and run them all
     Test(test::Arguments),
+    /// Pack the tool with its manual, completions, runtime and headers
+    Dist(dist::Arguments),
+    /// Install the tool in each way that users can, and try it away from the checkout
+    CheckRelease(release::Arguments),
     /// List how the selectors of Foundation start, from its headers
     Openings(openings::Arguments),
     /// Measure against a peer
@@ -27,6 +33,8 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(arguments) => test::run(&arguments),
+        Task::Dist(arguments) => dist::run(&arguments),
+        Task::CheckRelease(arguments) => release::run(&arguments),
         Task::Openings(arguments) => openings::run(&arguments),
         Task::Bench(benchmark) => bench::run(&benchmark),
     };
@@ -39,17 +47,29 @@ fn main() -> ExitCode {
     )
 }
 
+/// The folder of the workspace.
+fn root() -> &'static Path {
+    let own = Path::new(env!("CARGO_MANIFEST_DIR"));
+    own.parent().unwrap_or(own)
+}
+
 /// The cargo that started this program, at the root of the workspace.
 fn cargo() -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+    command.current_dir(root());
     command
 }
 
 fn execute(command: &mut Command) -> Result<()> {
+    output(command.stdout(Stdio::inherit())).map(drop)
+}
+
+/// What a command that must succeed prints. Its errors go to ours.
+fn output(command: &mut Command) -> Result<String> {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     let line = words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ");
-    let status = command.status().with_context(|| format!("cannot start `{line}`"))?;
-    ensure!(status.success(), "`{line}` failed ({status})");
-    Ok(())
+    let ended = command.stdin(Stdio::inherit()).stderr(Stdio::inherit()).output();
+    let ended = ended.with_context(|| format!("cannot start `{line}`"))?;
+    ensure!(ended.status.success(), "`{line}` failed ({})", ended.status);
+    Ok(String::from_utf8_lossy(&ended.stdout).into_owned())
 }

@@ -16,6 +16,7 @@ const PACKAGES: &[(&str, &str)] = &[
     ("g++", "g++ --version"),
     ("make", "make --version"),
     ("cmake", "cmake --version"),
+    ("pkg-config", "pkg-config --version"),
     ("gdb", "gdb --version"),
     ("valgrind", "valgrind --version"),
     ("neovim", "nvim --version"),

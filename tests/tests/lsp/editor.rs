@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use objc_arc_tests::{LspClient, TempProject, file_uri, objc_arc, sdk_flags};
+use objc_arc_tests::{TempProject, objc_arc, sdk_flags};
 use serde_json::{Value, json};
+use xtask::{LspClient, file_uri};
 
 pub(crate) const FOUNDATION: &str = "#import <Foundation/Foundation.h>\n";
 

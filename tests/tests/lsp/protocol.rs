@@ -1,7 +1,8 @@
 //! Life cycle, synchronisation, diagnostics and bad messages.
 
-use objc_arc_tests::{LspClient, TempProject, file_uri, objc_arc};
+use objc_arc_tests::{TempProject, objc_arc};
 use serde_json::{Value, json};
+use xtask::{LspClient, file_uri};
 
 use crate::editor::{Editor, FOUNDATION, list, strings};
 

@@ -1,7 +1,8 @@
 //! Which files an Xcode project gives, and with which flags.
 
-use objc_arc_tests::{LspClient, TempProject, file_uri, objc_arc};
+use objc_arc_tests::{TempProject, objc_arc};
 use serde_json::json;
+use xtask::{LspClient, file_uri};
 
 use crate::pbxproj::{self, FILE, Target, target};
 use crate::support::{MRC, SILENT, arc, requiring, run, snapshot};

@@ -6,8 +6,8 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use objc_arc_tests::{LspClient, file_uri};
 use serde_json::json;
+use xtask::{LspClient, file_uri};
 
 use super::measure::{binary, existing};
 use crate::execute;

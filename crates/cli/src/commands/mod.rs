@@ -7,6 +7,7 @@ mod config;
 mod explain;
 mod guard;
 mod lsp;
+mod manual;
 mod migrate;
 mod run;
 mod undo;
@@ -60,6 +61,10 @@ pub(crate) enum Command {
     /// Serve an editor over the Language Server Protocol, on stdin and stdout
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Lsp(lsp::Arguments),
+    /// Print the script with which a shell completes these commands
+    Completions(manual::Completions),
+    /// Write the man pages
+    Man(manual::Man),
 }
 
 impl Command {
@@ -78,6 +83,8 @@ impl Command {
                 arguments: Vec::new(),
             }),
             Self::Config(arguments) => config::run(&arguments),
+            Self::Completions(arguments) => manual::completions(&arguments),
+            Self::Man(arguments) => manual::man(&arguments),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A client of any language server on stdio.
+//! A client of any language server on stdio, for the benchmark and the end-to-end suites.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
