@@ -8,7 +8,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtKind};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashMap;
 
-use super::{CallId, Callee, Callees, Declarations, Graph, Ledgers, Slot, cocoa, cxx};
+use super::{Action, CallId, Callee, Callees, Declarations, Graph, Ledgers, Slot, cocoa, cxx};
 use crate::program::{Program, Routine, RoutineId, SourceId};
 
 /// How many calls, or levels of ivars, an effect is followed through.
@@ -173,6 +173,15 @@ impl Effects {
         for _ in 0..REACH {
             for (class, level) in cxx::ivar_levels(program, callees, &effects) {
                 effects.raise(program, class, level);
+            }
+            // A `dealloc` may also release what C pointers and structs hold.
+            for dealloc in callees.methods(sym::DEALLOC, None, false).iter().map(|&id| &program.routines[id])
+            {
+                let released = dealloc.operations.iter().filter(|(_, each)| each.action == Action::Release);
+                let level = released
+                    .map(|(_, each)| effects.of_type(dealloc.types().ty(each.operand), dealloc.source))
+                    .max();
+                dealloc.class().zip(level).inspect(|&(class, level)| effects.raise(program, class, level));
             }
             for (storage, declared) in declarations.iter() {
                 if let (Slot::Ivar { class, .. }, Some(&home)) = (storage.slot, declared.homes.first())

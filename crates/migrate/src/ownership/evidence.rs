@@ -7,8 +7,8 @@ use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Action, Callee, Callees, Declarations, Facts, Graph, Location, Management, Role, Slot, Source, Storage,
-    Stored, cocoa,
+    Action, Callee, Callees, Declarations, Facts, Graph, Location, Management, Move, Returns, Role, Slot,
+    Source, Storage, Stored, cocoa,
 };
 use crate::program::{Program, Routine, RoutineId, SourceId};
 
@@ -27,6 +27,8 @@ pub(crate) struct Evidence {
     pub(crate) outlives_its_count: bool,
     /// A release of it depends neither on a flag of its object nor on the subclass.
     pub(crate) is_always_released: bool,
+    /// Its count goes on to another place, or to a caller.
+    pub(crate) passes_count_on: bool,
     /// It is given a block that captures `self`, and is no copy.
     pub(crate) holds_stack_block: bool,
     /// It is given, with no retain, the result of a call that is chosen at run time.
@@ -97,6 +99,7 @@ impl Ledgers {
             }
             reader.stores(&graphs[id]);
             reader.operations();
+            reader.departures();
             for (index, value) in facts[id].values.iter().enumerate().filter(|(_, value)| value.discharged) {
                 if let Source::Call(call) = value.source {
                     let is_released = facts[id]
@@ -134,30 +137,28 @@ impl Ledgers {
             program.routines.iter().zip(facts).filter(|(routine, _)| {
                 routine.dead.is_none() && management[routine.source] != Management::Arc
             });
-        let mut moves: Vec<(Storage, Storage, Span)> = by_hand
+        let mut moves: Vec<(&Routine, &Move)> = by_hand
             .flat_map(|(routine, facts)| {
-                facts.moves.iter().filter(|each| each.is_final).map(|each| {
-                    (
-                        declarations.resolve(each.from),
-                        declarations.resolve(each.to),
-                        routine.locate(each.value),
-                    )
-                })
+                facts.moves.iter().filter(|each| each.is_final).map(move |each| (routine, each))
             })
             .collect();
-        loop {
-            let owns = |storage: Storage| {
-                self.of(storage).released.or(self.of(storage).owned).is_some()
-                    || declarations.get(storage).is_some_and(|declared| declared.has_setter(true))
-            };
-            let counted: Vec<(Storage, Storage, Span)> =
-                moves.extract_if(.., |(from, ..)| owns(*from)).collect();
-            if counted.is_empty() {
-                return;
-            }
-            for (_, to, span) in counted {
-                self.storages.entry(to).or_default().owned.get_or_insert(span);
-            }
+        // Those with one target decide first, and may then be the rivals of the others.
+        moves.sort_by_key(|(_, each)| each.rivals.len());
+        let mut remaining = usize::MAX;
+        while moves.len() < std::mem::replace(&mut remaining, moves.len()) {
+            moves.retain(|(routine, each)| {
+                let owns = |storage: &Storage| {
+                    let evidence = self.of(declarations.resolve(*storage));
+                    evidence.released.or(evidence.owned).is_some()
+                        || declarations.get(*storage).is_some_and(|declared| declared.has_setter(true))
+                };
+                let (has_count, is_taken) = (owns(&each.from), each.rivals.iter().any(owns));
+                if has_count && !is_taken {
+                    let evidence = self.storages.entry(declarations.resolve(each.to)).or_default();
+                    evidence.owned.get_or_insert_with(|| routine.locate(each.value));
+                }
+                !has_count
+            });
         }
     }
 
@@ -390,6 +391,20 @@ impl Reader<'_> {
                 evidence.fresh.get_or_insert(span);
                 evidence.outlives_its_count |= values().any(|value| value.autoreleased || value.shared);
             }
+        }
+    }
+
+    fn departures(&mut self) {
+        let facts = self.facts;
+        let taken = facts
+            .values
+            .iter()
+            .filter(|value| value.returned && facts.summary.returns.contains(Returns::TAKEN));
+        let returned = taken.filter_map(|value| {
+            if let Source::Entry(Location::Stored(from)) = value.source { Some(from) } else { None }
+        });
+        for from in facts.moves.iter().map(|each| each.from).chain(returned) {
+            self.entry(from).passes_count_on = true;
         }
     }
 

@@ -78,7 +78,7 @@ pub(crate) struct StoreFacts {
 }
 
 /// An object that goes from one place to another with no retain and no release.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Move {
     pub(crate) from: Storage,
     pub(crate) to: Storage,
@@ -86,6 +86,8 @@ pub(crate) struct Move {
     pub(crate) value: ExprId,
     /// The first place gets another value, so any count that it had goes along.
     pub(crate) is_final: bool,
+    /// The other places that it goes to on the same path. One of them that owns has the count.
+    pub(crate) rivals: Vec<Storage>,
 }
 
 /// One pointer value, over all its paths.

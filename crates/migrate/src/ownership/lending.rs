@@ -3,6 +3,7 @@
 //!
 //! An object that is lent out and kept by nobody lived only as long as its count, or its pool.
 
+use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use rayon::prelude::*;
@@ -102,9 +103,49 @@ impl Routine {
         })
     }
 
+    /// Why a count that the body leaves over may go on with the value, where no type shows it.
+    pub(crate) fn takes_count_unseen(&self, graph: &Graph, value: &ValueFacts) -> Option<&'static str> {
+        let is_passed_on = |cast: ExprId| match self.user(cast).map(|user| (user, &self.tree()[user].kind)) {
+            Some((call, ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. })) => {
+                let index =
+                    arguments.iter().position(|&argument| argument == self.with_parens(cast)).unwrap_or(0);
+                !self.callee_name(call).is_some_and(|name| cocoa::only_reads(name, index as u32))
+            }
+            Some((_, kind)) => {
+                matches!(kind, ExprKind::Assign { .. } | ExprKind::Cast { .. } | ExprKind::InitList(_))
+            }
+            None => true,
+        };
+        let is_handle = |expr: ExprId| {
+            let is_cast = |&user: &ExprId| {
+                matches!(self.tree()[user].kind, ExprKind::Cast { .. }) && self.types().ty(user).is_integer()
+            };
+            self.user(self.whole_value(expr)).filter(is_cast).is_some_and(is_passed_on)
+        };
+        let callees = || {
+            self.messages_to_value(value)
+                .filter_map(|expr| graph.call_at(expr))
+                .chain(value.calls.iter().map(|&(call, _)| call))
+                .map(|call| graph.calls[call].callee)
+        };
+        let is_bare = value.expr.and_then(|made| self.types().send(made)).is_some_and(|send| send.family == Some(Family::Alloc))
+     && !callees().any(|callee| matches!(callee, Callee::Method { selector, .. } if selector.as_str().starts_with("init")));
+        match () {
+            () if self.spellings(value).any(is_handle) => Some("it goes into an integer"),
+            () if is_bare && callees().any(|callee| callee == Callee::Dynamic) => {
+                Some("an initializer that is chosen at run time takes it over")
+            }
+            () => None,
+        }
+    }
+
+    /// The expression that makes a value, and the names of the locals that hold it.
+    fn spellings(&self, value: &ValueFacts) -> impl Iterator<Item = ExprId> {
+        value.expr.into_iter().chain(value.locals.iter().flat_map(|&local| self.uses(local)).copied())
+    }
+
     fn messages_to_value(&self, value: &ValueFacts) -> impl Iterator<Item = ExprId> {
-        let names = value.locals.iter().flat_map(|&local| self.uses(local)).copied();
-        value.expr.into_iter().chain(names).flat_map(|expr| self.messages_to(expr))
+        self.spellings(value).flat_map(|expr| self.messages_to(expr))
     }
 }
 

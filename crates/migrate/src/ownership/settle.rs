@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::facts::{Move, Returns, Role, StoreFacts, Stored, Transfer, bit};
 use super::graph::{Callee, Handover, PlaceId, Source};
 use super::track::{Releaser, State, Tracker};
-use super::{Action, Location, OperationId};
+use super::{Action, Location, OperationId, Storage};
 
 /// What the paths through one conversion say.
 #[derive(Default)]
@@ -125,20 +125,7 @@ impl Tracker<'_> {
         {
             self.ledger.uncrossed.push(release);
         }
-        if let (Source::Entry(Location::Stored(from)), Some(&(place, value))) = (source, state.stores.first())
-            && let Some(Location::Stored(to)) = self.location(place)
-            && state.total() == 0
-            && state.release.is_none()
-            && !starts_in_c
-            && !self.is_c(place)
-            && from != to
-        {
-            let is_final = state.displaced && !state.holds(self.home);
-            match self.facts.moves.iter_mut().find(|known| (known.from, known.value) == (from, value)) {
-                Some(known) => known.is_final |= is_final,
-                None => self.facts.moves.push(Move { from, to, value, is_final }),
-            }
-        }
+        self.record_moves(state, source);
         let is_held = state.holds(self.home) || state.out_of_sight;
         match (count, state.credit, state.debt) {
             (1.., Some(retain), _) => {
@@ -156,6 +143,26 @@ impl Tracker<'_> {
                 self.ledger.unbalanced.push((debt, role));
             }
             _ => {}
+        }
+    }
+
+    fn record_moves(&mut self, state: &State, source: Source) {
+        let Source::Entry(Location::Stored(from)) = source else { return };
+        if state.total() != 0 || state.release.is_some() || self.is_c(self.home) {
+            return;
+        }
+        let storage = |&(place, value): &(PlaceId, ExprId)| match self.location(place)? {
+            Location::Stored(to) if !self.is_c(place) => Some((to, value)),
+            _ => None,
+        };
+        let targets: Vec<(Storage, ExprId)> = state.stores.iter().filter_map(storage).collect();
+        for &(to, value) in targets.iter().filter(|(to, _)| *to != from) {
+            let rivals = targets.iter().map(|(other, _)| *other).filter(|&other| other != to).collect();
+            let found =
+                Move { from, to, value, is_final: state.displaced && !state.holds(self.home), rivals };
+            if !self.facts.moves.contains(&found) {
+                self.facts.moves.push(found);
+            }
         }
     }
 

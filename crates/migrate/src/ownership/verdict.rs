@@ -138,7 +138,15 @@ impl Judge<'_> {
                 verdict(
                     Holding::Strong,
                     (says_assign || declared.has_setter(false))
-                        .then(|| format!("{why}, though its property says `assign`")),
+                        .then(|| format!("{why}, though its property says `assign`"))
+                        .or_else(|| {
+                            let is_unreleased = self.evidence.released.or(self.evidence.owned).is_none()
+                                && !cocoa::is_value(&declared.held);
+                            self.at(
+                                &format!("{why}, though it is also assigned without a retain"),
+                                self.evidence.borrowed.filter(|_| is_unreleased),
+                            )
+                        }),
                 )
             }
             (None, None) => match self.borrowing() {

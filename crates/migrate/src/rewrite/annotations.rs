@@ -31,7 +31,7 @@ use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::{MethodSource, Owner, Ref, Resolution, SegmentId, Subject, TyKind};
 use objc_arc_frontend::syntax::{
-    DeclId, ExprId, ExprKind, PropertyId, StmtId, StmtKind, TokenRange, UnaryOp,
+    DeclId, ExprId, ExprKind, Node, PropertyId, StmtId, StmtKind, TokenRange, UnaryOp,
 };
 
 use super::parameters::{leaks_on_unwinding, pointee_qualifier, strong_outs};
@@ -243,6 +243,16 @@ pub(super) fn leaks_unseen(cx: Context<'_>, id: RoutineId) -> bool {
         && result_attribute(cx, id).is_none()
 }
 
+/// Whether a function is cast to `IMP`, so that messages reach it, and expect what their selector says.
+fn is_method_implementation(cx: Context<'_>, id: RoutineId) -> bool {
+    let Some(function) = cx.program.routines[id].types().function() else { return false };
+    cx.program.routines_of(cx.program.routines[id].source).iter().map(|&user| &cx.program.routines[user]).any(|user| {
+   user.types().conversions().iter().filter(|each| each.to.alias.is_some_and(|alias| alias.as_str() == "IMP")).any(|each| {
+     user.tree().any(each.value, |node| matches!(node, Node::Expr(name) if user.tree()[name].kind == ExprKind::Name(function.name)))
+   })
+ })
+}
+
 /// The attribute that the routine's result needs, and why.
 fn result_attribute(cx: Context<'_>, id: RoutineId) -> Option<(&'static str, &'static str)> {
     let (routine, returns, evidence) =
@@ -250,7 +260,7 @@ fn result_attribute(cx: Context<'_>, id: RoutineId) -> Option<(&'static str, &'s
     let (signature, family) =
         (routine.types().signature(), routine.types().method().and_then(|method| method.family));
     let is_relied_on = || match exposure(cx, id) {
-        _ if evidence.adopts_dynamically => true,
+        _ if evidence.adopts_dynamically || is_method_implementation(cx, id) => true,
         Exposure::Mixed => evidence.is_result_claimed(id),
         Exposure::Public => evidence.is_result_released(id),
         Exposure::Private => false,

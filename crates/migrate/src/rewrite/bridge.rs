@@ -231,10 +231,14 @@ fn bridge(editor: &mut Editor<'_>, conversion: &Conversion, direction: Direction
                     .types
                     .conversion_of(routine.with_parens(cast))
                     .is_some_and(|outer| outer.to.is_retainable());
-            editor.replace(
-                tree[if is_implied { cast } else { value }].range,
-                &[Part::text(function), code, Part::text(")")],
-            );
+            if !is_implied && routine.operations.covers(value) {
+                editor.wrap(value, tree[cast].range, function, ")");
+            } else {
+                editor.replace(
+                    tree[if is_implied { cast } else { value }].range,
+                    &[Part::text(function), code, Part::text(")")],
+                );
+            }
         }
         (_, Some(function))
             if direction == Direction::FromObject && !conversion.to.pointee().is_some_and(Ty::is_const) =>

@@ -69,11 +69,10 @@ pub(super) fn end_before(editor: &mut Editor<'_>, variable: Variable, release: N
         if values.any(|value| lifetime::is_held_weakly(editor, value) || !value.c_pointers.is_empty()) {
             continue;
         }
-        let is_ended = match routine.block_of(stmt) {
-            Some((block, _)) if tree[block].range.contains(at) => enclose(editor, stmt),
-            _ => true,
-        };
-        holders.extend(assigned_local(editor, literal, stmt).filter(|_| is_ended));
+        if routine.block_of(stmt).is_some_and(|(block, _)| tree[block].range.contains(at)) {
+            editor.enclosures.push(stmt);
+        }
+        holders.extend(assigned_local(editor, literal, stmt));
     }
     holders
 }
@@ -92,26 +91,34 @@ fn assigned_local(editor: &Editor<'_>, literal: ExprId, stmt: StmtId) -> Option<
     }
 }
 
-/// Puts what `stmt` evaluates in braces, and leaves what it declares outside. False if that cannot be done.
-fn enclose(editor: &mut Editor<'_>, stmt: StmtId) -> bool {
+/// It runs after the rewrites that declare locals, which must not end with the new braces.
+pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    std::mem::take(&mut editor.enclosures).into_iter().for_each(|stmt| enclose(editor, stmt));
+}
+
+/// Puts what `stmt` evaluates in braces, and leaves what it declares outside, where that can be done.
+fn enclose(editor: &mut Editor<'_>, stmt: StmtId) {
     let (tree, range) = (editor.tree, editor.tree[stmt].range);
-    if editor.pen.spot(range).is_none_or(|spot| spot.is_in_macro()) || editor.declaring.contains(&stmt) {
-        return false;
+    if editor.pen.spot(range).is_none_or(|spot| spot.is_in_macro())
+        || editor.declaring.contains(&stmt)
+        || editor.removed.iter().any(|removed| removed.contains(range))
+    {
+        return;
     }
     let StmtKind::Declaration(declaration) = &tree[stmt].kind else {
-        editor.brace(stmt);
-        return true;
+        return editor.brace(stmt);
     };
-    let &[decl] = &declaration.decls[..] else { return false };
+    let &[decl] = &declaration.decls[..] else { return };
     let (written, is_typed) = (&tree[decl], !matches!(tree[declaration.base].kind, TypeKind::Inferred));
     let ty = editor.types.decl_type(decl);
-    let Some((name, init)) = written.name.zip(written.init) else { return false };
+    let Some((name, init)) = written.name.zip(written.init) else { return };
     if !is_typed
         || ty.is_const()
+        || editor.qualified.contains(&decl)
         || matches!(tree[init].kind, ExprKind::InitList(_))
         || editor.routine.is_cxx()
     {
-        return false;
+        return;
     }
     if editor.hoisted.insert(stmt) {
         let parts = [
@@ -123,5 +130,4 @@ fn enclose(editor: &mut Editor<'_>, stmt: StmtId) -> bool {
         editor.pinned.insert(stmt.into());
         editor.plan.add(editor.pen.edit(range, range, Layer::Replace, &parts));
     }
-    true
 }

@@ -34,10 +34,10 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId};
 use super::editor::Editor;
 use super::liveness::afterwards;
 use super::pen::Spot;
-use super::release;
+use super::{lifetime, release};
 use crate::codes;
 use crate::edit::{Edit, Layer, Piece, layout};
-use crate::ownership::{Action, Effects, Holding, Level, Slot, Storage};
+use crate::ownership::{Action, Effects, Holding, Level, Slot, Storage, cocoa};
 use crate::program::RoutineId;
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
@@ -77,6 +77,15 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                         release::clear(editor, id)
                     }
                     _ => editor.drop_operation(id),
+                }
+                // The object is meant to outlive its owner.
+                let ty = editor.types.ty(operation.operand);
+                let is_deferred = operation.action == Action::Autorelease
+                    && !cocoa::is_value(ty)
+                    && !cocoa::is_collection(ty);
+                if let Some(expr) = operation.expr().filter(|&expr| is_deferred && routine.is_discarded(expr))
+                {
+                    lifetime::keep_in_pool(editor, expr);
                 }
             }
             _ => {}

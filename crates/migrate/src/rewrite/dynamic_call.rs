@@ -103,7 +103,7 @@ fn refuse_counting_by_name(editor: &mut Editor<'_>) {
         if let Some(("NSSelectorFromString" | "sel_registerName" | "sel_getUid", &[name])) =
             routine.function_call(expr)
             && let Some(last) = routine.tokens().slice(editor.tree[name].range).last()
-            && let selector @ ("retain" | "release" | "autorelease") =
+            && let selector @ ("retain" | "release" | "autorelease" | "dealloc") =
                 last.symbol.as_str().trim_matches(['@', '"'])
             && matches!(editor.tree[name].kind, ExprKind::String | ExprKind::ObjcString)
         {

@@ -48,6 +48,8 @@ pub(super) struct Editor<'a> {
     pub(super) consumed: FxHashSet<StmtId>,
     /// Statements at which a rewrite has declared a strong local.
     pub(super) declaring: Vec<StmtId>,
+    /// Statements whose block literals must end with them.
+    pub(super) enclosures: Vec<StmtId>,
     /// Calls that no longer give an object.
     pub(super) retyped: Vec<ExprId>,
     braced: FxHashSet<StmtId>,
@@ -95,6 +97,7 @@ impl<'a> Editor<'a> {
             emptied: FxHashSet::default(),
             consumed: FxHashSet::default(),
             declaring: Vec::new(),
+            enclosures: Vec::new(),
             retyped: Vec::new(),
             braced: FxHashSet::default(),
             names: Vec::new(),

@@ -42,8 +42,8 @@ use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, Stmt
 use super::editor::Editor;
 use super::liveness::{afterwards, can_assign, is_unwound, notices, pools_around, scope};
 use super::pen::Part;
-use super::qualifier;
 use super::reads::is_dead_after;
+use super::{parameters, qualifier};
 use crate::codes;
 use crate::edit::Layer;
 use crate::ownership::{Action, Holding, Level, Location, Role, Source, Transfer, ValueFacts};
@@ -127,8 +127,10 @@ pub(super) fn qualify(editor: &mut Editor<'_>, decl: DeclId, words: &str) {
 /// The expressions that put a value where nothing retains it.
 fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
     let (cx, routine) = (editor.cx, editor.routine);
-    let is_unowned =
-        |location: Location| cx.knowledge.is_unowned(cx.program, location, &|source| cx.arc[source]);
+    let is_unowned = |location: Location| match location {
+        Location::Out(index) => parameters::points_to_unretained(cx, editor.id, index),
+        _ => cx.knowledge.is_unowned(cx.program, location, &|source| cx.arc[source]),
+    };
     let is_it = |index: &usize| std::ptr::eq(&editor.facts.values[*index], value);
     let mut stores: Vec<ExprId> = editor
         .facts
@@ -173,6 +175,7 @@ fn has_owner(editor: &Editor<'_>, value: &ValueFacts) -> bool {
             Location::Stored(storage) => {
                 editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
             }
+            Location::Out(index) => !parameters::points_to_unretained(editor.cx, editor.id, index),
             _ => true,
         })
 }

@@ -214,6 +214,7 @@ fn rewrite_body(cx: Context<'_>, id: RoutineId) -> Plan {
         cxx::finish,
         tidy::rewrite,
         out_parameter::rewrite,
+        captures::rewrite,
         jumps::rewrite,
     ];
     rewrites.iter().for_each(|rewrite| rewrite(editor));

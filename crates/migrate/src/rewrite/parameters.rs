@@ -178,3 +178,12 @@ pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> O
     };
     ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
 }
+
+/// Whether a store through a parameter will neither retain nor autorelease.
+pub(super) fn points_to_unretained(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
+    let parameter = cx.program.routines[id].types().signature().parameters.get(index as usize);
+    parameter.and_then(|parameter| parameter.ty.pointee()).is_some_and(|pointee| {
+        pointee.written_ownership() == Some(Ownership::UnsafeUnretained)
+            || pointee_qualifier(cx, id, index) == Some(Ownership::UnsafeUnretained.keyword())
+    })
+}

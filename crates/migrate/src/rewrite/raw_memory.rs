@@ -101,12 +101,16 @@ fn keep_counts(editor: &mut Editor<'_>) {
         }
     }
     // A count that moves between such memory and a strong place changes hands.
-    for &Move { from, to, value, is_final } in &editor.facts.moves {
+    let mut moved: Vec<ExprId> = Vec::new();
+    for &Move { from, to, value, is_final, ref rivals } in &editor.facts.moves {
         let evidence = editor.cx.knowledge.evidence.of(editor.cx.knowledge.declarations.resolve(to));
         let takes_count = evidence.is_always_released && evidence.retained_in_place.is_none();
-        if !is_final && !takes_count {
+        let is_taken =
+            rivals.iter().any(|&rival| editor.cx.verdict(rival).is_some_and(|verdict| verdict.is_owned));
+        if !takes_count && (!is_final || is_taken) || moved.contains(&value) {
             continue;
         }
+        moved.push(value);
         let range = editor.tree[value].range;
         match (holding(editor, from), holding(editor, to)) {
             (Some(Holding::Strong), Some(Holding::Raw)) => {

@@ -94,7 +94,10 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     let (routine, operation, facts) =
         (editor.routine, &editor.routine.operations[id], &editor.facts.operations[id]);
     let (role, what) = (facts.role, routine.describe(operation.operand));
+    let is_handle = editor.types.ty(editor.tree.without_casts(operation.operand)).is_integer()
+        && !editor.tree.is_null(operation.operand);
     if role.contains(Role::KEPT)
+        || is_handle
         || role.contains(Role::CONSUMES_PARAMETER) && is_context(routine, editor.facts, id)
     {
         return keep(editor, id);
@@ -120,7 +123,8 @@ fn release(editor: &mut Editor<'_>, id: OperationId) {
     let is_excess = role.contains(Role::UNEXPLAINED)
         && facts.storage.is_none()
         && !operation.is_cf
-        && facts.values.iter().all(is_new);
+        && facts.values.iter().all(is_new)
+        && !facts.values.iter().any(|&value| travelling::is_retained_by_callee(editor, value));
     let role = if is_excess { role | Role::BALANCED } else { role };
     if is_excess {
         editor.warn(
@@ -280,7 +284,9 @@ fn end_ownership(editor: &mut Editor<'_>, id: OperationId, storage: Storage) {
         (editor.routine, &editor.routine.operations[id], editor.cx.knowledge);
     let name = storage.slot.name();
     let extra = knowledge.evidence.of(knowledge.declarations.resolve(storage)).retained_in_place;
-    if let Some(retain) = extra.filter(|_| !routine.is_dealloc()) {
+    if let Some(retain) =
+        extra.filter(|_| !routine.is_dealloc() || !matches!(storage.slot, Slot::Ivar { .. }))
+    {
         let message = format!(
             "this release of `{name}` may end its ownership, or only answer the retain at {}",
             editor.cx.program.cite(retain)

@@ -61,6 +61,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
 
 fn retain(editor: &mut Editor<'_>, id: OperationId) {
     let (operation, facts) = (&editor.routine.operations[id], &editor.facts.operations[id]);
+    if editor.types.ty(editor.tree.without_casts(operation.operand)).is_integer() {
+        return keep(editor, id, None);
+    }
     let holding = facts.storage.and_then(|storage| editor.cx.verdict(storage)).map(|verdict| verdict.holding);
     if facts.role.contains(Role::RETAINS_IN_PLACE) && holding == Some(Holding::Strong) {
         return editor.drop_operation(id);

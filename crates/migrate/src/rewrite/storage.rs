@@ -93,6 +93,9 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
             )
             .for_each(|outcome| plan.add(outcome));
         }
+        if is_home {
+            report_leak(cx, storage, declared, plan);
+        }
         if is_home || declared.homes.is_empty() {
             report(cx, storage, declared, &verdict, plan);
         }
@@ -175,6 +178,24 @@ pub(super) fn qualify(
         } else {
             qualifier::add(pen, tree, site.decl, &words).into_iter().for_each(|outcome| plan.add(outcome));
         }
+    }
+}
+
+/// An ivar that takes counts and never gives one up kept its objects beyond its owner's end.
+fn report_leak(cx: Context<'_>, storage: Storage, declared: &Declared, plan: &mut Plan) {
+    let (evidence, Slot::Ivar { class, name, .. }) = (cx.knowledge.evidence.of(storage), storage.slot) else {
+        return;
+    };
+    if let Some(owned) = evidence.owned.filter(|_| {
+        evidence.released.is_none() && !evidence.passes_count_on && declared.properties.is_empty()
+    }) && !cx.knowledge.is_immortal(cx.program, class)
+        && cx.program.is_editable(declared.span().file)
+    {
+        let message = format!(
+            "`{name}` is given an owned object at {}, and was never released; ARC frees it with its owner",
+            cx.program.cite(owned)
+        );
+        plan.diagnostics.push(Diagnostic::warning(codes::LEAK, declared.span(), message));
     }
 }
 

@@ -108,6 +108,18 @@ pub(super) fn arriving_parameters(cx: Context<'_>, id: RoutineId) -> u64 {
     })
 }
 
+/// Whether a callee takes a count of the value that it does not give up.
+pub(super) fn is_retained_by_callee(editor: &Editor<'_>, value: usize) -> bool {
+    let knowledge = editor.cx.knowledge;
+    editor.facts.values[value].calls.iter().any(|&(call, index)| {
+        let parameter = Source::Entry(Location::Variable(Variable::Parameter(index)));
+        knowledge.callees.of(editor.id, call).iter().map(|&callee| &knowledge.facts[callee]).any(|facts| {
+            let dangling = facts.operations.iter().filter(|each| each.role.contains(Role::DANGLES));
+            dangling.flat_map(|each| &each.values).any(|&value| facts.values[value].source == parameter)
+        })
+    })
+}
+
 /// What becomes of a count that its body leaves over.
 pub(super) enum Destiny {
     /// No release is known to answer it.
@@ -132,6 +144,10 @@ pub(super) fn destiny(editor: &Editor<'_>, spare: Spare) -> Destiny {
             editor.facts.operations[id].values.iter().map(|&value| &editor.facts.values[value]).collect()
         }
     };
+    if let Some(why) = values.iter().find_map(|value| editor.routine.takes_count_unseen(editor.graph, value))
+    {
+        return Destiny::Needed(why.to_owned());
+    }
     let mut found = Vec::new();
     for &(call, index) in values.iter().flat_map(|value| &value.calls) {
         deposits(cx, editor.id, call, index, 0, &mut found);

@@ -313,3 +313,29 @@ fn counting_that_arc_cannot_see_is_reported() {
     );
     assert_eq!(run(&[("a.m", &source)]).found(Severity::Warning), [("skipped-release", 3)]);
 }
+
+#[test]
+fn a_count_that_each_user_takes_of_a_global_is_left_to_a_person() {
+    check_manual(
+        "static id shared;\n@interface A : NSObject\n@end\n@implementation A\n\
+         - (id)init { if (shared) [shared retain]; else shared = [NSObject new]; return self; }\n\
+         - (void)dealloc {\n[shared release]; // here\n[super dealloc]; }\n@end\n",
+        "ambiguous-ownership",
+    );
+}
+
+#[test]
+fn a_release_is_no_excess_if_a_callee_retains_the_object() {
+    check_manual(
+        "static void pin(id o) { [o retain]; }\nvoid f(void) { id x = [NSObject new]; pin(x); [x release];\n[x release]; // here\n}\n",
+        "unbalanced-release",
+    );
+}
+
+#[test]
+fn an_ivar_that_was_never_released_is_reported() {
+    let source = format!(
+        "{IMPORT}@interface A : NSObject {{ id item; }}\n@end\n@implementation A\n- (void)keep:(id)given {{ item = [given retain]; }}\n@end\n"
+    );
+    assert_eq!(run(&[("a.m", &source)]).found(Severity::Warning), [("mrc-leak", 2)]);
+}

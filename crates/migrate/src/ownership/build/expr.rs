@@ -103,6 +103,9 @@ impl Builder<'_> {
                 self.unconverted(operand).inspect(|&place| self.emit(Event::Capture(place)));
                 self.fresh(Source::Unknown, expr)
             }
+            ExprKind::Cast { operand, .. } if routine.types().ty(expr).is_integer() => {
+                self.value(operand).and(None)
+            }
             ExprKind::Cast { operand, .. } => self.value(operand),
             ExprKind::Comma(first, second) => {
                 self.value(first);
