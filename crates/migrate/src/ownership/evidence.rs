@@ -61,6 +61,8 @@ pub(crate) struct Ledgers {
     pub(crate) stray_releases: Vec<(SourceId, Span, Option<Symbol>)>,
     /// Classes whose instances hand out unretained references to themselves.
     registering: FxHashSet<Symbol>,
+    /// Methods that a `dealloc` of their own object calls.
+    run_in_dealloc: FxHashSet<RoutineId>,
     /// Bodies whose result some caller takes ownership of.
     claimed: FxHashSet<RoutineId>,
     /// Those of them whose result a caller also releases.
@@ -177,6 +179,10 @@ impl Ledgers {
                 start = reached.len();
                 reached.extend(next);
             }
+            let is_own = |&id: &RoutineId| {
+                program.routines[id].class().is_some_and(|class| program.classes.are_related(class, dying))
+            };
+            self.run_in_dealloc.extend(reached.iter().copied().filter(is_own));
             for routine in reached.iter().map(|&id| &program.routines[id]) {
                 for (expr, storage) in routine
                     .tree()
@@ -210,6 +216,10 @@ impl Ledgers {
     /// `storage` must be resolved to its ivar.
     pub(crate) fn of(&self, storage: Storage) -> &Evidence {
         self.storages.get(&storage).unwrap_or(&self.nothing)
+    }
+
+    pub(crate) fn runs_in_dealloc(&self, routine: RoutineId) -> bool {
+        self.run_in_dealloc.contains(&routine)
     }
 
     pub(crate) fn registers_itself(&self, class: Symbol) -> bool {

@@ -229,6 +229,10 @@ fn read(program: &Program, knowledge: &Knowledge, id: RoutineId) -> (Masks, Vec<
             match routine.types().conversion_of(whole).map(|conversion| conversion.site) {
                 _ if is_retained || routine.block_literal(name).is_some() => masks.kept |= from,
                 _ if facts.stores.contains_key(&whole) => {}
+                // No block retained it under MRC.
+                Some(ConversionSite::Initializer(decl)) if routine.is_block_variable(decl) => {
+                    masks.lent |= from & !RECEIVER
+                }
                 Some(ConversionSite::Argument { call, index }) => match graph.call_at(call) {
                     Some(call) if !knowledge.callees.of(id, call).is_empty() => {
                         forwards.push(Forward { from, call, to: parameter_bit(index) })

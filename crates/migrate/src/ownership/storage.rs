@@ -143,7 +143,19 @@ impl Routine {
     /// setter retains, where that is known.
     pub(crate) fn accessed(&self, expr: ExprId) -> Option<(Slot, Option<bool>)> {
         let (env, send) = (self.env(), self.types().send(expr)?);
-        let (class, selector) = (send.class.filter(|_| !send.is_class)?, send.selector.as_str());
+        // A message to `id` is taken for the accessor if no other class declares that selector.
+        let only_owner = || {
+            let method =
+                send.method.as_ref().filter(|method| !matches!(method.source, MethodSource::Declared(_)))?;
+            let is_alone = env.methods_named(send.selector, false).all(|other| other.owner == method.owner);
+            if let Owner::Class(owner) = method.owner {
+                Some(owner).filter(|_| is_alone && send.selector.as_str().ends_with(':'))
+            } else {
+                None
+            }
+        };
+        let (class, selector) =
+            (send.class.or_else(only_owner).filter(|_| !send.is_class)?, send.selector.as_str());
         let name = match (&self.tree()[expr].kind, send.method.as_ref().map(|method| method.source)) {
             (ExprKind::Index { .. }, _) => return None,
             (ExprKind::Member { name, .. }, _) => name.symbol,

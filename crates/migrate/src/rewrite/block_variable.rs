@@ -39,7 +39,7 @@ use super::lifetime::{self, POOLED, PRECISE};
 use super::pen::Part;
 use super::{qualifier, weak_access};
 use crate::codes;
-use crate::ownership::{Action, Level, cocoa};
+use crate::ownership::{Action, Level, ValueFacts, cocoa};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (routine, tree) = (editor.routine, editor.tree);
@@ -80,7 +80,13 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             || tree[decl]
                 .init
                 .is_some_and(|init| editor.any_expr(init, |expr| routine.operations.covers(expr)));
+        let is_self = tree[decl]
+            .init
+            .into_iter()
+            .chain(outside.iter().filter_map(|&name| routine.assigned_value(name)))
+            .any(|value| routine.is_self(value));
         let refuses_weak = routine.is_dealloc()
+            || is_self && editor.cx.knowledge.evidence.runs_in_dealloc(editor.id)
             || !routine.env().target().supports_weak()
             || routine.env().is_weak_unavailable(ty);
         let keyword = if refuses_weak { Ownership::UnsafeUnretained } else { Ownership::Weak }.keyword();
@@ -105,6 +111,22 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             || editor.level(ty) > Level::Quiet && !is_set_later
         {
             weak_copy(editor, decl, &inside, keyword.as_str(), is_set_later);
+            // The blocks may run after the variable has ended, while the pool still had the object.
+            let is_only_pooled = |value: &&ValueFacts| {
+                value.autoreleased
+                    && value.locals.contains(&variable)
+                    && !inside.iter().any(|&name| is_given_to_itself(editor, name, variable))
+            };
+            for made in editor
+                .facts
+                .values
+                .iter()
+                .filter(is_only_pooled)
+                .filter_map(|value| value.expr)
+                .collect::<Vec<_>>()
+            {
+                lifetime::keep_in_pool(editor, routine.whole_value(made));
+            }
             if !refuses_weak {
                 inside.iter().for_each(|&name| weak_access::strengthen(editor, name));
             }

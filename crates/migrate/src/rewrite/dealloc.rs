@@ -26,10 +26,11 @@
 //! @end
 //! ```
 
+use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::Resolution;
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::sym;
-use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind};
 
 use super::editor::Editor;
 use super::liveness::afterwards;
@@ -46,6 +47,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     else {
         return;
     };
+    check_reaches_super(editor, root);
     for (id, operation) in editor.unclaimed() {
         let is_super = matches!(
             editor.types.resolution(editor.tree.without_casts(operation.operand)),
@@ -246,6 +248,54 @@ fn order_shows(editor: &Editor<'_>, node: Node, operand: ExprId, root: StmtId) -
         level_of(editor, &afterwards(editor, node, editor.tree[root].range)).max(inherited_level(editor));
     let later = freed.map(|(_, each)| level_at(each.operand)).fold(later, Level::max);
     later > Level::Quiet && later.max(own) == Level::Loud
+}
+
+/// ARC frees the object on every path, and MRC only on those that call `super`.
+fn check_reaches_super(editor: &mut Editor<'_>, root: StmtId) {
+    let (routine, tree, cx) = (editor.routine, editor.tree, editor.cx);
+    let Some(class) = routine.class().filter(|&class| !cx.knowledge.is_immortal(cx.program, class)) else {
+        return;
+    };
+    let is_call = |node: Node| routine.operations.at(node).is_some_and(|each| each.action == Action::Dealloc);
+    let frees = |node: Node| {
+        is_call(node)
+            || matches!(node, Node::Expr(expr) if routine.callee_name(expr).is_some_and(|name| ["NSDeallocateObject", "object_dispose", "free"].contains(&name)))
+    };
+    if !tree.any(root, is_call) {
+        let is_leak = !tree.any(root, frees)
+            && routine.env().class(class).lineage.len() > 1
+            && routine.operations.len() > 0
+            && !layout::has_directive(cx.program.spelling(routine.span));
+        let message = format!("this `dealloc` never called `super`, so each `{class}` leaked; ARC frees it");
+        return editor
+            .plan
+            .diagnostics
+            .extend(is_leak.then(|| Diagnostic::warning(codes::LEAK, routine.span, message)));
+    }
+    let comes_first = |exit: StmtId| {
+        let mut around = routine
+            .parents
+            .ancestors(exit)
+            .filter_map(|outer| if let Node::Stmt(outer) = outer { Some(outer) } else { None });
+        around.any(|outer| matches!(&tree[outer].kind, StmtKind::Compound(list) if list.iter().any(|&stmt| tree[stmt].range.start <= tree[exit].range.start && matches!(tree[stmt].kind, StmtKind::Expr(_) | StmtKind::Return(_)) && tree.any(stmt, frees))))
+    };
+    let skips = |&stmt: &StmtId| match tree[stmt].kind {
+        StmtKind::Return(_) => !comes_first(stmt),
+        StmtKind::If { condition, then, otherwise: None } => {
+            tree.constant(condition).is_none()
+                && tree.any(then, is_call)
+                && !editor.following(stmt).iter().any(|&later| tree.any(later, frees))
+        }
+        _ => false,
+    };
+    if let Some(stmt) = tree.stmt_ids().filter(|&stmt| routine.block_literal(stmt).is_none()).find(skips) {
+        editor.block(
+            codes::MEMORY_OVERRIDE,
+            stmt,
+            "this `dealloc` does not always call `super`, and ARC would free the object all the same",
+            "keep this file as MRC, or let every path free the object",
+        );
+    }
 }
 
 /// ARC calls `super` last, wherever the call stood.

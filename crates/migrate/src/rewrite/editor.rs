@@ -304,10 +304,11 @@ impl<'a> Editor<'a> {
         self.pinned.insert(operation.node);
         let is_void_arm = |expr: ExprId| {
             self.types.ty(expr).is_void()
-                && self
-                    .routine
-                    .user(expr)
-                    .is_some_and(|user| matches!(self.tree[user].kind, ExprKind::Conditional { .. }))
+                && match self.routine.parents.of(self.routine.with_parens(expr)) {
+                    Some(Node::Expr(user)) => matches!(self.tree[user].kind, ExprKind::Conditional { .. }),
+                    Some(Node::Stmt(stmt)) => matches!(self.tree[stmt].kind, StmtKind::Return(_)),
+                    None => false,
+                }
         };
         let range = match operation.expr() {
             Some(expr) if binding < Binding::Unary && is_void_arm(expr) => {

@@ -14,8 +14,15 @@ fn declaration<'a>(editor: &Editor<'a>, stmt: StmtId) -> Option<&'a Declaration>
     if let StmtKind::Declaration(declaration) = &editor.tree[stmt].kind { Some(declaration) } else { None }
 }
 
-/// Whether the statement means the same wherever in its block it stands.
-fn moves_whole(editor: &Editor<'_>, declaration: &Declaration) -> bool {
+/// Whether the statement means the same before `anchor`, in its own block.
+fn moves_whole(editor: &Editor<'_>, declaration: &Declaration, anchor: StmtId) -> bool {
+    let (tree, own) =
+        (editor.tree, declaration.decls.first().map_or(0, |&decl| editor.tree[decl].declarator.start));
+    // A jump back to a label in between would run its initializer again.
+    let repeats = tree.stmt_ids().any(|id| {
+        matches!(tree[id].kind, StmtKind::Label(_))
+            && (tree[anchor].range.start..own).contains(&tree[id].range.start)
+    });
     declaration.decls.iter().all(|&decl| {
         let is_fixed = |expr| {
             editor.types.variable(expr).is_none()
@@ -24,7 +31,9 @@ fn moves_whole(editor: &Editor<'_>, declaration: &Declaration) -> bool {
         };
         editor.tree[decl].storage == Storage::Static
             || editor.tree[decl].init.is_none_or(|init| {
-                !editor.any_expr(init, |expr| !is_fixed(expr) || editor.routine.operations.covers(expr))
+                !repeats
+                    && !editor
+                        .any_expr(init, |expr| !is_fixed(expr) || editor.routine.operations.covers(expr))
             })
     })
 }
@@ -66,7 +75,9 @@ pub(super) fn is_possible(editor: &Editor<'_>, stmt: StmtId, anchor: StmtId) -> 
             !tree.decl_ids().any(clashes) && !tree.expr_ids().any(captures)
         });
         let has_fixed_size = !matches!(ty.kind, TyKind::Array(_, None)) || written.init.is_some();
-        is_free && has_fixed_size && (is_assignable || moves_whole(editor, declaration) && inner == outer)
+        is_free
+            && has_fixed_size
+            && (is_assignable || moves_whole(editor, declaration, anchor) && inner == outer)
     };
     let spot = |stmt: StmtId| editor.pen.spot(tree[stmt].range).filter(|spot| !spot.is_in_macro());
     let is_in_one_branch = spot(anchor).zip(spot(stmt)).is_some_and(|(anchor, stmt)| {
@@ -86,7 +97,7 @@ pub(super) fn hoist(editor: &mut Editor<'_>, stmt: StmtId, anchor: StmtId) {
         == editor.routine.block_of(anchor).map(|(block, _)| block);
     let is_bare = declaration.decls.iter().all(|&decl| tree[decl].init.is_none());
     editor.pinned.insert(stmt.into());
-    if is_bare || same_block && moves_whole(editor, declaration) {
+    if is_bare || same_block && moves_whole(editor, declaration, anchor) {
         editor.surround(anchor, vec![vec![Part::Moved(range)]], Vec::new());
         if let Some(spot) = editor.pen.spot(range) {
             editor.plan.add(editor.pen.commit(

@@ -339,3 +339,17 @@ fn an_ivar_that_was_never_released_is_reported() {
     );
     assert_eq!(run(&[("a.m", &source)]).found(Severity::Warning), [("mrc-leak", 2)]);
 }
+
+#[test]
+fn a_dealloc_must_reach_super_on_every_path() {
+    let class = |body: &str| {
+        format!(
+            "@interface A : NSObject {{ id item; }}\n@end\n@implementation A\n- (void)dealloc {{\n{body}\n}}\n@end\n"
+        )
+    };
+    check_manual(&class("if (item) return; // here\n[super dealloc];"), "memory-override");
+    check_manual(&class("if (item) [super dealloc]; // here"), "memory-override");
+    let source = |body: &str| format!("{IMPORT}{}", class(body));
+    run(&[("a.m", &source("if (item) { [super dealloc]; return; }\n[super dealloc];"))]).assert_no_errors();
+    assert_eq!(run(&[("a.m", &source("[item release];"))]).found(Severity::Warning), [("mrc-leak", 5)]);
+}

@@ -1,7 +1,7 @@
 //! Finds the pools of a body, and the blocks that would drain them at the same moments.
 
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::sema::{ObjectBase, TyKind, Variable};
 use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{
     BinaryOp, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, Storage, TokenRange, UnaryOp,
@@ -279,12 +279,12 @@ impl Finder<'_, '_> {
         let inside = &rest[..end.map_or(rest.len(), |end| end + 1)];
         let outlives = |stmt: &StmtId| match &tree[*stmt].kind {
             StmtKind::Declaration(declaration) => declaration.decls.iter().any(|&decl| {
+                let (uses, end) = (editor.routine.uses(Variable::Local(decl)), tree[region.last].range.end);
+                let is_pointed_to = inside.len() < rest.len()
+                    && tree[decl].storage == Storage::Automatic
+                    && uses.iter().any(|&name| self.leaves_by_address(name, opener, end));
                 Some(decl) != self.pool.decl
-                    && editor
-                        .routine
-                        .uses(Variable::Local(decl))
-                        .last()
-                        .is_some_and(|&name| tree[name].range.start >= tree[region.last].range.end)
+                    && (is_pointed_to || uses.last().is_some_and(|&name| tree[name].range.start >= end))
             }),
             _ => false,
         };
@@ -299,6 +299,40 @@ impl Finder<'_, '_> {
             && layout::conditionals_balance(editor.cx.program.spelling(spot.span));
         (is_sound && region.hoisted.iter().all(|&stmt| hoist::is_possible(editor, stmt, opener)))
             .then_some(region)
+    }
+
+    /// Whether this use of a local puts its address in a place that is still there after the token `end`.
+    fn leaves_by_address(&self, name: ExprId, opener: StmtId, end: u32) -> bool {
+        let (routine, tree, types) = (self.editor.routine, self.editor.tree, self.editor.types);
+        let is_pointer = |expr: ExprId| matches!(types.ty(expr).kind, TyKind::Pointer(_) | TyKind::Array(..));
+        let (mut inner, mut is_address) = (name, matches!(types.ty(name).kind, TyKind::Array(..)));
+        let lasts = |decl: DeclId| {
+            tree[decl].declarator.start < tree[opener].range.start
+                || routine
+                    .uses(Variable::Local(decl))
+                    .last()
+                    .is_some_and(|&name| tree[name].range.start >= end)
+        };
+        while let Some(outer) = routine.user(inner) {
+            is_address = match tree[outer].kind {
+                ExprKind::Unary(UnaryOp::Address, _) => true,
+                ExprKind::Member { arrow: false, .. } | ExprKind::Index { .. } => {
+                    matches!(types.ty(outer).kind, TyKind::Array(..))
+                }
+                ExprKind::Cast { .. } | ExprKind::Binary(..) | ExprKind::Conditional { .. } => {
+                    is_address && is_pointer(outer)
+                }
+                ExprKind::Assign { target, value, .. } => {
+                    return is_address
+                        && value == routine.with_parens(inner)
+                        && routine.local(target).is_none_or(lasts);
+                }
+                _ => return false,
+            };
+            inner = outer;
+        }
+        is_address
+            && tree.decl_ids().any(|decl| tree[decl].init == Some(routine.with_parens(inner)) && lasts(decl))
     }
 
     /// Whether an exception that a handler of the source expects can leave `stmt`. A block would not
@@ -368,6 +402,13 @@ impl Finder<'_, '_> {
             Some(StmtKind::Break) | None => enclosing.next().is_none(),
             Some(_) => enclosing.all(|outer| outer.contains(end)),
         };
+        let made_class = |expr: ExprId| {
+            editor
+                .types
+                .ty(expr)
+                .class()
+                .or_else(|| editor.types.send(expr).filter(|send| send.is_class)?.class)
+        };
         let is_noticed = editor
             .facts
             .values
@@ -376,8 +417,8 @@ impl Finder<'_, '_> {
             .chain(editor.graph.calls.iter().map(|call| call.expr))
             .any(|expr| {
                 reach.contains(tree[expr].range)
-                    && editor.types.ty(expr).class().is_some()
-                    && editor.level(editor.types.ty(expr)) > Level::Quiet
+                    && made_class(expr)
+                        .is_some_and(|class| editor.level(&ObjectBase::Instance(class).into()) > Level::Quiet)
             });
         let looks = |expr: ExprId| {
             editor.routine.may_observe(expr)
