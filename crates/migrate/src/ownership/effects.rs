@@ -187,7 +187,16 @@ impl Effects {
                 if let (Slot::Ivar { class, .. }, Some(&home)) = (storage.slot, declared.homes.first())
                     && (declared.has_setter(true) || evidence.of(storage).released.is_some())
                 {
-                    effects.raise(program, class, effects.of_type(&declared.held, home));
+                    let given = evidence
+                        .of(storage)
+                        .classes
+                        .iter()
+                        .filter_map(|given| effects.classes.get(given).copied());
+                    effects.raise(
+                        program,
+                        class,
+                        given.fold(effects.of_type(&declared.held, home), Level::max),
+                    );
                 }
             }
         }

@@ -37,6 +37,10 @@ pub(crate) struct Evidence {
     pub(crate) contested: Vec<(Span, Vec<Storage>, bool)>,
     /// Releases after which it still holds the pointer, outside its own class's `dealloc`.
     pub(crate) left_dangling: Vec<(SourceId, Span)>,
+    /// The classes of what it is given, which say more than a type of `id`.
+    pub(crate) classes: Vec<Symbol>,
+    /// Counts that callers leave for it, since its setter takes none.
+    pub(crate) counts_by_setter: Vec<(SourceId, Span)>,
     /// It is released under another name, or its memory is moved as bytes or reached through
     /// another pointer.
     pub(crate) handled_raw: Option<Span>,
@@ -69,7 +73,9 @@ pub(crate) struct Ledgers {
     released: FxHashSet<RoutineId>,
     /// Some code releases the result of a call that is chosen at run time.
     pub(crate) adopts_dynamically: bool,
-    pub(crate) has_owning_blocks: bool,
+    /// Bodies with a block that returns a count, and releases of what a block has returned.
+    pub(crate) owning_blocks: Vec<(SourceId, Span)>,
+    pub(crate) block_adoptions: Vec<(SourceId, Span)>,
 }
 
 fn add(list: &mut Vec<SourceId>, source: SourceId) {
@@ -116,7 +122,21 @@ impl Ledgers {
                     ledgers.claimed.extend(callees.of(id, call));
                 }
             }
-            ledgers.has_owning_blocks |= facts[id].block_returns_retained;
+            ledgers
+                .owning_blocks
+                .extend(facts[id].block_returns_retained.then_some((routine.source, routine.span)));
+            for (index, found) in
+                facts[id].operations.iter().enumerate().filter(|(_, found)| found.role.contains(Role::ADOPTS))
+            {
+                let is_from_block = |&value: &usize| matches!(facts[id].values[value].source, Source::Call(call) if graphs[id].calls[call].callee == Callee::Block);
+                ledgers.block_adoptions.extend(
+                    found
+                        .values
+                        .iter()
+                        .any(is_from_block)
+                        .then(|| (routine.source, routine.locate(routine.operations[index].node))),
+                );
+            }
             ledgers
                 .registering
                 .extend(routine.class().filter(|_| registers_self(routine, &graphs[id], &facts[id])));
@@ -258,6 +278,16 @@ fn registers_self(routine: &Routine, graph: &Graph, facts: &Facts) -> bool {
 }
 
 impl Routine {
+    /// What `value` is stored through: the left side of an assignment, or a setter's message.
+    pub(crate) fn store_target(&self, value: ExprId) -> Option<ExprId> {
+        let user = self.user(value)?;
+        match self.tree()[user].kind {
+            ExprKind::Assign { target, .. } => Some(self.tree().without_parens(target)),
+            ExprKind::Message { .. } => Some(user),
+            _ => None,
+        }
+    }
+
     /// The storage that `expr` itself names, with no parentheses or casts around it.
     pub(crate) fn named_storage(&self, expr: ExprId) -> Option<Storage> {
         let may_name = matches!(
@@ -384,10 +414,16 @@ impl Reader<'_> {
                 && values()
                     .all(|value| matches!(value.source, Source::Call(call) if graph.calls[call].is_foreign));
             let is_dynamic = values().any(|value| matches!(value.source, Source::Call(call) if graph.calls[call].callee == Callee::Dynamic));
+            let target = routine.store_target(value);
+            let is_foreign_ivar = matches!(storage.slot, Slot::Ivar { .. }) && target.is_some_and(|target| matches!(routine.tree()[target].kind, ExprKind::Member { base, arrow: true, .. } if !routine.is_self(base)))
+    && !values().all(|value| value.expr.is_some_and(|made| cocoa::is_collection(routine.types().ty(made))));
             let is_stack_block =
                 routine.types().captures(routine.tree().without_casts(value)).contains(&Variable::SelfValue);
             let evidence = self.entry(storage);
             evidence.holds_stack_block |= is_stack_block;
+            evidence
+                .classes
+                .extend(routine.types().ty(value).class().filter(|class| !evidence.classes.contains(class)));
             evidence.is_filled_dynamically |= is_dynamic && store.stored == Stored::BORROWED;
             if store.stored.contains(Stored::OWNED) {
                 evidence.owned.get_or_insert(span);
@@ -396,6 +432,15 @@ impl Reader<'_> {
             }
             if store.stored.contains(Stored::BORROWED) {
                 if is_derived { &mut evidence.fresh } else { &mut evidence.borrowed }.get_or_insert(span);
+            }
+            if store.stored.contains(Stored::OWNED)
+                && target.is_some_and(|target| routine.types().send(target).is_some())
+            {
+                evidence.counts_by_setter.push((routine.source, span));
+            }
+            // An object that is put into another one's ivar may well be the owner of that one.
+            if store.stored.contains(Stored::FRESH) && is_foreign_ivar {
+                evidence.borrowed.get_or_insert(span);
             }
             if store.stored.contains(Stored::FRESH) {
                 evidence.fresh.get_or_insert(span);

@@ -154,7 +154,13 @@ impl Judge<'_> {
                     Some(obstacle) => verdict(Holding::Unsafe, Some(format!("{why}, and {obstacle}"))),
                     None => verdict(Holding::Weak, Some(why)),
                 },
-                None => verdict(Holding::Strong, None),
+                None => match self.mrc_writer() {
+                    Some(writer) => verdict(
+                        Holding::Unsafe,
+                        Some(format!("{writer} stays MRC and assigns to it without a retain")),
+                    ),
+                    None => verdict(Holding::Strong, None),
+                },
             },
         }
     }
@@ -242,6 +248,23 @@ impl Judge<'_> {
                 && matches!(backed.property.owner, Owner::Protocol(_))
                 && backed.property.ownership == Some(Ownership::UnsafeUnretained)
         })
+    }
+
+    /// ARC code would release what that source stores, though no count came with it.
+    fn mrc_writer(&self) -> Option<&str> {
+        let setters = self.declared.homes.iter().filter(|_| {
+            self.declared.has_setter(false)
+                && self.evidence.writers.iter().any(|&writer| (self.is_arc)(writer))
+        });
+        let is_stored = self.evidence.borrowed.or(self.evidence.fresh).is_some();
+        let writer = self
+            .evidence
+            .writers
+            .iter()
+            .filter(|_| is_stored)
+            .chain(setters)
+            .find(|&&writer| !(self.is_arc)(writer))?;
+        Some(self.program.name(self.program.sources[*writer].file))
     }
 
     fn mrc_user(&self) -> Option<String> {

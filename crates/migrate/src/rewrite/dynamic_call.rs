@@ -56,9 +56,9 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             .filter(|call| matches!(call.callee, Callee::Dynamic | Callee::Block))
             .collect();
         // A converted block returns its result unowned, and its caller then has nothing to release.
-        let is_known = calls
-            .iter()
-            .all(|call| call.callee == Callee::Dynamic || editor.cx.knowledge.evidence.has_owning_blocks);
+        let is_known = calls.iter().all(|call| {
+            call.callee == Callee::Dynamic || !editor.cx.knowledge.evidence.owning_blocks.is_empty()
+        });
         if !facts.role.contains(Role::ADOPTS)
             || facts.role.contains(Role::BALANCED)
             || !is_known

@@ -80,13 +80,15 @@ fn keep_counts(editor: &mut Editor<'_>) {
     let is_raw = |editor: &Editor<'_>, storage: Option<Storage>| {
         storage.and_then(|storage| holding(editor, storage)) == Some(Holding::Raw)
     };
-    let mut stores: Vec<_> = editor
-        .facts
-        .stores
-        .iter()
-        .filter(
-            |(_, store)| matches!(store.location, Location::Stored(storage) if is_raw(editor, Some(storage))),
-        )
+    // An `assign` setter that stays MRC takes no count, whatever ARC would make of its ivar.
+    let is_left_to_mrc = |value: ExprId, storage: Storage| {
+        let (cx, routine) = (editor.cx, editor.routine);
+        routine.store_target(value).is_some_and(|target| editor.types.send(target).is_some())
+            && cx.knowledge.declarations.get(storage).is_some_and(|declared| {
+                !declared.homes.is_empty() && declared.homes.iter().all(|&home| !cx.arc[home])
+            })
+    };
+    let mut stores: Vec<_> = editor.facts.stores.iter().filter(|&(&value, store)| matches!(store.location, Location::Stored(storage) if is_raw(editor, Some(storage)) || is_left_to_mrc(value, storage)))
         .collect();
     stores.sort_by_key(|(value, _)| **value);
     let mut counted: Vec<usize> = Vec::new();

@@ -1,11 +1,13 @@
 //! Holds a file back where ARC in it would clash with a file that stays MRC.
 
 use objc_arc_frontend::diagnostics::Diagnostic;
+use objc_arc_frontend::source::Span;
 use objc_arc_frontend::sym;
 
-use super::{Context, Plan};
+use super::{Context, Plan, travelling};
 use crate::codes;
 use crate::ownership::{Holding, Location, Slot};
+use crate::program::SourceId;
 
 const HELP: &str = "convert that file first";
 
@@ -41,6 +43,7 @@ pub(super) fn check_source(cx: Context<'_>, plan: &mut Plan) {
             );
         }
     }
+    check_counts_from_mrc(cx, plan);
     for routine in routines
         .iter()
         .map(|&id| &program.routines[id])
@@ -61,5 +64,48 @@ pub(super) fn check_source(cx: Context<'_>, plan: &mut Plan) {
                     .note(HELP),
             );
         }
+    }
+}
+
+/// A count that MRC code leaves for this source must still be taken, and one that it expects be given.
+fn check_counts_from_mrc(cx: Context<'_>, plan: &mut Plan) {
+    let (knowledge, evidence) = (cx.knowledge, &cx.knowledge.evidence);
+    let mut tie = |at: Span, others: &[(SourceId, Span)], what: &str| {
+        if let Some(&(other, site)) = others.iter().find(|(other, _)| !cx.arc[*other]) {
+            let message = format!("{} stays MRC and {what}", cx.source_name(other));
+            plan.diagnostics
+                .push(Diagnostic::error(codes::TIED_TO_MRC, at, message).label(site, "here").note(HELP));
+        }
+    };
+    let own =
+        |sites: &[(SourceId, Span)]| sites.iter().find(|(source, _)| *source == cx.source).map(|(_, at)| *at);
+    own(&evidence.owning_blocks).inspect(|&at| {
+        tie(at, &evidence.block_adoptions, "releases what a block returns, which under ARC has no count")
+    });
+    own(&evidence.block_adoptions).inspect(|&at| {
+        tie(at, &evidence.owning_blocks, "has a block that returns a count, which ARC would not release")
+    });
+    for &storage in knowledge.declarations.of_source(cx.source) {
+        let (counts, Some(declared)) =
+            (&evidence.of(storage).counts_by_setter, knowledge.declarations.get(storage))
+        else {
+            continue;
+        };
+        if !counts.is_empty() && cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
+        {
+            tie(
+                declared.span(),
+                counts,
+                &format!("gives a count to `{}`, whose setter would now take one too", storage.slot.name()),
+            );
+        }
+    }
+    for &id in cx.program.routines_of(cx.source) {
+        let givers = travelling::counts_from_mrc_callers(cx, id);
+        tie(
+            cx.program.routines[id].span,
+            &givers,
+            "leaves a count for this to take over, and ARC would take another",
+        );
     }
 }

@@ -43,7 +43,7 @@ use crate::ownership::{
     Action, CallId, Fate, Holding, Location, OperationId, Role, Source, Spare, Storage, Stored, ValueFacts,
     bit,
 };
-use crate::program::RoutineId;
+use crate::program::{RoutineId, SourceId};
 
 /// How many calls an argument or a result is followed through.
 const MAX_FORWARDS: u32 = 4;
@@ -152,8 +152,7 @@ pub(super) fn destiny(editor: &Editor<'_>, spare: Spare) -> Destiny {
     for &(call, index) in values.iter().flat_map(|value| &value.calls) {
         deposits(cx, editor.id, call, index, 0, &mut found);
     }
-    let verdict =
-        |location| if let Location::Stored(storage) = location { cx.verdict(storage) } else { None };
+
     for &(callee, location) in &found {
         let source = cx.program.routines[callee].source;
         match location {
@@ -169,10 +168,44 @@ pub(super) fn destiny(editor: &Editor<'_>, spare: Spare) -> Destiny {
             _ => {}
         }
     }
-    let is_adopted = found.iter().any(|&(_, location)| {
-        verdict(location).is_some_and(|verdict| verdict.holding == Holding::Strong && verdict.is_owned)
-    });
+    let is_adopted = found.iter().any(|&(_, location)| adopts(cx, location));
     if is_adopted || answers().next().is_some() { Destiny::Needless } else { Destiny::Unknown }
+}
+
+/// Whether the MRC code released what is put there, and ARC retains it for itself.
+fn adopts(cx: Context<'_>, location: Location) -> bool {
+    matches!(location, Location::Stored(storage) if cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong && verdict.is_owned))
+}
+
+/// The calls from files that stay MRC which leave the routine a count for one of its places.
+pub(super) fn counts_from_mrc_callers(cx: Context<'_>, id: RoutineId) -> Vec<(SourceId, Span)> {
+    let mut found = Vec::new();
+    for (caller, call) in
+        cx.knowledge.callees.callers(id).filter(|&(caller, _)| !cx.arc[cx.program.routines[caller].source])
+    {
+        let (routine, facts) = (&cx.program.routines[caller], &cx.knowledge.facts[caller]);
+        let dangling = facts
+            .operations
+            .iter()
+            .filter(|each| each.role.contains(Role::DANGLES))
+            .flat_map(|each| &each.values);
+        let spare = facts
+            .values
+            .iter()
+            .filter(|value| value.leaks)
+            .chain(dangling.map(|&value| &facts.values[value]));
+        let mut places = Vec::new();
+        for &(_, index) in spare.flat_map(|value| &value.calls).filter(|(each, _)| *each == call) {
+            deposits(cx, caller, call, index, 0, &mut places);
+        }
+        if places
+            .iter()
+            .any(|&(callee, place)| cx.arc[cx.program.routines[callee].source] && adopts(cx, place))
+        {
+            found.push((routine.source, routine.locate(cx.knowledge.graphs[caller].calls[call].expr)));
+        }
+    }
+    found
 }
 
 fn is_raw(cx: Context<'_>, storage: Storage) -> bool {

@@ -229,3 +229,53 @@ fn a_header_that_leads_to_a_missing_one_is_not_imported() {
     let run = run(&[("root.h", root), ("b.h", header), ("b.m", "#import \"b.h\"\n"), ("a.m", user)]);
     assert_eq!(run.text("a.m"), user.replace("[[b name] retain]", "[(id)b name]"));
 }
+
+/// Migrates a class and its user twice, with one of them held back each time.
+fn each_stuck(header: &str, class: &str, user: &str) -> [crate::support::Run; 2] {
+    let header = format!("{IMPORT}{header}");
+    let source = |text: &str, stuck: &str| format!("#import \"a.h\"\n{text}{stuck}");
+    [(STUCK, ""), ("", STUCK)].map(|(first, second)| {
+        run(&[("a.h", &header), ("a.m", &source(class, first)), ("user.m", &source(user, second))])
+    })
+}
+
+#[test]
+fn a_count_that_a_caller_leaves_for_an_ivar_is_kept_or_holds_the_class_back() {
+    let dealloc = "- (void)dealloc { [_item release]; [super dealloc]; }\n@end\n";
+    for (header, methods, call) in [
+        ("@property (assign) id item;\n", "", "a.item = [NSObject new]"),
+        (
+            "{ id _item; }\n- (void)adopt:(id)item;\n",
+            "- (void)adopt:(id)item { _item = item; }\n",
+            "[a adopt:[NSObject new]]",
+        ),
+    ] {
+        let [class_stuck, user_stuck] = each_stuck(
+            &format!("@interface A : NSObject\n{header}@end\n"),
+            &format!("@implementation A\n{methods}{dealloc}"),
+            &format!("void f(void) {{ A *a = [A new]; {call}; [a release]; }}\n"),
+        );
+        assert!(class_stuck.text("user.m").contains("CFBridgingRetain([NSObject new])"), "{call}");
+        assert_eq!(user_stuck.status("a.m"), Status::Manual, "{call}");
+    }
+}
+
+#[test]
+fn a_block_that_returns_a_count_converts_only_with_its_caller() {
+    let runs = each_stuck(
+        "void use(id (^make)(void));\n",
+        "void use(id (^make)(void)) { [make() release]; }\n",
+        "void f(id o) { use(^{ return [o retain]; }); }\n",
+    );
+    assert!(runs.iter().all(|run| [run.status("a.m"), run.status("user.m")] == [Status::Manual; 2]));
+}
+
+#[test]
+fn a_string_that_mrc_code_assigns_without_a_retain_does_not_become_strong() {
+    let [_, user_stuck] = each_stuck(
+        "@interface A : NSObject { @public NSString *name; }\n@end\n",
+        "@implementation A\n- (id)name { return [[name retain] autorelease]; }\n@end\n",
+        "void f(A *a, NSString *name) { a->name = name; }\n",
+    );
+    assert!(user_stuck.text("a.h").contains("__unsafe_unretained NSString *name"));
+}
