@@ -184,6 +184,9 @@ fn has_owner(editor: &Editor<'_>, value: &ValueFacts) -> bool {
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (routine, effects) = (editor.routine, &editor.cx.knowledge.effects);
     let is_crossed = effects.is_anything_caught && effects.may_throw(editor.id);
+    // ARC also retains parameters and temporaries.
+    editor.plan.needs_arc_exceptions |=
+        is_crossed && (effects.is_guarded(editor.id) || effects.catches(editor.id));
     for value in editor.facts.values.iter().filter(|value| value.fresh && !value.leaks) {
         let Some(made) = value.expr.filter(|&made| {
             !editor.types.ty(made).is_bridgeable() && !matches!(value.source, Source::Out(..))

@@ -279,3 +279,15 @@ fn a_string_that_mrc_code_assigns_without_a_retain_does_not_become_strong() {
     );
     assert!(user_stuck.text("a.h").contains("__unsafe_unretained NSString *name"));
 }
+
+#[test]
+fn each_file_that_a_caught_exception_passes_through_asks_for_the_flag() {
+    let header = format!("{IMPORT}void fail(id reason);\n");
+    let thrower = "#import \"a.h\"\nvoid fail(id reason) { @throw [[reason retain] autorelease]; }\n";
+    let catcher =
+        "#import \"a.h\"\nvoid f(id o) { @try { fail([[o retain] autorelease]); } @catch (id e) {} }\n";
+    let other = format!("{IMPORT}id g(id o) {{ return [[o copy] autorelease]; }}\n");
+    let run = run(&[("a.h", &header), ("a.m", thrower), ("b.m", catcher), ("c.m", &other)]);
+    let asking = run.migration.files.iter().filter(|file| file.needs_arc_exceptions);
+    assert_eq!(asking.map(|file| file.path.file_name().unwrap()).collect::<Vec<_>>(), ["a.m", "b.m"]);
+}
