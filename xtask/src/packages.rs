@@ -19,6 +19,10 @@ const PACKAGES: &[(&str, &str)] = &[
     ("pkg-config", "pkg-config --version"),
     ("gdb", "gdb --version"),
     ("valgrind", "valgrind --version"),
+    (
+        "libgnustep-base-dev",
+        "test -f \"$(gnustep-config --variable=GNUSTEP_SYSTEM_HEADERS)/Foundation/NSObject.h\"",
+    ),
     ("neovim", "nvim --version"),
     ("python3-pip", "python3 -m pip --version"),
 ];
