@@ -38,7 +38,16 @@ static int live;
 - (void)dealloc { [part release]; [super dealloc]; }
 @end
 
+@interface Side : Job { Side *opposite; } @end
+@implementation Side
+- (void)pair { opposite = [[Side alloc] initWithNumber:0]; opposite->opposite = self; }
+- (void)dealloc { if (opposite) opposite->opposite = nil; [opposite release]; [super dealloc]; }
+@end
+
 static void run(void) {
+    Side *side = [[Side alloc] initWithNumber:3];
+    [side pair];
+    [side release];
     Parent *first = [[Parent alloc] initWithNumber:1], *second = [[Parent alloc] initWithNumber:2];
     first->part = [[Handle alloc] initWithTarget:first owning:NO];
     second->part = [Pointer new];

@@ -56,7 +56,8 @@ pub(crate) struct Declared {
     /// It is a pointer, or an array of them, that starts out with the address of this.
     pub(crate) points_at: Option<Storage>,
     pub(crate) is_outlet: bool,
-    pub(crate) weak_unavailable: bool,
+    /// Why it cannot be weak.
+    pub(crate) weak_unavailable: Option<&'static str>,
     pub(crate) sites: Vec<Site>,
     pub(crate) properties: Vec<Backed>,
     /// The sources that implement its class, or define it.
@@ -180,8 +181,12 @@ impl Declarations {
             held: held.clone(),
             is_array: matches!(ty.kind, TyKind::Array(..)) && points_at.is_none(),
             points_at,
-            weak_unavailable: !analysis.env().target().supports_weak()
-                || analysis.env().is_weak_unavailable(held),
+            weak_unavailable: match analysis.env().target().supports_weak() {
+                true => {
+                    analysis.env().is_weak_unavailable(held).then_some("its class refuses weak references")
+                }
+                false => Some("the deployment target has no weak references"),
+            },
             ..Declared::default()
         });
         if let Some(site) = site.filter(|site| declared.sites.iter().all(|known| known.span != site.span)) {

@@ -27,6 +27,8 @@ pub(crate) struct Evidence {
     pub(crate) outlives_its_count: bool,
     /// A release of it depends neither on a flag of its object nor on the subclass.
     pub(crate) is_always_released: bool,
+    /// It is given `self` with no retain, by an object that this closes a circle with.
+    pub(crate) links_back: Option<Span>,
     /// Its count goes on to another place, or to a caller.
     pub(crate) passes_count_on: bool,
     /// It is given a block that captures `self`, and is no copy.
@@ -421,6 +423,9 @@ impl Reader<'_> {
                 routine.types().captures(routine.tree().without_casts(value)).contains(&Variable::SelfValue);
             let evidence = self.entry(storage);
             evidence.holds_stack_block |= is_stack_block;
+            if is_foreign_ivar && routine.is_self(value) && store.stored == Stored::BORROWED {
+                evidence.links_back.get_or_insert(span);
+            }
             evidence
                 .classes
                 .extend(routine.types().ty(value).class().filter(|class| !evidence.classes.contains(class)));

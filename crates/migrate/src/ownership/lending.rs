@@ -173,10 +173,10 @@ impl Lending {
     }
 }
 
-/// Whether a value's type says which methods it has. What another object hands out may be a proxy.
+/// Whether a value is surely a new object of its type. What an object or the SDK hands out may be a proxy.
 fn is_as_typed(graph: &Graph, value: &ValueFacts) -> bool {
     value.owned
-        || !matches!(value.source, Source::Call(call) if matches!(graph.calls[call].callee, Callee::Method { is_class: false, .. }))
+        || matches!(value.source, Source::Call(call) if !graph.calls[call].is_foreign && !matches!(graph.calls[call].callee, Callee::Method { is_class: false, .. }))
 }
 
 /// What one body does by itself, and what it leaves to its callees.

@@ -169,15 +169,18 @@ impl Judge<'_> {
     /// To own them all could close a cycle.
     fn owns_by_flag(&self) -> Option<String> {
         let (declared, evidence) = (self.declared, self.evidence);
-        let is_flagged = evidence.released.is_some()
-            && !evidence.is_always_released
-            && declared.properties.is_empty()
+        let is_plain = declared.properties.iter().all(|backed| backed.by_hand)
             && !cocoa::is_value(&declared.held)
             && !declared.held.is_block();
+        let is_flagged = evidence.released.is_some() && !evidence.is_always_released;
         self.at(
             "only some instances release it, and it is assigned without a retain",
             evidence.borrowed.filter(|_| is_flagged),
         )
+        .or_else(|| {
+            self.at("it owns some objects, and is given `self` without a retain", evidence.links_back)
+        })
+        .filter(|_| is_plain)
     }
 
     fn points_at_strong(&self) -> bool {
@@ -275,7 +278,9 @@ impl Judge<'_> {
 
     fn obstacle_to_weak(&self) -> Option<String> {
         let fixed = |holds: bool, why: &str| holds.then(|| why.to_owned());
-        fixed(self.declared.weak_unavailable, "weak references are not available for it")
+        self.declared
+            .weak_unavailable
+            .map(str::to_owned)
             .or_else(|| fixed(self.is_fixed_as_assign(), "a protocol declares it `assign`"))
             .or_else(|| fixed(self.storage.elements, "it is an array"))
             .or_else(|| {
