@@ -1,13 +1,16 @@
 //! What the fuzz targets share. A crash, a hang or a failed assertion is a finding.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, LazyLock};
 
 use objc_arc_frontend::{Database, Mode, STACK_SIZE, Unit};
 use objc_arc_project::CompileFlags;
 
 /// As much of Foundation as makes ownership matter. The real one would take most of each run.
 const PRELUDE: &str = include_str!("prelude.h");
+
+const RUNS_PER_DATABASE: usize = 1000;
 
 /// A folder that does not exist, so that an input finds no file beside it.
 fn path(name: &str) -> PathBuf {
@@ -38,19 +41,37 @@ impl Input {
         }
     }
 
-    /// Runs `work` on the source's unit, with the stack that the frontend asks for.
-    pub fn with_unit(&self, mode: Mode, work: impl FnOnce(&Database, Unit) + Send) {
-        let run = || {
-            let mut db = Database::default();
-            let ids: Vec<_> =
-                self.files.iter().map(|(path, text)| db.set_text(path, Arc::clone(text))).collect();
-            work(&db, db.unit(ids[0], &self.flags, mode, &[]));
-        };
-        std::thread::scope(|scope| {
+    /// Runs `work` on the source's unit, on a thread with the stack that the frontend asks for. Inputs share
+    /// a database as the versions of a file do in an editor, since making one takes longer than a run.
+    pub fn with_unit(self, mode: Mode, work: fn(&Database, Unit)) {
+        static WORKER: LazyLock<SyncSender<Option<Job>>> = LazyLock::new(|| {
+            let (sender, jobs) = sync_channel(0);
             std::thread::Builder::new()
                 .stack_size(STACK_SIZE)
-                .spawn_scoped(scope, run)
+                .spawn(|| serve(jobs))
                 .expect("a thread starts");
+            sender
         });
+        // The second is taken only when the first is done.
+        for job in [Some((self, mode, work)), None] {
+            WORKER.send(job).expect("the thread runs");
+        }
+    }
+}
+
+type Job = (Input, Mode, fn(&Database, Unit));
+
+fn serve(jobs: Receiver<Option<Job>>) {
+    let mut db = Database::default();
+    for (count, (input, mode, work)) in jobs.into_iter().flatten().enumerate() {
+        if count % RUNS_PER_DATABASE == 0 {
+            db = Database::default();
+        }
+        let mut ids = Vec::new();
+        for (path, text) in input.files {
+            let is_same = |&id: &_| db.contents(id).is_ok_and(|old| old.as_str() == &*text);
+            ids.push(db.open(&path).filter(is_same).unwrap_or_else(|| db.set_text(&path, text)));
+        }
+        work(&db, db.unit(ids[0], &input.flags, mode, &[]));
     }
 }

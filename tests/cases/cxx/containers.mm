@@ -25,6 +25,12 @@ typedef std::map<int, Thing *> ThingMap;
     stock.pop_back();
     return [last autorelease];
 }
+- (void)remove:(Thing *)thing {
+    std::vector<Thing *>::iterator found = std::find(stock.begin(), stock.end(), thing);
+    if (found == stock.end()) return;
+    stock.erase(found);
+    [thing release];
+}
 - (void)watch:(Thing *)thing { watchers.push_back(thing); }
 - (void)unwatch:(Thing *)thing { watchers.erase(std::remove(watchers.begin(), watchers.end(), thing), watchers.end()); }
 - (int)watching {
@@ -65,6 +71,8 @@ static int sum(const std::vector<id> &things);
 static void locals() {
     std::vector<id> made;
     for (int i = 20; i < 22; i++) made.push_back([[Thing alloc] initWithNumber:i]);
+    Thing *handed = [[Thing alloc] initWithNumber:19];
+    made.push_back(handed);
     printf("sum %d\n", sum(made));
     for (size_t i = 0; i < made.size(); i++) [made[i] release];
     puts("locals done");
@@ -92,6 +100,10 @@ static void store() {
     @autoreleasepool {
         printf("took %d\n", [[store takeLast] number]);
     }
+    Thing *removed = [[Thing alloc] initWithNumber:6];
+    [store add:removed];
+    [removed release];
+    [store remove:removed];
     Thing *watched = [[Thing alloc] initWithNumber:10];
     [store watch:watched];
     printf("watching %d\n", [store watching]);

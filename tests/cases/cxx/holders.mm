@@ -61,6 +61,11 @@ static void adopted() {
     owner.reset([[Thing alloc] initWithNumber:3]);
     puts("still held");
     twice.reset(nil);
+    Thing *handed = [[Thing alloc] initWithNumber:7];
+    {
+        Adopted<Thing *> inner(handed);
+        printf("%d\n", [handed number]);
+    }
     puts("adopted done");
 }
 

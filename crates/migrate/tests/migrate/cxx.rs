@@ -132,6 +132,12 @@ fn a_class_that_arc_would_treat_otherwise_is_left() {
         "cxx-ownership",
         "struct A { virtual id get() { return nil; } }; struct B : A {\nid get() { return [NSObject new]; } // here\n};",
     );
+    check_manual(
+        "cxx-ownership",
+        &format!(
+            "{LOUD}struct S {{ Loud *o; void close() {{ [o release]; }} }}; void f(S &s) {{ s.o = [Loud new];\nS copy = s; // here\ns.close(); NSLog(@\"end\"); }}"
+        ),
+    );
     check_manual("unread-cxx", "namespace a { id cache; }\nnamespace b { id cache; } // here");
 }
 

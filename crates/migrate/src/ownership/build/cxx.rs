@@ -3,14 +3,14 @@
 //! later whether a count goes along.
 
 use objc_arc_frontend::Symbol;
-use objc_arc_frontend::sema::{Part, Sink};
+use objc_arc_frontend::sema::{Part, Sink, Variable};
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, Node};
 
 use super::Builder;
 use super::expr::is_followed;
 use crate::ownership::cxx::Access;
 use crate::ownership::graph::{Call, CallId, Callee, Event, PlaceId, Source, Store};
-use crate::ownership::{Location, Slot, bit};
+use crate::ownership::{Action, Location, Slot, bit};
 
 impl Builder<'_> {
     fn unwritten_call(&mut self, expr: ExprId, callee: Callee, consumes: u64) -> CallId {
@@ -39,10 +39,46 @@ impl Builder<'_> {
             _ => return None,
         };
         self.evaluate_operands(expr);
+        self.find_by_value(expr);
         let call = self.unwritten_call(expr, callee, 0);
         self.emit(Event::Called);
         self.may_throw();
         Some(is_followed(types.ty(expr)).then(|| self.fresh(Source::Call(call), expr)).flatten())
+    }
+
+    /// In `all.erase(find(x)); [x release];` the parameter stands for the element that equals it.
+    fn find_by_value(&mut self, search: ExprId) {
+        let (routine, tree, cxx) = (self.routine, self.routine.tree(), self.routine.types().cxx());
+        let (Some(Part::Library(name)), ExprKind::Call { callee, arguments }) =
+            (cxx.parts.get(&search), &tree[search].kind)
+        else {
+            return;
+        };
+        let container = if let ExprKind::Member { base, .. } = tree[*callee].kind {
+            Some(base)
+        } else {
+            arguments.first().copied()
+        };
+        let (Some(container), Some(&key)) = (container, arguments.last()) else { return };
+        let (Some(variable @ Variable::Parameter(_)), Some(&site)) =
+            (routine.variable(key), routine.types().ty(container).sites().first())
+        else {
+            return;
+        };
+        let mut counts =
+            routine.operations.iter().filter(|(_, each)| routine.variable(each.operand) == Some(variable));
+        let is_given_up = counts.next().is_some_and(|(_, only)| {
+            only.action == Action::Release && only.range.start > tree[search].range.start
+        });
+        if is_given_up
+            && counts.next().is_none()
+            && !cxx.removals.is_empty()
+            && matches!(name.as_str(), "find" | "remove" | "erase")
+        {
+            let call = self.access(key, Access::Read(routine.argument_span(site)));
+            let place = self.place(Location::Variable(variable), Vec::new(), false);
+            self.define(place, Source::Call(call), key);
+        }
     }
 
     fn evaluate_operands(&mut self, expr: ExprId) {

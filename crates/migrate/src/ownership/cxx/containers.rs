@@ -37,6 +37,8 @@ pub(crate) struct Group {
     pub(crate) held: Ty,
     /// The sources that compile a use of it.
     pub(crate) users: Vec<SourceId>,
+    /// The types of what is stored in it, each with the source that stores it.
+    pub(crate) contents: Vec<(Ty, SourceId)>,
     pub(crate) first_store: Option<Span>,
     /// Where code that is not read gets at its elements.
     pub(crate) escape: Option<Span>,
@@ -44,6 +46,14 @@ pub(crate) struct Group {
     pub(crate) is_opaque: bool,
     /// Code that is ARC already uses it, or its ownership is written.
     pub(crate) is_settled: bool,
+}
+
+impl Group {
+    /// What freeing one of its elements may do, in code of `source`.
+    pub(crate) fn level(&self, effects: &Effects, source: SourceId) -> Level {
+        let stored = self.contents.iter().map(|(ty, source)| effects.of_type(ty, *source));
+        stored.fold(effects.of_type(&self.held, source), Level::max)
+    }
 }
 
 #[derive(Default)]
@@ -118,6 +128,7 @@ impl Containers {
                 is_settled: held.written_ownership().is_some(),
                 held,
                 users: Vec::new(),
+                contents: Vec::new(),
                 first_store: None,
                 escape: None,
                 is_opaque: false,
@@ -196,7 +207,11 @@ impl Containers {
             if let Access::Store(site) = access
                 && let Some(group) = self.at_mut(site)
             {
-                group.first_store.get_or_insert(routine.locate(graph.calls[call].expr));
+                let value = graph.calls[call].expr;
+                let stored =
+                    (routine.types().ty(routine.tree().without_casts(value)).value(), routine.source);
+                group.first_store.get_or_insert(routine.locate(value));
+                group.contents.extend((!group.contents.contains(&stored)).then_some(stored));
             }
         }
         for (index, value) in facts.values.iter().enumerate() {
@@ -227,7 +242,7 @@ impl Containers {
             let is_passing = group.sites.iter().all(|&(_, id, site)| {
                 let tree = program.routines[id].tree();
                 site.segment.is_none()
-                    && effects.of_type(&group.held, program.routines[id].source) == Level::Quiet
+                    && group.level(effects, program.routines[id].source) == Level::Quiet
                     && tree.decl_ids().all(|decl| tree[decl].storage != StorageClass::Static)
             });
             if let Some(store) = group

@@ -39,6 +39,8 @@ pub(super) fn drop_in_destructor(editor: &mut Editor<'_>) {
             && matches!(editor.tree[operand].kind, ExprKind::Name(_))
             && editor.routine.storage(operand).is_some_and(|storage| is_strong_field(editor.cx, storage))
             && editor.level(editor.types.ty(operand)) == Level::Quiet
+            && (editor.types.ty(operand).class().is_some()
+                || editor.graph.calls.is_empty() && editor.routine.operations.len() == 1)
         {
             editor.drop_operation(id);
         }

@@ -126,7 +126,10 @@ fn release(editor: &mut Editor<'_>, id: OperationId, site: Span) {
             "take it out of the container here too",
         );
     }
-    let level = editor.level(editor.types.ty(operand));
+    let knowledge = editor.cx.knowledge;
+    let stored =
+        knowledge.cxx.containers.at(site).map(|group| group.level(&knowledge.effects, routine.source));
+    let level = editor.level(editor.types.ty(operand)).max(stored.unwrap_or_default());
     if operation.action == Action::Autorelease {
         if let Some(expr) = operation.expr().filter(|&expr| routine.is_discarded(expr)) {
             editor.drop_operation(id);

@@ -4,6 +4,7 @@
 mod cast;
 mod class;
 mod container;
+mod copies;
 mod element;
 mod handover;
 mod lambda;
@@ -38,6 +39,8 @@ pub(super) fn finish(editor: &mut Editor<'_>) {
     if editor.routine.is_cxx() {
         cast::rewrite(editor);
         reference::rewrite(editor);
+        copies::clear_handed_over(editor);
+        copies::check(editor);
         lambda::check(editor);
         handover::check(editor);
         class::check_stores(editor);

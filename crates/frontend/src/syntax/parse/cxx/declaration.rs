@@ -168,7 +168,11 @@ impl Parser<'_, '_> {
         let next = self.past_decorations(path.end);
         match self.nth(next) {
             _ if path.is_open || kind == NameKind::Value => false,
-            _ if self.is_name(next) && !is_expression_word(self.word(next)) && self.nth(next) != sym::IN => {
+            _ if self.is_name(next)
+                && !is_expression_word(self.word(next))
+                && (self.nth(next) != sym::IN
+                    || matches!(self.nth(next + 1), sym::ASSIGN | sym::SEMI | sym::COMMA)) =>
+            {
                 use sym::*;
                 let ends = [ASSIGN, SEMI, COMMA, L_PAREN, L_BRACKET, L_BRACE, COLON, IN, ATTRIBUTE];
                 next == path.end

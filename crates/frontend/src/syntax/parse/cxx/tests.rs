@@ -108,7 +108,7 @@ fn statements_and_expressions() {
         "auto *p = new Foo<int>(1, [x self]); delete p; delete[] new int[3]; int n = int(2.0) + static_cast<int>(1'000); bool b = not n and true;",
         "for (const auto &[k, v] : m) [v self]; std::cout << R\"(a\"b)\" << ns::Foo::bar<int>(1) << (ns::T)n << \"a\"s << std::endl; (p->*m)(x);",
         "{ struct L : B { L(id o) : o([o self]) {} id o; } l(x); } { struct L { void g() { [p self]; } id p; }; L().g(); } [x self];",
-        "switch (k) { case K::A: [x self]; break; default: [[fallthrough]]; } id y = c ? a::b : ::d; [ns::get() self]; return {};",
+        "NSString *in = [x self]; switch (k) { case K::A: [x self]; break; default: [[fallthrough]]; } id y = c ? a::b : ::d; [ns::get() self]; return {};",
     ] {
         check(&format!("int f(id x) {{ {body} }}"));
     }
