@@ -29,9 +29,9 @@ impl Kind {
         }
         Some(match path.extension()?.to_str()? {
             "m" | "mm" | "M" => Self::Source,
-            "h" => Self::Header,
+            "h" | "hh" | "hpp" | "hxx" => Self::Header,
             "pch" => Self::PrefixHeader,
-            "hh" | "hpp" | "inc" | "def" => Self::Fragment,
+            "inc" | "def" => Self::Fragment,
             "xcodeproj" | "xcworkspace" => Self::XcodeProject,
             _ => return None,
         })

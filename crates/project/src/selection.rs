@@ -14,7 +14,7 @@ const MANAGED: &[&str] = &["pods", "carthage", "nodemodules", "sourcepackages"];
 const COPIED: &[&str] = &["vendor", "vendors", "vendored", "thirdparty", "3rdparty"];
 
 /// What follows a source's name in those of its headers.
-const OWN_HEADERS: &[&str] = &[".h", "+private.h", "_private.h", "-private.h"];
+const OWN_HEADERS: &[&str] = &[".h", ".hpp", "+private.h", "_private.h", "-private.h"];
 
 pub(crate) struct Selection<'a> {
     resolver: Resolver<'a>,

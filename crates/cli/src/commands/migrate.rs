@@ -194,7 +194,9 @@ fn edits(migration: &Migration, builds: &BuildChanges) -> Vec<Edit> {
 /// `--report A.m`, with the page's own name forgotten, must not destroy the source.
 fn check_report_path(path: &Path) -> Result<()> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let is_header = target.extension().is_some_and(|end| end == "h" || end == "pch");
+    let is_header = target
+        .extension()
+        .is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|each| end == *each));
     ensure!(
         !is_header && Language::of(&target).is_none(),
         "`{}` is the name of a source file; --report takes that of the page to write",

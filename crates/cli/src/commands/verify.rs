@@ -123,7 +123,9 @@ fn check_migration(arguments: &Arguments, context: &Context, invocation: &Invoca
 
 /// What `migrate` would be given, so that the conversion that is run is the one that it writes.
 fn project(paths: &[PathBuf], arc: &Named, mrc: &Named, context: &Context) -> Result<Project> {
-    let is_header = |path: &Path| path.extension().is_some_and(|end| end == "h" || end == "pch");
+    let is_header = |path: &Path| {
+        path.extension().is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|each| end == *each))
+    };
     let is_wanted = |path: &&PathBuf| path.is_dir() || is_header(path) || is_objective(path);
     let paths: Vec<PathBuf> = paths.iter().filter(is_wanted).cloned().collect();
     ensure!(!paths.is_empty(), "there is no Objective-C source to convert");

@@ -51,7 +51,9 @@ fn text(bytes: &[u8], folders: &[Vec<u8>]) -> Vec<u8> {
                     let count = digits.iter().take_while(|digit| digit.is_ascii_hexdigit()).count();
                     ADDRESS_DIGITS.contains(&count).then_some((2 + count, b"0xADDRESS"))
                 }
-                [b':', digits @ ..] if out.ends_with(b".m") || out.ends_with(b".h") => {
+                [b':', digits @ ..]
+                    if out.ends_with(b".m") || out.ends_with(b".mm") || out.ends_with(b".h") =>
+                {
                     let count = digits.iter().take_while(|digit| digit.is_ascii_digit()).count();
                     (count > 0).then_some((1 + count, b":LINE"))
                 }

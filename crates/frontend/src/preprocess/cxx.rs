@@ -41,7 +41,7 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 }
 
 pub(super) fn is_cxx_source(path: &Path) -> bool {
-    has_extension(path, &["mm", "M"])
+    has_extension(path, &["mm", "M", "hh", "hpp", "hxx"])
 }
 
 impl Preprocessor<'_> {

@@ -47,7 +47,8 @@ pub(crate) struct Workspace {
 }
 
 pub(crate) fn is_header(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "h" || extension == "pch")
+    path.extension()
+        .is_some_and(|extension| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|each| extension == *each))
 }
 
 /// The canonical path, as far as it exists. A buffer that is no file gets a name in no real folder.

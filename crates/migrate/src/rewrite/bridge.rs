@@ -193,6 +193,8 @@ fn bridge(editor: &mut Editor<'_>, conversion: &Conversion, direction: Direction
         _ => {}
     }
     let counts = transfer == Transfer::Count;
+    // It does the work of a release that goes, even if nothing then uses its value.
+    editor.pinned.extend((counts && direction == Direction::ToObject).then_some(Node::Expr(value)));
     note_guess(editor, conversion, counts);
     let c_side = if direction == Direction::ToObject { editor.types.ty(value) } else { &conversion.to };
     let function =

@@ -203,6 +203,7 @@ fn a_lambda_may_copy_an_object_only_for_a_while() {
 #[test]
 fn a_named_cast_becomes_one_that_can_be_bridged() {
     check("id f(void *p, int n) { return «static_cast<id>(n ? p : 0)→(__bridge id)(n ? p : 0)»; }");
+    check("void f(void *p) { id x = «static_cast<id>(p)→(__bridge_transfer id)p»; «[x release]; →»}");
     check("void *f(id x) { return «reinterpret_cast<void *>([x retain])→(__bridge_retained void *)x»; }");
     check("NSString *f(id x) { return «[[→»static_cast<NSString *>(x)« retain] autorelease]→»; }");
 }
@@ -239,6 +240,16 @@ fn files_that_share_a_class_convert_together() {
     assert!(some.found(Severity::Error).contains(&("tied-to-mrc", 3)));
     let for_cpp = run(&[("A.h", &header.replace("__cplusplus", "__OBJC__")), ("a.mm", user)]);
     assert_eq!(for_cpp.found(Severity::Error), [("cxx-ownership", 3)]);
+}
+
+#[test]
+fn a_header_of_cxx_is_converted_too() {
+    let header = "#import <Foundation/Foundation.h>\nclass A { id seen; public: void see(id x); };\n";
+    let run = run(&[
+        ("A.hpp", header),
+        ("A.mm", "#include \"A.hpp\"\nvoid A::see(id x) { seen = x; [[x retain] release]; }\n"),
+    ]);
+    assert_eq!(run.text("A.hpp"), header.replace("id seen", "__unsafe_unretained id seen"));
 }
 
 #[test]

@@ -130,7 +130,7 @@ impl XcodeProject {
     pub(crate) fn headers(&self) -> impl Iterator<Item = PathBuf> {
         self.places
             .values()
-            .filter(|path| paths::has_extension(path, &["h", "pch"]))
+            .filter(|path| paths::has_extension(path, &["h", "hh", "hpp", "hxx", "pch"]))
             .filter_map(|it| paths::find(it))
     }
 

@@ -83,6 +83,7 @@ impl Parser<'_, '_> {
                 let kind =
                     if star.symbol == sym::STAR { TypeKind::Pointer(ty) } else { TypeKind::Wrapped(ty) };
                 ty = self.add_type(kind, star.token);
+                self.eat(sym::CONST);
                 if star.token > keyword.token + 64 {
                     break;
                 }

@@ -304,9 +304,13 @@ impl Parser<'_, '_> {
         }
         let path = self.path(1).filter(|path| path.scope.is_some())?;
         let next = path.end + 1;
+        // In `[(a::b) release]` the name after the parentheses is a selector.
+        let is_receiver =
+            self.draft.tokens[..self.draft.at].last().is_some_and(|last| last.symbol == sym::L_BRACKET);
         let is_operand = self.is_literal(next)
             || self.nth(next) == sym::L_PAREN
-            || self.is_name(next) && !matches!(self.nth(next + 1), sym::R_BRACKET | sym::COLON);
+            || self.is_name(next)
+                && !(is_receiver && matches!(self.nth(next + 1), sym::R_BRACKET | sym::COLON));
         Some(self.nth(path.end) == sym::R_PAREN && self.kind_of(path) != NameKind::Value && is_operand)
     }
 

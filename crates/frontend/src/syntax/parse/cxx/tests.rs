@@ -74,7 +74,7 @@ fn classes_and_their_members() {
     for source in [
         "class A { public: A(id x) : a([x self]), b{1} {} virtual ~A() noexcept { [a self]; } private: id a; int b = 2; };",
         "struct B { virtual id get() const = 0; }; struct C final : public virtual B { id get() const override { return [o self]; } id o = [NSObject self]; };",
-        "class A { A(); A(const A &) = delete; ~A(); A &operator=(A &&); bool operator<(const A &) const; operator id() const; id operator()(int); id o; };
+        "class A { A(); A(const A &) = delete; ~A(); A &operator=(A &&); bool operator<(const A &) const; operator id() const; operator char *const *(); id operator()(int); id o; };
          A::A() : o(0) { [o self]; } A::~A() { [this->o self]; } A &A::operator=(A &&x) { [x.o self]; return *this; }
          bool A::operator<(const A &) const { return true; } A::operator id() const { return [o self]; } id A::operator()(int) { return 0; }",
         "class A { static id shared; friend class B; friend void f(A &a) { [a.o self]; } enum class K : int { X, Y }; typedef int T; using U = T *; id o; };
@@ -108,7 +108,7 @@ fn statements_and_expressions() {
         "auto *p = new Foo<int>(1, [x self]); delete p; delete[] new int[3]; int n = int(2.0) + static_cast<int>(1'000); bool b = not n and true;",
         "for (const auto &[k, v] : m) [v self]; std::cout << R\"(a\"b)\" << ns::Foo::bar<int>(1) << (ns::T)n << \"a\"s << std::endl; (p->*m)(x);",
         "{ struct L : B { L(id o) : o([o self]) {} id o; } l(x); } { struct L { void g() { [p self]; } id p; }; L().g(); } [x self];",
-        "NSString *in = [x self]; switch (k) { case K::A: [x self]; break; default: [[fallthrough]]; } id y = c ? a::b : ::d; [ns::get() self]; return {};",
+        "NSString *in = [x self]; switch (k) { case K::A: [x self]; break; default: [[fallthrough]]; } id y = c ? a::b : ::d; [ns::get() self]; [(ns::y) self]; v[(ns::T)n + 1] = v[1 + (ns::T)n]; return {};",
     ] {
         check(&format!("int f(id x) {{ {body} }}"));
     }
