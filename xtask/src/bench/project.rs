@@ -86,9 +86,7 @@ fn row(name: &str, cost: Cost, ours: Cost) {
 impl Bench<'_> {
     fn clang(&self, folder: &Path, words: &[&str], file: &Path) -> Command {
         let mut command = Command::new(self.clang);
-        // Clang 16 made these errors, and old code is full of them.
-        let lenient = ["-w", "-Wno-error=implicit-function-declaration", "-Wno-error=int-conversion"];
-        command.current_dir(folder).args(lenient).args(&self.flags).args(words).arg(file);
+        command.current_dir(folder).arg("-w").args(&self.flags).args(words).arg(file);
         command
     }
 

@@ -9,8 +9,8 @@ use std::path::Path;
 use anyhow::Result;
 
 const CLASSES_IN_A_FOLDER: usize = 50;
-/// These make a class of 500 lines.
-const USUAL: Class = Class { number: 0, ivars: 8, methods: 23, statements: 0 };
+/// These make a class of a little over 500 lines.
+const USUAL: Class = Class { number: 0, ivars: 8, methods: 24, statements: 0 };
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(super) enum Shape {
@@ -113,7 +113,11 @@ impl Class {
             writeln!(text, "        text{n}_{i} = [[NSString alloc] initWithFormat:@\"%d\", {i}];")?;
         }
         writeln!(text, "    }}\n    return self;\n}}\n\n- (void)dealloc {{\n    [items{n} release];")?;
-        (0..self.ivars).try_for_each(|i| writeln!(text, "    [text{n}_{i} release];"))?;
+        (0..self.ivars).try_for_each(|i| match i % 4 {
+            0 => writeln!(text, "    self.text{n}_{i} = nil;"),
+            1 => writeln!(text, "    [text{n}_{i} release], text{n}_{i} = nil;"),
+            _ => writeln!(text, "    [text{n}_{i} release];"),
+        })?;
         writeln!(
             text,
             "    [super dealloc];\n}}\n\n- (void)setOwner:(id)owner {{\n    owner{n} = owner;\n}}\n"
