@@ -49,8 +49,8 @@ fn a_file_past_a_limit_is_refused_and_the_others_convert() {
         ),
         (
             "bad.m",
-            format!("{IMPORT}void f(id x) {{ {} }}", "[x retain]; [x release];\n".repeat(5_000)),
-            "more than 1000 retains",
+            format!("{IMPORT}void f(id x) {{ {} }}", "[x retain]; [x release];\n".repeat(6_000)),
+            "more than 10000 retains",
         ),
         (
             "bad.m",

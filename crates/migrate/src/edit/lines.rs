@@ -1,5 +1,7 @@
 //! Whole-line tidying of edited text. Only lines next to an edit are touched.
 
+use std::borrow::Cow;
+
 use super::layout::{leading_blanks, lines};
 
 fn is_blank(line: &str) -> bool {
@@ -50,28 +52,38 @@ pub(super) fn outdent(text: &str, step: &str) -> String {
     out
 }
 
-enum Line {
-    Kept(String),
+enum Line<'a> {
+    Kept(Cow<'a, str>),
     Gone,
+}
+
+impl Line<'_> {
+    fn text(&self) -> &str {
+        match self {
+            Self::Kept(text) => text,
+            Self::Gone => "",
+        }
+    }
 }
 
 /// Takes out the marks that removals left, with the spaces, lines and conditionals that they made
 /// pointless.
 pub(super) fn close_gaps(text: &str, gap: char) -> String {
-    let mut all: Vec<Line> = Vec::new();
+    let mut all: Vec<Line<'_>> = Vec::new();
     for line in lines(text) {
         let rest = line.contains(gap).then(|| close_inline(line, gap));
         let continued =
             all.iter_mut().rev().find_map(|line| if let Line::Kept(text) = line { Some(text) } else { None });
         match (rest, continued.filter(|previous| continues(previous))) {
-            (None, _) => all.push(Line::Kept(line.to_owned())),
+            (None, _) => all.push(Line::Kept(line.into())),
             // The last line of a macro is gone, so the one before it must end the macro.
             (Some(rest), Some(previous)) if is_blank(&rest) => {
-                let ending = previous.split_off(previous.trim_end_matches(['\n', '\r']).len());
-                *previous = format!("{}{ending}", previous.trim_end().trim_end_matches('\\').trim_end());
+                let ending = &previous[previous.trim_end_matches(['\n', '\r']).len()..];
+                *previous =
+                    format!("{}{ending}", previous.trim_end().trim_end_matches('\\').trim_end()).into();
             }
             (Some(rest), _) if matches!(rest.trim(), "" | "\\") => all.push(Line::Gone),
-            (Some(rest), _) => all.push(Line::Kept(rest)),
+            (Some(rest), _) => all.push(Line::Kept(rest.into())),
         }
     }
     drop_emptied_conditionals(&mut all);
@@ -95,7 +107,7 @@ fn close_inline(line: &str, gap: char) -> String {
     out
 }
 
-fn drop_emptied_conditionals(all: &mut [Line]) {
+fn drop_emptied_conditionals(all: &mut [Line<'_>]) {
     // For each open group: its first line, whether it has lost a line, and whether it has one left.
     let mut open: Vec<(usize, bool, bool)> = Vec::new();
     for index in 0..all.len() {
@@ -122,26 +134,26 @@ fn drop_emptied_conditionals(all: &mut [Line]) {
 
 /// Where lines have gone, the blank lines around them shrink to the longest of their runs. Next to a
 /// brace only those stay that were next to it before.
-fn join(all: &[Line]) -> String {
-    let is_space = |line: &Line| !matches!(line, Line::Kept(text) if !is_blank(text));
-    let text = |line: &'_ Line| match line {
-        Line::Kept(text) => text.clone(),
-        Line::Gone => String::new(),
-    };
-    let groups: Vec<&[Line]> = all.chunk_by(|a, b| is_space(a) && is_space(b)).collect();
+fn join(all: &[Line<'_>]) -> String {
+    let is_space = |line: &Line<'_>| !matches!(line, Line::Kept(text) if !is_blank(text));
+    let groups: Vec<&[Line<'_>]> = all.chunk_by(|a, b| is_space(a) && is_space(b)).collect();
     let mut out = String::new();
     for (index, group) in groups.iter().enumerate() {
-        let runs: Vec<&[Line]> = group.split(|line| matches!(line, Line::Gone)).collect();
+        if let [Line::Kept(text)] = group {
+            out.push_str(text);
+            continue;
+        }
+        let runs: Vec<&[Line<'_>]> = group.split(|line| matches!(line, Line::Gone)).collect();
         let after_open = || out.trim_end().ends_with('{');
         let before_close =
-            || groups.get(index + 1).is_some_and(|next| text(&next[0]).trim_start().starts_with('}'));
+            || groups.get(index + 1).is_some_and(|next| next[0].text().trim_start().starts_with('}'));
         let kept = match runs[..] {
             [only] => only,
             [.., last] if before_close() => last,
             [first, ..] if after_open() => first,
             _ => runs.iter().rev().copied().max_by_key(|run| run.len()).unwrap_or_default(),
         };
-        out.extend(kept.iter().map(text));
+        out.extend(kept.iter().map(Line::text));
     }
     out
 }

@@ -3,6 +3,7 @@
 use objc_arc_frontend::sema::{MethodSource, Owner};
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -65,7 +66,7 @@ impl Callees {
             of_call: Vec::new(),
             memberships: vec![SmallVec::new(); graphs.len()],
             calls: Vec::new(),
-            bound_by_sdk: program.routines.iter().map(is_bound_by_sdk).collect(),
+            bound_by_sdk: program.routines.par_iter().map(is_bound_by_sdk).collect(),
             definitions,
         };
         let mut known: FxHashMap<(Callee, bool), Option<TargetId>> = FxHashMap::default();
@@ -151,6 +152,15 @@ impl Callees {
 
     pub(crate) fn is_bound_by_sdk(&self, routine: RoutineId) -> bool {
         self.bound_by_sdk[routine]
+    }
+
+    /// For each target, the greatest `value` of its bodies. A message to `id` may reach thousands, from
+    /// thousands of calls.
+    pub(super) fn greatest<T: Ord + Default>(&self, value: impl Fn(RoutineId) -> T) -> Vec<T> {
+        self.targets
+            .iter()
+            .map(|bodies| bodies.iter().map(|&body| value(body)).max().unwrap_or_default())
+            .collect()
     }
 
     /// For each target, what all of its bodies agree on. `None` if that is nothing.

@@ -26,6 +26,8 @@ pub(crate) enum Level {
 
 pub(crate) struct Effects {
     routines: Vec<Level>,
+    /// The greatest level among the bodies that one callee stands for.
+    targets: Vec<Level>,
     /// What freeing an instance does, or an instance of a subclass.
     classes: FxHashMap<Symbol, Level>,
     /// For each source, its own classes that it also makes instances of. They are what its
@@ -124,6 +126,7 @@ impl Effects {
             .collect();
         let mut effects = Self {
             routines: vec![Level::Quiet; graphs.len()],
+            targets: Vec::new(),
             classes: FxHashMap::default(),
             contents: vec![Vec::new(); program.sources.len()],
             // An assertion raises too, but nobody counts on catching that.
@@ -153,6 +156,8 @@ impl Effects {
             }
         }
         for _ in 0..REACH {
+            effects.targets = callees.greatest(|body| effects.routines[body]);
+            let throwing = callees.greatest(|body| effects.throws[body]);
             let of_calls = |id: RoutineId| {
                 (0..graphs[id].calls.len())
                     .map(|call| effects.of_call(program, graphs, callees, id, call))
@@ -162,9 +167,13 @@ impl Effects {
                 .map(|id| of_calls(id).unwrap_or_default().max(effects.routines[id]))
                 .collect();
             effects.throws = (0..graphs.len())
-                .map(|id| effects.throws[id] || callees.called_by(id).any(|callee| effects.throws[callee]))
+                .map(|id| {
+                    effects.throws[id]
+                        || callees.targets_of(id).iter().flatten().any(|&target| throwing[target])
+                })
                 .collect();
         }
+        effects.targets = callees.greatest(|body| effects.routines[body]);
         for &dealloc in callees.methods(sym::DEALLOC, None, false) {
             program.routines[dealloc]
                 .class()
@@ -212,6 +221,7 @@ impl Effects {
         caller: RoutineId,
         call: CallId,
     ) -> Level {
+        let target = callees.targets_of(caller)[call];
         let (routine, bodies, call) =
             (&program.routines[caller], callees.of(caller, call), &graphs[caller].calls[call]);
         let tells_another = matches!(routine.tree()[call.expr].kind, ExprKind::Message { receiver, ref arguments, .. }
@@ -224,7 +234,7 @@ impl Effects {
             }
             Callee::Block => Level::Loud,
             _ if tells_another && !bodies.is_empty() => Level::Loud,
-            _ => bodies.iter().map(|&body| self.routines[body]).max().unwrap_or_default(),
+            _ => target.map(|target| self.targets[target]).unwrap_or_default(),
         }
     }
 

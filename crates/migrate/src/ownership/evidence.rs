@@ -110,14 +110,12 @@ impl Ledgers {
             reader.stores(&graphs[id]);
             reader.operations();
             reader.departures();
+            let releases = facts[id].operations.iter().filter(|each| !each.holders.is_empty());
+            let released: FxHashSet<usize> = releases.flat_map(|each| &each.values).copied().collect();
             for (index, value) in facts[id].values.iter().enumerate().filter(|(_, value)| value.discharged) {
                 if let Source::Call(call) = value.source {
-                    let is_released = facts[id]
-                        .operations
-                        .iter()
-                        .any(|each| each.values.contains(&index) && !each.holders.is_empty())
-                        || value.autoreleased;
-                    let is_stored = facts[id].stores.values().any(|store| store.values.contains(&index));
+                    let is_released = released.contains(&index) || value.autoreleased;
+                    let is_stored = !value.stores.is_empty();
                     ledgers.released.extend(callees.of(id, call).iter().filter(|_| {
                         is_released || is_stored && names_ownership(graphs[id].calls[call].callee)
                     }));

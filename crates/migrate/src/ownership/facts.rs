@@ -111,6 +111,8 @@ pub(crate) struct ValueFacts {
     /// Some path returns it from the routine.
     pub(crate) returned: bool,
     pub(crate) calls: Vec<(CallId, u32)>,
+    /// Its keys in [`Facts::stores`].
+    pub(crate) stores: SmallVec<[ExprId; 2]>,
     pub(crate) locals: SmallVec<[Variable; 2]>,
     /// The conversions that make a lasting C pointer of it.
     pub(crate) c_pointers: SmallVec<[ExprId; 1]>,

@@ -7,6 +7,7 @@ use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::{
     Action, CallId, Callee, Graph, Holding, Knowledge, Location, Slot, Source, Transfer, ValueFacts, bit,
@@ -198,16 +199,22 @@ fn read(program: &Program, knowledge: &Knowledge, id: RoutineId) -> (Masks, Vec<
             masks.kept |= stored;
         }
     }
+    let mut returned_locals = FxHashSet::default();
     for value in &facts.values {
         let is_lasting = |&pointer: &ExprId| {
             facts.transfers.get(&pointer) != Some(&Transfer::Count) && routine.is_kept_pointer(pointer)
         };
         masks.lent |= if value.c_pointers.iter().any(is_lasting) { own_bit(value) } else { 0 };
         if own_bit(value) == RESULT {
-            let received = routine
-                .messages_to_value(value)
-                .filter(|_| is_as_typed(graph, value))
-                .filter_map(|expr| graph.call_at(expr));
+            let is_typed = is_as_typed(graph, value);
+            let locals = value.locals.iter().filter(|&&local| is_typed && returned_locals.insert(local));
+            let spellings = value
+                .expr
+                .filter(|_| is_typed)
+                .into_iter()
+                .chain(locals.flat_map(|&local| routine.uses(local)).copied());
+            let received =
+                spellings.flat_map(|expr| routine.messages_to(expr)).filter_map(|expr| graph.call_at(expr));
             forwards.extend(received.map(|call| Forward { from: RESULT, call, to: RECEIVER }));
             if let Source::Call(call) = value.source {
                 forwards.push(Forward { from: RESULT, call, to: RESULT });

@@ -5,8 +5,8 @@ use objc_arc_frontend::sema::Class;
 
 use crate::program::Routine;
 
-/// Each is weighed against the statements after it, so the work grows with the square of their number.
-const MAX_OPERATIONS: usize = 1_000;
+/// Some are weighed against all the statements after them, so the work can grow with the square of their number.
+const MAX_OPERATIONS: usize = 10_000;
 
 #[expect(clippy::result_large_err, reason = "called once for each body, and its error is kept as it is")]
 pub(super) fn admit(routine: &Routine) -> Result<(), Diagnostic> {

@@ -22,6 +22,7 @@ mod limits;
 mod modes;
 mod operations;
 mod settle;
+mod shortcuts;
 mod storage;
 mod track;
 mod travel;
@@ -73,7 +74,9 @@ impl Knowledge {
         let first = |routine: &Routine| {
             limits::admit(routine)?;
             guarded(routine.span.file, || {
-                let graph = build::build(routine, &initializers);
+                let mut graph = build::build(routine, &initializers);
+                graph.steps.shrink_to_fit();
+                graph.places.shrink_to_fit();
                 let facts = track::track(routine, &graph, &[]);
                 (graph, facts)
             })
@@ -90,13 +93,15 @@ impl Knowledge {
             facts.push(found);
         }
         let management = modes::classify(db, program, &facts);
-        let callees = Callees::new(program, &graphs);
+        let (callees, declarations) =
+            rayon::join(|| Callees::new(program, &graphs), || Declarations::new(program));
         propagate(program, &graphs, &callees, &management, &Cxx::default(), &mut facts);
         let mut cxx = Cxx::infer(program, &graphs, &management, &facts);
         if cxx.is_present {
             propagate(program, &graphs, &callees, &management, &cxx, &mut facts);
         }
-        let declarations = Declarations::new(program);
+        // Only tracking reads the steps, which take much memory.
+        graphs.par_iter_mut().for_each(|graph| (graph.steps, graph.places) = Default::default());
         let evidence = Ledgers::new(program, &graphs, &facts, &callees, &management, &declarations);
         let effects = Effects::new(program, &graphs, &callees, &declarations, &evidence);
         cxx.find_lendings(program, &graphs, (&callees, &effects, &evidence), &mut facts);
@@ -114,11 +119,9 @@ impl Knowledge {
             cxx,
             failures,
         };
-        Self {
-            travels: Travels::new(program, &known),
-            lending: lending::Lending::new(program, &known),
-            ..known
-        }
+        let (travels, lending) =
+            rayon::join(|| Travels::new(program, &known), || lending::Lending::new(program, &known));
+        Self { travels, lending, ..known }
     }
 }
 

@@ -6,7 +6,7 @@
 
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::ExprId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::facts::{Move, Returns, Role, StoreFacts, Stored, Transfer, bit};
@@ -41,7 +41,7 @@ pub(super) struct Ledger {
     explained: Vec<Releaser>,
     crossings: FxHashMap<ExprId, Crossing>,
     /// The releases that some path reaches with an object that has crossed no border.
-    uncrossed: Vec<OperationId>,
+    uncrossed: FxHashSet<OperationId>,
 }
 
 impl Tracker<'_> {
@@ -58,6 +58,7 @@ impl Tracker<'_> {
         facts.stored |= stored;
         if facts.values.last() != Some(&value) {
             facts.values.push(value);
+            self.facts.values[value].stores.push(expr);
         }
         Some(facts)
     }
@@ -121,9 +122,8 @@ impl Tracker<'_> {
         if let (None, None, Some(release)) = (state.to_c, state.to_object, state.release)
             && count == 0
             && !starts_in_c
-            && !self.ledger.uncrossed.contains(&release)
         {
-            self.ledger.uncrossed.push(release);
+            self.ledger.uncrossed.insert(release);
         }
         self.record_moves(state, source);
         let is_held = state.holds(self.home) || state.out_of_sight;

@@ -4,6 +4,7 @@
 //! is followed at a time, independent branches do not multiply states. Where a path ends, `settle`
 //! accounts for the counts that are left over or missing.
 
+use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Direction;
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::ExprId;
@@ -11,8 +12,9 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::facts::{Facts, OperationFacts, Returns, Role, Summary, ValueFacts, bit};
-use super::graph::{Call, CallId, Callee, Event, Graph, Handover, PlaceId, Source, Step, StepId, Store};
+use super::graph::{Call, CallId, Callee, Event, Graph, Handover, PlaceId, Source, StepId, Store};
 use super::settle::Ledger;
+use super::shortcuts::{Shortcuts, Topic};
 use super::{Action, Location, OperationId, cocoa};
 use crate::program::Routine;
 
@@ -111,24 +113,30 @@ fn track_values(
         Facts { operations: vec![OperationFacts::default(); routine.operations.len()], ..Facts::default() };
     let mut tracker =
         Tracker { routine, graph, summaries, facts, ledger: Ledger::default(), home: 0, prefers_border };
-    let matters = tracker.places_that_matter();
+    let (matters, shortcuts) = (tracker.places_that_matter(), &mut Shortcuts::new(graph));
+    let changes: Vec<(Symbol, StepId)> = graph
+        .steps
+        .iter()
+        .zip(0..)
+        .filter_map(|(step, id)| if let Event::Changed(name) = step.event { Some((name, id)) } else { None })
+        .collect();
     for (place, id) in graph.places.iter().zip(0..).filter(|(_, id)| matters[*id as usize]) {
         if let Some(location) =
             place.location.filter(|location| !matches!(location, Location::Variable(Variable::Local(_))))
         {
-            let renamed =
-                |step: &Step| matches!(step.event, Event::Changed(name) if place.mentions.contains(&name));
-            let restarts =
-                graph.steps.iter().zip(0..).filter(|(step, _)| !place.mentions.is_empty() && renamed(step));
-            let starts: Vec<StepId> = std::iter::once(0).chain(restarts.map(|(_, step)| step)).collect();
-            tracker.follow(Source::Entry(location), None, id, &starts);
+            let restarts = changes
+                .iter()
+                .take_while(|_| !place.mentions.is_empty())
+                .filter(|(name, _)| place.mentions.contains(name));
+            let starts: Vec<StepId> = std::iter::once(0).chain(restarts.map(|&(_, step)| step)).collect();
+            tracker.follow(Source::Entry(location), None, id, &starts, shortcuts);
         }
     }
     for (step, id) in graph.steps.iter().zip(0..) {
         if let Event::Define { place, source, expr } = step.event
             && (matters[place as usize] || tracker.beginning(source).fresh)
         {
-            tracker.follow(source, Some(expr), place, &[id]);
+            tracker.follow(source, Some(expr), place, &[id], shortcuts);
         }
     }
     tracker.close_books();
@@ -229,7 +237,14 @@ impl Tracker<'_> {
         self.facts.values.last_mut().expect("a value is being followed")
     }
 
-    fn follow(&mut self, source: Source, expr: Option<ExprId>, home: PlaceId, starts: &[StepId]) {
+    fn follow(
+        &mut self,
+        source: Source,
+        expr: Option<ExprId>,
+        home: PlaceId,
+        starts: &[StepId],
+        shortcuts: &mut Option<Shortcuts<'_>>,
+    ) {
         let Beginning { owned, fresh } = self.beginning(source);
         self.facts.values.push(ValueFacts {
             source,
@@ -243,6 +258,7 @@ impl Tracker<'_> {
             is_captured: false,
             returned: false,
             calls: Vec::new(),
+            stores: SmallVec::new(),
             locals: SmallVec::new(),
             c_pointers: SmallVec::new(),
         });
@@ -251,25 +267,66 @@ impl Tracker<'_> {
         first.add(self.graph.places[home as usize].is_c, owned.into());
         self.hold(&mut first, home, expr);
         let mut work: Vec<(StepId, State)> = starts.iter().map(|&start| (start, first.clone())).collect();
-        let mut seen: FxHashSet<(StepId, State)> = FxHashSet::default();
-        while let Some((from, state)) = work.pop() {
-            let next = &self.graph.steps[from as usize].next;
-            if next.is_empty() {
-                self.settle(&state);
-            }
-            for &id in next {
-                let (step, mut state) = (&self.graph.steps[id as usize], state.clone());
-                if step.joins && !seen.insert((id, state.clone())) || !self.apply(step.event, &mut state) {
-                    continue;
+        let (graph, mut seen) = (self.graph, FxHashSet::<(StepId, State)>::default());
+        while let Some((mut from, mut state)) = work.pop() {
+            // The last of the next steps is taken at once, since most have only one and a state is large.
+            while seen.len() <= MAX_STATES {
+                let leap = shortcuts
+                    .as_mut()
+                    .and_then(|each| each.leap(from, self.topics(&state), self.sole_variable(&state)));
+                let next = leap.unwrap_or(&graph.steps[from as usize].next);
+                let Some((&last, others)) = next.split_last() else {
+                    if graph.steps[from as usize].next.is_empty() {
+                        self.settle(&state);
+                    }
+                    break;
+                };
+                // A leap may pass the step at which paths join.
+                let mut take = |id: StepId, state: &mut State| {
+                    let step = &graph.steps[id as usize];
+                    let is_new = !(step.joins || leap.is_some()) || seen.insert((id, state.clone()));
+                    is_new && self.advance(step.event, state)
+                };
+                for &id in others {
+                    let mut state = state.clone();
+                    work.extend(take(id, &mut state).then_some((id, state)));
                 }
-                if state.holders.is_empty() { self.settle(&state) } else { work.push((id, state)) }
-            }
-            if seen.len() > MAX_STATES {
-                self.facts.exhausted = true;
-                break;
+                if !take(last, &mut state) {
+                    break;
+                }
+                from = last;
             }
         }
+        self.facts.exhausted |= seen.len() > MAX_STATES;
         self.close_value();
+    }
+
+    /// False if the path ends for the value.
+    fn advance(&mut self, event: Event, state: &mut State) -> bool {
+        let goes_on = self.apply(event, state);
+        if goes_on && state.holders.is_empty() {
+            self.settle(state);
+        }
+        goes_on && !state.holders.is_empty()
+    }
+
+    fn sole_variable(&self, state: &State) -> Option<PlaceId> {
+        let [holder] = state.holders[..] else { return None };
+        matches!(self.location(holder), Some(Location::Variable(_))).then_some(holder)
+    }
+
+    /// All that an event could be about if [`Self::apply`] is to do anything with it.
+    fn topics(&self, state: &State) -> impl Iterator<Item = Topic> {
+        let of_holders = state.holders.iter().flat_map(|&holder| {
+            let place = &self.graph.places[holder as usize];
+            let names = place.mentions.iter().map(|&name| Topic::Name(name));
+            names
+                .chain([Topic::Use(holder), Topic::Overwrite(holder)])
+                .chain(place.location.is_none().then_some(Topic::Temporaries))
+        });
+        of_holders
+            .chain((state.debt.is_some() && !state.after_debt.called).then_some(Topic::Calls))
+            .chain((state.total() > 0 && !state.thrown).then_some(Topic::Exceptions))
     }
 
     /// Puts the value in `place`. `stored` is the expression whose store that is, if it is one.

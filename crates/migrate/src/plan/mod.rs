@@ -7,7 +7,9 @@
 mod assemble;
 mod recheck;
 mod report;
+mod roster;
 
+use fixedbitset::FixedBitSet;
 use objc_arc_frontend::Database;
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
 use objc_arc_frontend::source::FileId;
@@ -15,6 +17,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 pub(crate) use report::migration;
+pub(crate) use roster::Roster;
 
 use crate::ownership::{Knowledge, Management};
 use crate::program::{Program, RoutineId, SourceId, breaks_tree, guarded};
@@ -31,6 +34,15 @@ pub(crate) struct Settled {
     /// Why each of the others does not. It is empty for a source that needs no conversion.
     blockers: Vec<Vec<Diagnostic>>,
     texts: Texts,
+}
+
+/// The latest plans, and what they rest on.
+#[derive(Default)]
+struct Round {
+    plans: Vec<Option<Plan>>,
+    arc: Vec<bool>,
+    /// For each source, the entries of `arc` that its planning looked at.
+    asked: Vec<FixedBitSet>,
 }
 
 struct Planner<'a> {
@@ -51,9 +63,10 @@ pub(crate) fn settle<'a>(
     let mut blockers: Vec<Vec<Diagnostic>> =
         (0..program.sources.len()).map(|source| planner.unreadable(source)).collect();
     let mut checker = Checker::new(program);
+    let mut round = Round::default();
     let mut settled = loop {
-        let plans = planner.plan_all(|source| blockers[source].is_empty());
-        let arc = planner.will_be_arc(&plans);
+        round = planner.plan_all(round, |source| blockers[source].is_empty());
+        let Round { plans, arc, .. } = &round;
         let errors = |plan: &Plan| {
             plan.diagnostics
                 .iter()
@@ -67,9 +80,9 @@ pub(crate) fn settle<'a>(
             .flat_map(|(source, plan)| plan.iter().flat_map(errors).map(move |error| (source, error)))
             .collect();
         if found.is_empty() {
-            found = match assemble::texts(program, &planner.macros, &plans, &arc, Vec::new()) {
-                Ok(texts) => match checker.check(db, &texts, &plans, &arc, progress) {
-                    failures if failures.is_empty() => break Settled { plans, blockers, texts },
+            found = match assemble::texts(program, &planner.macros, plans, arc, Vec::new()) {
+                Ok(texts) => match checker.check(db, &texts, plans, arc, progress) {
+                    failures if failures.is_empty() => break Settled { plans: round.plans, blockers, texts },
                     failures => failures,
                 },
                 Err(conflicts) => conflicts,
@@ -79,7 +92,8 @@ pub(crate) fn settle<'a>(
     };
     checker.restore(db);
     if options.partial {
-        let plans = planner.plan_all(|source| planner.unreadable(source).is_empty());
+        let Round { plans, arc, .. } =
+            planner.plan_all(Round::default(), |source| planner.unreadable(source).is_empty());
         let marks = settled
             .blockers
             .iter()
@@ -87,9 +101,7 @@ pub(crate) fn settle<'a>(
             .filter(|(source, _)| plans[*source].is_some())
             .flat_map(|(_, errors)| errors);
         let marks = marks.filter_map(|error| assemble::mark(program, error)).collect();
-        if let Ok(texts) =
-            assemble::texts(program, &planner.macros, &plans, &planner.will_be_arc(&plans), marks)
-        {
+        if let Ok(texts) = assemble::texts(program, &planner.macros, &plans, &arc, marks) {
             settled.texts = texts;
         }
     }
@@ -119,15 +131,8 @@ impl Planner<'_> {
         file.failure.iter().chain(syntax).chain(failures).filter(|_| file.asked).cloned().collect()
     }
 
-    fn will_be_arc(&self, plans: &[Option<Plan>]) -> Vec<bool> {
-        plans
-            .iter()
-            .zip(&self.knowledge.management)
-            .map(|(plan, management)| plan.is_some() || *management != Management::Mrc)
-            .collect()
-    }
-
-    fn plan_all(&self, is_free: impl Fn(SourceId) -> bool) -> Vec<Option<Plan>> {
+    /// Keeps the plans of the `earlier` round that no change concerns.
+    fn plan_all(&self, mut earlier: Round, is_free: impl Fn(SourceId) -> bool) -> Round {
         let chosen: Vec<bool> = (0..self.program.sources.len())
             .map(|source| self.needs_conversion(source) && is_free(source))
             .collect();
@@ -138,19 +143,33 @@ impl Planner<'_> {
             .collect();
         let done = self.progress.stage(Stage::Planning, chosen.iter().filter(|chosen| **chosen).count());
         let plan = |source: SourceId| {
+            let roster = Roster::new(&arc);
             let cx = Context {
                 program: self.program,
                 knowledge: self.knowledge,
                 macros: &self.macros,
-                arc: &arc,
+                arc: &roster,
                 source,
             };
             let plan =
                 guarded(self.program.sources[source].file, || rewrite::plan(cx, &self.routines(source)));
-            done();
-            plan.unwrap_or_else(Plan::failed)
+            (Some(plan.unwrap_or_else(Plan::failed)), roster.into_asked())
         };
-        (0..chosen.len()).into_par_iter().map(|source| chosen[source].then(|| plan(source))).collect()
+        let changed: FixedBitSet =
+            (0..earlier.arc.len()).filter(|&source| earlier.arc[source] != arc[source]).collect();
+        earlier.plans.resize_with(arc.len(), || None);
+        earlier.asked.resize_with(arc.len(), FixedBitSet::new);
+        let renew = |(source, (old, asked)): (SourceId, (Option<Plan>, FixedBitSet))| {
+            if !chosen[source] {
+                return (None, FixedBitSet::new());
+            }
+            let planned =
+                if old.is_some() && asked.is_disjoint(&changed) { (old, asked) } else { plan(source) };
+            done();
+            planned
+        };
+        let (plans, asked) = earlier.plans.into_par_iter().zip(earlier.asked).enumerate().map(renew).unzip();
+        Round { plans, arc, asked }
     }
 
     /// The source's own bodies, and those of the headers that it reads.

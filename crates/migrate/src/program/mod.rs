@@ -120,9 +120,10 @@ impl Program {
         };
         let mut sources: Vec<SourceFile> = listed.par_iter().map_with(db.clone(), read).flatten().collect();
         drop_other_programs(&mut sources);
+        let (routines, classes) = rayon::join(|| routine::collect(&sources), || Classes::new(&sources));
         let mut program = Self {
-            routines: routine::collect(&sources),
-            classes: Classes::new(&sources),
+            routines,
+            classes,
             sources,
             texts: FxHashMap::default(),
             names: FxHashMap::default(),

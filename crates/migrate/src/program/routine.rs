@@ -56,22 +56,22 @@ fn is_same(first: &Body, second: &Body) -> bool {
 pub(super) fn collect(sources: &[SourceFile]) -> Vec<Routine> {
     let mut known: FxHashMap<Span, Vec<&Body>> = FxHashMap::default();
     let mut shared: FxHashSet<*const Tree> = FxHashSet::default();
-    let mut found = Vec::new();
-    for (id, source) in sources.iter().enumerate() {
-        for view in &source.views {
-            for body in view.analysis.bodies().iter().filter(|body| shared.insert(body.tree())) {
-                let span = extent(&view.analysis, body);
-                let bodies = known.entry(span).or_default();
-                // Bodies that one macro generates share a span, and may well look alike.
-                if !bodies.iter().any(|other| is_same(other, body))
-                    || view.assumptions.is_empty() && body.file() == source.file
-                {
-                    bodies.push(body);
-                    found.push((id, view, body, span));
-                }
-            }
-        }
-    }
+    let views =
+        sources.iter().enumerate().flat_map(|(id, source)| source.views.iter().map(move |view| (id, view)));
+    let bodies = views.flat_map(|(id, view)| view.analysis.bodies().iter().map(move |body| (id, view, body)));
+    let bodies: Vec<_> = bodies.filter(|(.., body)| shared.insert(body.tree())).collect();
+    let mut found: Vec<_> = bodies
+        .into_par_iter()
+        .map(|(id, view, body)| (id, view, body, extent(&view.analysis, body)))
+        .collect();
+    found.retain(|&(id, view, body, span)| {
+        let bodies = known.entry(span).or_default();
+        // Bodies that one macro generates share a span, and may well look alike.
+        let is_new = !bodies.iter().any(|other| is_same(other, body))
+            || view.assumptions.is_empty() && body.file() == sources[id].file;
+        bodies.extend(is_new.then_some(body));
+        is_new
+    });
     found
         .into_par_iter()
         .map(|(id, view, body, span)| Routine::new(id, &view.analysis, body, span, view.dead))

@@ -31,6 +31,7 @@ use objc_arc_frontend::sema::Resolution;
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind};
+use rustc_hash::FxHashMap;
 
 use super::editor::Editor;
 use super::liveness::afterwards;
@@ -38,7 +39,7 @@ use super::pen::Spot;
 use super::{lifetime, release};
 use crate::codes;
 use crate::edit::{Edit, Layer, Piece, layout};
-use crate::ownership::{Action, Effects, Holding, Level, Slot, Storage, cocoa};
+use crate::ownership::{Action, CallId, Effects, Holding, Level, Slot, Storage, cocoa};
 use crate::program::RoutineId;
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
@@ -48,6 +49,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         return;
     };
     check_reaches_super(editor, root);
+    let reads = &Reads::new(editor, root);
     for (id, operation) in editor.unclaimed() {
         let is_super = matches!(
             editor.types.resolution(editor.tree.without_casts(operation.operand)),
@@ -62,7 +64,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                 if let Some(storage) = own_ivar(editor, operation.operand) =>
             {
                 let must_be_nil =
-                    operation.action == Action::Clear && is_read_later(editor, operation.node, storage, root);
+                    operation.action == Action::Clear && reads.is_read_later(editor, operation.node, storage);
                 if must_be_nil {
                     continue;
                 }
@@ -75,7 +77,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                     && operation.action != Action::Autorelease
                 {
                     true if operation.action == Action::Clear => {}
-                    true if !is_set_next && !is_named_later(editor, operation.node, storage, root) => {
+                    true if !is_set_next && !reads.is_named_later(editor, operation.node, storage) => {
                         release::clear(editor, id)
                     }
                     _ => editor.drop_operation(id),
@@ -96,7 +98,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for expr in editor.tree.expr_ids().filter(|&expr| routine.is_discarded(expr)) {
         if let Some((storage, target)) = cleared_ivar(editor, expr).zip(cleared_operand(editor, expr))
             && editor.pen.spot(editor.tree[expr].range).is_some_and(|spot| !spot.is_in_macro())
-            && !is_read_later(editor, expr.into(), storage, root)
+            && !reads.is_read_later(editor, expr.into(), storage)
             && !order_shows(editor, expr.into(), target, root)
         {
             editor.dropped.insert(expr.into());
@@ -165,35 +167,58 @@ fn inherited<'a>(editor: &'a Editor<'_>) -> impl Iterator<Item = RoutineId> + 'a
         .copied()
 }
 
-fn is_named_later(editor: &Editor<'_>, node: Node, storage: Storage, root: StmtId) -> bool {
-    let routine = editor.routine;
-    let is_read = |expr: ExprId| {
-        routine.named_storage(expr) == Some(storage)
-            && routine.assigned_value(expr).is_none()
-            && cleared_operand(editor, expr).is_none()
-    };
-    afterwards(editor, node, editor.tree[root].range).into_iter().any(|stmt| editor.any_expr(stmt, is_read))
+/// What in a `dealloc` could read an ivar. It is found once, since there may be thousands to ask about.
+struct Reads {
+    root: StmtId,
+    /// Where each ivar is read by name.
+    names: FxHashMap<Storage, Vec<ExprId>>,
+    /// The messages to `self` that reach a body of the project, here and in the inherited methods.
+    self_calls: Vec<(RoutineId, CallId)>,
 }
 
-/// Whether later code could see that the ivar is not nil: by name, or in a method of `self`.
-fn is_read_later(editor: &Editor<'_>, node: Node, storage: Storage, root: StmtId) -> bool {
-    let (program, callees) = (editor.cx.program, &editor.cx.knowledge.callees);
-    let self_calls = |id: RoutineId| {
-        let (routine, calls) = (&program.routines[id], &editor.cx.knowledge.graphs[id].calls);
-        let reaches = move |call: usize| {
-            callees.of(id, call).iter().any(|&callee| may_read(editor, callee, storage, 2))
+impl Reads {
+    fn new(editor: &Editor<'_>, root: StmtId) -> Self {
+        let (routine, knowledge) = (editor.routine, editor.cx.knowledge);
+        let mut names: FxHashMap<Storage, Vec<ExprId>> = FxHashMap::default();
+        for expr in editor.tree.expr_ids() {
+            if let Some(storage) = routine.named_storage(expr)
+                && routine.assigned_value(expr).is_none()
+                && cleared_operand(editor, expr).is_none()
+            {
+                names.entry(storage).or_default().push(expr);
+            }
+        }
+        let is_to_self = |&(id, call): &(RoutineId, CallId)| {
+            let (routine, expr) = (&editor.cx.program.routines[id], knowledge.graphs[id].calls[call].expr);
+            matches!(routine.tree()[expr].kind, ExprKind::Message { receiver, .. } | ExprKind::Member { base: receiver, .. } if routine.is_self(receiver))
+                && !knowledge.callees.of(id, call).is_empty()
         };
-        let is_to_self = move |expr: ExprId| matches!(routine.tree()[expr].kind, ExprKind::Message { receiver, .. } | ExprKind::Member { base: receiver, .. } if routine.is_self(receiver));
-        calls
+        let deallocs = std::iter::once(editor.id).chain(inherited(editor));
+        let calls = deallocs.flat_map(|id| (0..knowledge.graphs[id].calls.len()).map(move |call| (id, call)));
+        Self { root, names, self_calls: calls.filter(is_to_self).collect() }
+    }
+
+    fn is_named_later(&self, editor: &Editor<'_>, node: Node, storage: Storage) -> bool {
+        let (tree, names) = (editor.tree, self.names.get(&storage).map_or(&[][..], Vec::as_slice));
+        let has_one = |stmt: StmtId| editor.any_expr(stmt, |expr| names.contains(&expr));
+        names.iter().any(|&name| tree[name].range.start >= tree.range(node).end)
+            && afterwards(editor, node, tree[self.root].range).into_iter().any(has_one)
+    }
+
+    /// Whether later code could see that the ivar is not nil: by name, or in a method of `self`.
+    fn is_read_later(&self, editor: &Editor<'_>, node: Node, storage: Storage) -> bool {
+        let is_later = |&&(id, call): &&(RoutineId, CallId)| {
+            id != editor.id
+                || editor.tree[editor.graph.calls[call].expr].range.start >= editor.tree.range(node).end
+        };
+        let mut callees = self
+            .self_calls
             .iter()
-            .enumerate()
-            .filter(move |(index, call)| is_to_self(call.expr) && reaches(*index))
-            .map(|(_, call)| call.expr)
-    };
-    let end = editor.tree.range(node).end;
-    is_named_later(editor, node, storage, root)
-        || self_calls(editor.id).any(|call| editor.tree[call].range.start >= end)
-        || inherited(editor).any(|dealloc| self_calls(dealloc).next().is_some())
+            .filter(is_later)
+            .flat_map(|&(id, call)| editor.cx.knowledge.callees.of(id, call));
+        self.is_named_later(editor, node, storage)
+            || callees.any(|&callee| may_read(editor, callee, storage, 2))
+    }
 }
 
 fn may_read(editor: &Editor<'_>, id: RoutineId, storage: Storage, depth: u32) -> bool {

@@ -1,5 +1,7 @@
 //! What the rewrites of one body share: the edits so far, and ways to make more.
 
+use std::cell::OnceCell;
+
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::{Inference, Ty};
 use objc_arc_frontend::source::Span;
@@ -39,6 +41,8 @@ pub(super) struct Editor<'a> {
     pub(super) pools: Vec<(StmtId, TokenRange)>,
     /// Some pool is popped by a call, which ends none of the variables in it.
     pub(super) pops_by_hand: bool,
+    /// Whether any statement of the body throws.
+    pub(super) has_throw: OnceCell<bool>,
     /// Locals whose declaration has been given a qualifier or attribute, or has moved.
     pub(super) qualified: FxHashSet<DeclId>,
     pub(super) hoisted: FxHashSet<StmtId>,
@@ -92,6 +96,7 @@ impl<'a> Editor<'a> {
             pinned: FxHashSet::default(),
             pools: Vec::new(),
             pops_by_hand: false,
+            has_throw: OnceCell::new(),
             qualified: FxHashSet::default(),
             hoisted: FxHashSet::default(),
             emptied: FxHashSet::default(),

@@ -55,9 +55,9 @@ pub(super) fn check(editor: &mut Editor<'_>) {
         }
         let made = initialized(editor, made);
         // A property of the SDK that does not retain holds the count as little as a local does.
-        let is_parked = editor.facts.stores.values().any(|store| {
+        let is_parked = value.stores.iter().map(|expr| &editor.facts.stores[expr]).any(|store| {
             let is_foreign = matches!(store.location, Location::Stored(storage) if matches!(storage.slot, Slot::Property { .. }) && editor.cx.verdict(storage).is_none());
-            is_foreign && store.stored.contains(Stored::OWNED) && store.values.contains(&index)
+            is_foreign && store.stored.contains(Stored::OWNED)
         });
         if !(value.leaks || is_parked) || !editor.types.ty(made).is_retainable() {
             continue;

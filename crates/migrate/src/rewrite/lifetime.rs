@@ -38,6 +38,7 @@
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::{TyKind, Variable};
 use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
+use rustc_hash::FxHashMap;
 
 use super::editor::Editor;
 use super::liveness::{afterwards, can_assign, is_unwound, notices, pools_around, scope};
@@ -131,14 +132,8 @@ fn weak_stores(editor: &Editor<'_>, value: &ValueFacts) -> Vec<ExprId> {
         Location::Out(index) => parameters::points_to_unretained(cx, editor.id, index),
         _ => cx.knowledge.is_unowned(cx.program, location, &|source| cx.arc[source]),
     };
-    let is_it = |index: &usize| std::ptr::eq(&editor.facts.values[*index], value);
-    let mut stores: Vec<ExprId> = editor
-        .facts
-        .stores
-        .iter()
-        .filter(|(_, store)| store.values.iter().any(is_it) && is_unowned(store.location))
-        .map(|(&expr, _)| expr)
-        .collect();
+    let mut stores: Vec<ExprId> =
+        value.stores.iter().copied().filter(|expr| is_unowned(editor.facts.stores[expr].location)).collect();
     for &(call, index) in &value.calls {
         let expr = editor.graph.calls[call].expr;
         if cx.knowledge.lends_argument(cx.program, editor.id, call, index) {
@@ -166,18 +161,13 @@ pub(super) fn may_be_kept(editor: &Editor<'_>, value: &ValueFacts) -> bool {
 
 /// Whether the body itself stores the value in a place that owns it.
 fn has_owner(editor: &Editor<'_>, value: &ValueFacts) -> bool {
-    editor
-        .facts
-        .stores
-        .values()
-        .filter(|store| store.values.iter().any(|&index| std::ptr::eq(&editor.facts.values[index], value)))
-        .any(|store| match store.location {
-            Location::Stored(storage) => {
-                editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
-            }
-            Location::Out(index) => !parameters::points_to_unretained(editor.cx, editor.id, index),
-            _ => true,
-        })
+    value.stores.iter().any(|expr| match editor.facts.stores[expr].location {
+        Location::Stored(storage) => {
+            editor.cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
+        }
+        Location::Out(index) => !parameters::points_to_unretained(editor.cx, editor.id, index),
+        _ => true,
+    })
 }
 
 /// Looks after new objects that only the pool, or a count on its way to a release, kept alive.
@@ -187,6 +177,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     // ARC also retains parameters and temporaries.
     editor.plan.needs_arc_exceptions |=
         is_crossed && (effects.is_guarded(editor.id) || effects.catches(editor.id));
+    let mut lenders: FxHashMap<DeclId, bool> = FxHashMap::default();
     for value in editor.facts.values.iter().filter(|value| value.fresh && !value.leaks) {
         let Some(made) = value.expr.filter(|&made| {
             !editor.types.ty(made).is_bridgeable() && !matches!(value.source, Source::Out(..))
@@ -229,7 +220,11 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
                 pool_local(editor, decl, made, true)
             }
             None if is_idle && routine.is_discarded(whole) => keep_in_pool(editor, whole),
-            Some(decl) if value.autoreleased && (is_exposed && !is_kept || lends_interior(editor, decl)) => {
+            Some(decl)
+                if value.autoreleased
+                    && (is_exposed && !is_kept
+                        || *lenders.entry(decl).or_insert_with(|| lends_interior(editor, decl))) =>
+            {
                 pool_local(editor, decl, made, true)
             }
             Some(decl)

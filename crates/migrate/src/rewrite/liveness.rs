@@ -105,7 +105,9 @@ pub(super) fn is_unwinding(editor: &Editor<'_>, node: Node) -> bool {
         inner = outer;
         is_handler
     });
-    in_handler || editor.routine.statement(node).is_some_and(|stmt| editor.following(stmt).iter().any(throws))
+    in_handler
+        || *editor.has_throw.get_or_init(|| editor.tree.stmt_ids().any(|stmt| throws(&stmt)))
+            && editor.routine.statement(node).is_some_and(|stmt| editor.following(stmt).iter().any(throws))
 }
 
 /// Whether an exception may pass through the routine on its way to a handler in the same source.

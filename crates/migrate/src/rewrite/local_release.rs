@@ -28,7 +28,9 @@ pub(super) fn release_local(editor: &mut Editor<'_>, id: OperationId) {
     let is_urgent = in_block || is_recursive || is_unwinding(editor, operation.node);
     holders.retain(|&holder| {
         let scope = scope(editor, holder);
-        let is_noticed = || notices(editor, &afterwards(editor, operation.node, scope), scope, level);
+        let is_noticed = || {
+            level > Level::Quiet && notices(editor, &afterwards(editor, operation.node, scope), scope, level)
+        };
         (is_urgent && Some(holder) == own || is_noticed())
             && can_assign(editor, holder, operation.node)
             && (in_block || is_recursive || is_dead_after(editor, holder, operation.node))

@@ -25,7 +25,10 @@
 //! }
 //! ```
 
+use std::ops::Index;
+
 use objc_arc_frontend::Segment;
+use objc_arc_frontend::lex::OriginId;
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{ExprId, TokenRange};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -64,7 +67,12 @@ impl MacroUsers {
     }
 
     /// Whether everything that uses a macro, or reads an inline function, will be ARC.
-    pub(crate) fn suits_all(&self, program: &Program, definition: Span, arc: &[bool]) -> bool {
+    pub(crate) fn suits_all(
+        &self,
+        program: &Program,
+        definition: Span,
+        arc: &(impl Index<SourceId, Output = bool> + ?Sized),
+    ) -> bool {
         self.0
             .get(&definition)
             .map_or(program.readers(definition.file), Vec::as_slice)
@@ -155,7 +163,7 @@ pub(super) fn demands(editor: &Editor<'_>, plan: &Plan) -> Vec<Demand> {
         edit.pieces.iter().any(|piece| matches!(piece, Piece::Text(text) if text.trim_start_matches('(').starts_with("__bridge ")))
     };
     let mut demands = Vec::new();
-    for token in 0..tokens.all().len() as u32 {
+    for (token, _) in (0..).zip(tokens.all()).filter(|(_, token)| token.origin != OriginId::FILE) {
         for expansion in tokens
             .trail(token)
             .take_while(|each| seen.insert(each.id))

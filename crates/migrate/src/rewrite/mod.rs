@@ -52,6 +52,7 @@ pub(crate) use macros::MacroUsers;
 use crate::codes;
 use crate::edit::Edit;
 use crate::ownership::{Knowledge, Storage, Verdict};
+use crate::plan::Roster;
 use crate::program::{Program, RoutineId, SourceId};
 use editor::Editor;
 
@@ -62,7 +63,7 @@ pub(crate) struct Context<'a> {
     pub(crate) knowledge: &'a Knowledge,
     pub(crate) macros: &'a MacroUsers,
     /// Whether each source will be compiled as ARC after this run.
-    pub(crate) arc: &'a [bool],
+    pub(crate) arc: &'a Roster<'a>,
     /// The source that is being planned.
     pub(crate) source: SourceId,
 }

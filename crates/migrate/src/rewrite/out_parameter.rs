@@ -123,15 +123,18 @@ fn indirect_arguments(editor: &Editor<'_>, call: CallId) -> Vec<(Conversion, Exp
             None
         };
         let conversion = editor.types.conversion_of(argument).or(cast)?;
-        let takes_strong = editor
-            .cx
-            .knowledge
-            .callees
-            .of(editor.id, call)
-            .iter()
-            .any(|&callee| parameters::strong_outs(editor.cx, callee) & bit(index) != 0);
-        let is_non_local = !takes_strong
-            && arc::indirection(tree, editor.types, conversion) == Some(Indirection::NonLocalWriteback);
+        let takes_strong = || {
+            editor
+                .cx
+                .knowledge
+                .callees
+                .of(editor.id, call)
+                .iter()
+                .any(|&callee| parameters::strong_outs(editor.cx, callee) & bit(index) != 0)
+        };
+        let is_non_local = arc::indirection(tree, editor.types, conversion)
+            == Some(Indirection::NonLocalWriteback)
+            && !takes_strong();
         let is_stable = !editor
             .any_expr(target, |inner| routine.may_observe(inner) && editor.types.global(inner).is_none());
         let mut whole = conversion.clone();

@@ -26,8 +26,10 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Ref;
+use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{Container, ContainerId, ContainerKind, PropertyId, TokenRange};
 use objc_arc_frontend::{Analysis, sym};
+use rustc_hash::FxHashSet;
 
 use super::pen::Pen;
 use super::{Context, Plan, annotations, qualifier};
@@ -78,6 +80,7 @@ pub(super) fn rewrite(cx: Context<'_>, backed: &Backed, holding: Holding, plan: 
 /// What needs no verdict: `retain` is spelled `strong`, and a getter named like a family is in none.
 pub(super) fn rewrite_others(cx: Context<'_>, plan: &mut Plan) {
     let source = &cx.program.sources[cx.source];
+    let mut edited: FxHashSet<Span> = plan.edits.iter().map(|each| each.edit.span).collect();
     for analysis in source.live_views().map(|view| &view.analysis) {
         let env = analysis.env();
         for (id, segment) in analysis.project_segments() {
@@ -102,10 +105,8 @@ pub(super) fn rewrite_others(cx: Context<'_>, plan: &mut Plan) {
                         .modifier(sym::RETAIN)
                         .map(|modifier| pen(cx, analysis, at).replace(modifier.name.range(), "strong"));
                     // Where an ivar's verdict has changed the word already, that stands.
-                    let planned = retain
-                        .and_then(Result::ok)
-                        .flatten()
-                        .filter(|new| plan.edits.iter().all(|old| old.edit.span != new.edit.span));
+                    let planned =
+                        retain.and_then(Result::ok).flatten().filter(|new| edited.insert(new.edit.span));
                     plan.edits.extend(planned);
                 }
             }

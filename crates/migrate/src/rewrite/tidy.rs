@@ -285,7 +285,7 @@ impl Tidy<'_, '_> {
 
     fn reduce_list(&mut self, list: &[StmtId]) {
         let tree = self.editor.tree;
-        let mut index = 0;
+        let (mut index, mut run_end) = (0, 0);
         while let Some(&stmt) = list.get(index) {
             if !self.is_gone(stmt) {
                 self.reduce(stmt);
@@ -293,8 +293,12 @@ impl Tidy<'_, '_> {
                 continue;
             }
             // A macro may stand for several statements, which go together or inside it.
-            let run =
-                list[index..].iter().take_while(|&&next| self.is_gone(next) || self.is_filler(next)).count();
+            run_end = run_end.max(index);
+            run_end += list[run_end..]
+                .iter()
+                .take_while(|&&next| self.is_gone(next) || self.is_filler(next))
+                .count();
+            let run = run_end - index;
             let range = |length: usize| tree[stmt].range.to(tree[list[index + length - 1]].range);
             let length = (1..=run.min(16))
                 .find(|&length| self.editor.pen.spot(range(length)).is_some_and(|spot| !spot.is_in_macro()))
