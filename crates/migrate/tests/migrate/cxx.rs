@@ -259,3 +259,11 @@ fn a_function_whose_symbol_would_change_converts_with_its_callers() {
     let caller = "#import \"A.h\"\nint f() { NSError *e; load(&e); return [e retainCount]; }\n";
     assert_eq!(run(&[("A.h", header), ("a.mm", callee), ("b.mm", caller)]).status("a.mm"), Status::Manual);
 }
+
+#[test]
+fn a_pool_that_is_never_created_is_named_by_its_variable() {
+    check_manual(
+        "irregular-pool",
+        "void f(int n) {\nNSAutoreleasePool *pool, *other; // here\nif (n) [pool drain]; }",
+    );
+}

@@ -200,7 +200,11 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &Pool) {
     let (routine, tree) = (editor.routine, editor.tree);
     let Some(decl) = pool.decl.filter(|&decl| qualifier::siblings(tree, decl).len() == 1) else {
         let help = "put the code that it covers in `@autoreleasepool { }`";
-        return editor.block(codes::IRREGULAR_POOL, pool.creations[0], "this pool fits no block", help);
+        let created = pool.creations.first().map(|&creation| tree[creation].range);
+        let at =
+            editor.pen.tokens.span(created.or(pool.decl.map(|decl| tree[decl].focus())).unwrap_or_default());
+        let error = Diagnostic::error(codes::IRREGULAR_POOL, at, "this pool fits no block");
+        return editor.plan.diagnostics.push(error.note(help));
     };
     let (written, name) = (&tree[decl], routine.variable_name(Variable::Local(decl)));
     let may_be_nil = written.init.is_none_or(|init| tree.is_null(init)) || !pool.clearings.is_empty();
