@@ -16,7 +16,7 @@ pub struct Choice {
     /// Xcode targets. With none, all count.
     pub targets: Vec<String>,
     /// The Xcode configuration. Without one, each target's default.
-    pub configuration: Option<String>,
+    pub(crate) configuration: Option<String>,
     /// The current folder. It is taken for the project's root if nothing marks one.
     pub folder: Option<PathBuf>,
     /// Look on this machine for an SDK or GNUstep, if no flag names one.

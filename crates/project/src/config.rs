@@ -9,10 +9,9 @@ use ignore::Match;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use serde::Deserialize;
 
-use crate::{Choice, CompileFlags, Error, text};
+use crate::{Choice, CompileFlags, Error, text, versioned};
 
 pub(crate) const FILE_NAME: &str = "objc-arc.toml";
-const VERSION: i64 = 1;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -64,12 +63,6 @@ pub struct CodeLists {
     pub deny: Vec<String>,
 }
 
-/// Read on its own first, as a later format has keys that this release would call mistakes.
-#[derive(Deserialize)]
-struct Versioned {
-    version: Option<i64>,
-}
-
 impl Config {
     /// The file that governs `source`: the nearest one in its folder or above.
     pub fn locate(source: &Path) -> Option<PathBuf> {
@@ -82,15 +75,7 @@ impl Config {
     }
 
     fn parse(text: &str) -> Result<Self, String> {
-        parse_versioned(text)
-    }
-}
-
-pub(crate) fn parse_versioned<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
-    let describe = |error: toml::de::Error| error.to_string().trim_end().to_owned();
-    match toml::from_str::<Versioned>(text).map_err(describe)?.version {
-        None | Some(VERSION) => toml::from_str(text).map_err(describe),
-        Some(other) => Err(format!("it has version {other}, and this release reads version {VERSION}")),
+        versioned::parse(text)
     }
 }
 

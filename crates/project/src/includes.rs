@@ -2,7 +2,8 @@
 //!
 //! Two kinds do: those that include a header which may change, since it must stay valid for them and they
 //! show how its ivars are used; and those that implement what the sources call, since they show who owns
-//! a result. So does a caller, however far off, that catches exceptions. Includes are read from the text, in every branch of every `#if`.
+//! a result. So does a caller, however far off, that catches exceptions. Includes are read from the text,
+//! in every branch of every `#if`.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -10,23 +11,8 @@ use std::path::{Path, PathBuf};
 use crate::{HeaderMap, Source, header_map, paths, text};
 
 /// What follows the `#` of each directive.
-fn directives(text: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn directives(text: &str) -> impl Iterator<Item = &str> {
     text.lines().filter_map(|line| Some(line.trim_start().strip_prefix('#')?.trim_start()))
-}
-
-/// Whether the file stops a build without ARC, as `--guard` makes it do, wherever it is compiled.
-pub(crate) fn demands_arc(text: &str) -> bool {
-    if !text.contains("objc_arc") {
-        return false;
-    }
-    let (mut depth, mut is_open) = (0_usize, false);
-    directives(text).any(|line| {
-        let is_refusal = is_open && (line.starts_with("error") || line.starts_with("warning"));
-        is_open = depth == 0 && line.replace([' ', '\t'], "").trim_end() == "if!__has_feature(objc_arc)";
-        depth =
-            (depth + usize::from(line.starts_with("if"))).saturating_sub(line.starts_with("endif").into());
-        is_refusal
-    })
 }
 
 #[derive(Default)]
@@ -151,18 +137,4 @@ pub(crate) fn related(
             || callers.contains(path) && graph.catching.contains(path)
     };
     others.iter().filter(is_related).cloned().collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_an_unconditional_refusal_demands_arc() {
-        let guard = "#if ! __has_feature(objc_arc)\n#  error no\n#endif\n";
-        assert!(demands_arc(&format!("#ifdef A\n#endif\n{guard}")));
-        assert!(!demands_arc(&format!("#ifdef A\n{guard}#endif\n")));
-        assert!(!demands_arc(&guard.replace('!', "")));
-        assert!(!demands_arc(&guard.replace("error", "define")));
-    }
 }

@@ -9,6 +9,7 @@ mod database;
 mod discover;
 mod error;
 mod flags;
+mod guard;
 mod header_map;
 mod includes;
 mod machine;
@@ -22,6 +23,8 @@ mod selection;
 mod text;
 mod triple;
 mod update;
+mod vendored;
+mod versioned;
 mod xcode;
 
 use std::path::{Path, PathBuf};

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::{FileChange, config, paths, text};
+use crate::{FileChange, paths, text, versioned};
 
 pub(crate) const FILE_NAME: &str = "converted.toml";
 
@@ -70,7 +70,7 @@ impl Record {
     /// Fails with the reason.
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
         let bytes = text::read_bytes(path)?;
-        let document = config::parse_versioned(&text::decode(&bytes))?;
+        let document = versioned::parse(&text::decode(&bytes))?;
         Ok(Self { path: path.to_owned(), bytes: Some(bytes), document })
     }
 
@@ -125,7 +125,7 @@ mod tests {
     fn version_1_opens_whole() {
         let text = "version = 1\n[converted]\n\"src/A.m\" = { was = \"1\", arc-exceptions = true }\n\
             \"B.m\" = {  }\n[waiting]\n\"C.m\" = \"78af5f94892f3950\"\n";
-        let document = config::parse_versioned(text).unwrap();
+        let document = versioned::parse(text).unwrap();
         let record = Record { document, ..Record::empty(Path::new("/p/.objc-arc")) };
         let [a, b] = ["/p/src/A.m", "/p/B.m"].map(|path| record.entry(Path::new(path)).unwrap());
         assert_eq!(

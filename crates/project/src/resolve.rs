@@ -18,9 +18,7 @@ use crate::prefix_header::PrefixHeaders;
 use crate::scan::Entry;
 use crate::triple::TargetFlags;
 use crate::xcode::{Configuration, Language};
-use crate::{
-    CompileFlags, Config, HeaderMap, Notice, Purpose, Source, Standing, includes, root, text, triple,
-};
+use crate::{CompileFlags, Config, HeaderMap, Notice, Purpose, Source, Standing, guard, root, text, triple};
 
 /// Files of one kind, each read once. One that cannot be read gives a notice.
 struct Cache<T>(HashMap<PathBuf, Option<Rc<T>>>);
@@ -162,7 +160,7 @@ impl<'a> Resolver<'a> {
         if let Some(entry) = self.builds.conversion(file, &bytes) {
             (flags.arc, flags.standing) = (Some(true), Standing::Converted);
             flags.arc_exceptions = flags.arc_exceptions.or(entry.arc_exceptions.then_some(true));
-        } else if includes::demands_arc(&text::decode(&bytes)) && flags.arc != Some(true) {
+        } else if guard::demands_arc(&text::decode(&bytes)) && flags.arc != Some(true) {
             (flags.arc, flags.standing) = (Some(true), Standing::Converted);
         } else if flags.standing == Standing::Unknown
             && self.builds.records.iter().any(|it| it.is_waiting(file, &bytes))

@@ -6,12 +6,8 @@ use std::path::{Path, PathBuf};
 
 use crate::resolve::Resolver;
 use crate::scan::{Entry, Kind, Listing};
+use crate::vendored::vendored;
 use crate::{CompileFlags, Notice, Project, Purpose, Skipped, Source, includes, paths};
-
-/// A package manager fills these, and would undo a conversion. Case and punctuation do not count.
-const MANAGED: &[&str] = &["pods", "carthage", "nodemodules", "sourcepackages"];
-/// People copy the code of others into these.
-const COPIED: &[&str] = &["vendor", "vendors", "vendored", "thirdparty", "3rdparty"];
 
 /// What follows a source's name in those of its headers.
 const OWN_HEADERS: &[&str] = &[".h", ".hpp", "+private.h", "_private.h", "-private.h"];
@@ -241,21 +237,6 @@ impl<'a> Selection<'a> {
         let skipped = skipped.map(|(path, reason)| Skipped { path: path.into(), reason }).collect();
         Project { sources, neighbours, headers, skipped, others, notices, ..Project::default() }
     }
-}
-
-/// The outermost vendored folder between `top` and `folder`, and whether a tool fills it. Git fills a
-/// submodule.
-fn vendored<'a>(folder: &'a Path, top: &Path) -> Option<(&'a Path, bool)> {
-    let judge = |above: &'a Path| {
-        let name = paths::folded_name(above).replace(|letter: char| !letter.is_alphanumeric(), "");
-        let is_managed = MANAGED.contains(&&*name) || above.join(".git").is_file();
-        (is_managed || COPIED.contains(&&*name)).then_some((above, is_managed))
-    };
-    folder
-        .ancestors()
-        .take_while(|above| *above != top)
-        .filter_map(judge)
-        .max_by_key(|(_, is_managed)| *is_managed)
 }
 
 /// Whether a header under `folder` belongs to a built framework, an SDK or a system folder there.

@@ -40,7 +40,7 @@ impl Foundation {
     }
 
     /// Where its headers and the runtime's are.
-    pub fn include_dirs(&self) -> [PathBuf; 2] {
+    pub(crate) fn include_dirs(&self) -> [PathBuf; 2] {
         [self.folder.join("include"), self.runtime.include_dir()]
     }
 

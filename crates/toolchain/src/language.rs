@@ -26,7 +26,7 @@ impl Language {
     }
 
     /// What `-x` calls it.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::ObjectiveC => "objective-c",
             Self::ObjectiveCxx => "objective-c++",

@@ -58,13 +58,13 @@ pub struct Options {
     /// `-x`: that of every source, whatever its name says.
     pub language: Option<Language>,
     /// `-O2`, say. Without one, nothing is optimised.
-    pub optimisation: Option<String>,
+    pub(crate) optimisation: Option<String>,
     /// `-g`
-    pub debug: bool,
+    pub(crate) debug: bool,
     /// `-shared`
-    pub shared: bool,
+    pub(crate) shared: bool,
     /// For whichever compiler makes the machine code.
-    pub code_flags: Vec<OsString>,
+    pub(crate) code_flags: Vec<OsString>,
     /// For the linker, after the objects: libraries, and where to find them.
     pub link_flags: Vec<OsString>,
 }

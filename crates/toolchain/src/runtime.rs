@@ -28,7 +28,7 @@ pub struct Runtime {
 
 impl Runtime {
     /// Writes the files that the cache lacks. It is safe for several processes to do so at once.
-    pub fn unpack() -> Result<Self, Error> {
+    pub(crate) fn unpack() -> Result<Self, Error> {
         if FILES.is_empty() {
             return Err(Error::NoRuntime);
         }
@@ -46,7 +46,7 @@ impl Runtime {
     }
 
     /// The flags with which clang compiles for this runtime, that of the ABI first. They leave ARC off.
-    pub fn clang_flags(&self) -> Vec<OsString> {
+    pub(crate) fn clang_flags(&self) -> Vec<OsString> {
         let language = ["-fobjc-runtime=gnustep-2.0", "-fblocks", "-fobjc-exceptions", "-fexceptions"];
         language.into_iter().map(OsString::from).chain([joined("-I", &self.include_dir())]).collect()
     }

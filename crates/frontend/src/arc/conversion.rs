@@ -139,7 +139,12 @@ fn semantics(env: &Env, tree: &Tree, types: &Inference, expr: ExprId) -> Semanti
 
 /// Whether `conversion` casts an object to a C pointer that is at once passed to a method or an
 /// audited function, which only borrows it. Such a cast needs no bridge.
-pub fn is_lent_to_call(tree: &Tree, types: &Inference, parents: &Parents, conversion: &Conversion) -> bool {
+pub(crate) fn is_lent_to_call(
+    tree: &Tree,
+    types: &Inference,
+    parents: &Parents,
+    conversion: &Conversion,
+) -> bool {
     let ConversionSite::Cast(cast) = conversion.site else { return false };
     if !conversion.to.is_bridgeable() {
         return false;

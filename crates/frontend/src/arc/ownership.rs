@@ -52,6 +52,11 @@ impl Ownership {
     }
 }
 
+/// Whether ARC retains and releases values of this type. A `Class` is retainable, and is left alone.
+pub fn is_counted(ty: &Ty) -> bool {
+    ty.is_retainable() && !ty.is_class_object()
+}
+
 fn lacks_ownership(ty: &Ty) -> bool {
     ty.element().is_retainable() && ty.element().ownership.is_none()
 }
@@ -117,7 +122,8 @@ pub(crate) fn self_type(mut ty: Ty, is_init: bool) -> Ty {
     ty
 }
 
-pub(crate) fn property_ownership(property: &PropertyDecl, ty: &Ty) -> Option<Ownership> {
+/// What one declaration of a property says, by a modifier or else by a qualifier of its type.
+pub fn property_ownership(property: &PropertyDecl, ty: &Ty) -> Option<Ownership> {
     property
         .modifiers
         .iter()

@@ -22,12 +22,12 @@ pub enum Placement {
     After,
 }
 
-/// In a [`Report`](super::Report) or at a [`Span`], the placement is always [`Placement::Instead`].
+/// In a [`Report`](super::Report) or at a [`Span`], `text` always replaces what is at `at`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Edit<At = Span> {
     pub at: At,
-    pub placement: Placement,
+    pub(crate) placement: Placement,
     pub text: String,
 }
 
@@ -54,7 +54,7 @@ impl<At> Fix<At> {
     }
 
     #[must_use]
-    pub fn safe(self) -> Self {
+    pub(crate) fn safe(self) -> Self {
         Self { is_safe: true, ..self }
     }
 

@@ -16,9 +16,9 @@ use crate::source::Span;
 pub mod codes {
     pub const MISSING_HEADER: &str = "missing-header";
     pub const UNREADABLE_FILE: &str = "unreadable-file";
-    pub const PREPROCESSOR: &str = "preprocessor";
+    pub(crate) const PREPROCESSOR: &str = "preprocessor";
     pub const ERROR_DIRECTIVE: &str = "error-directive";
-    pub const SYNTAX: &str = "syntax";
+    pub(crate) const SYNTAX: &str = "syntax";
     pub const UNKNOWN_TYPE: &str = "unknown-type";
     pub const LIMIT: &str = "limit-exceeded";
     pub const INTERNAL: &str = "internal-error";
@@ -78,7 +78,7 @@ impl<At> Diagnostic<At> {
     }
 
     #[must_use]
-    pub fn fix(mut self, fix: Fix<At>) -> Self {
+    pub(crate) fn fix(mut self, fix: Fix<At>) -> Self {
         self.fixes.push(fix);
         self
     }

@@ -8,7 +8,7 @@ use crate::syntax::Arithmetic;
 #[non_exhaustive]
 pub struct StringValue {
     /// The type of a unit, which the prefix chooses.
-    pub element: Arithmetic,
+    pub(crate) element: Arithmetic,
     /// UTF-8, UTF-16 or UTF-32, without the terminator.
     pub units: Vec<u32>,
 }

@@ -151,7 +151,7 @@ impl Env {
         }
     }
 
-    pub fn is_subclass(&self, class: Symbol, ancestor: Symbol) -> bool {
+    pub(crate) fn is_subclass(&self, class: Symbol, ancestor: Symbol) -> bool {
         self.class(class).lineage.contains(&ancestor)
     }
 

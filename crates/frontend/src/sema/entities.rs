@@ -21,7 +21,7 @@ pub struct Callable {
     /// `objc_returns_inner_pointer`
     pub inner_pointer: bool,
     /// Its name follows CoreFoundation's conventions, by attribute or pragma.
-    pub audited: bool,
+    pub(crate) audited: bool,
 }
 
 /// A variable or function at file scope.
@@ -54,7 +54,7 @@ pub struct Method {
     pub family: Option<Family>,
     pub consumes_self: bool,
     /// The result has the receiver's type.
-    pub related_result: bool,
+    pub(crate) related_result: bool,
     pub callable: Callable,
     pub source: MethodSource,
 }

@@ -29,7 +29,7 @@ impl Env {
         self.is_cxx
     }
 
-    pub fn class_facts(&self, record: Ref<RecordId>) -> Option<&ClassFacts> {
+    pub(crate) fn class_facts(&self, record: Ref<RecordId>) -> Option<&ClassFacts> {
         self.tree(record.segment).cxx().class(record.id)
     }
 

@@ -87,9 +87,9 @@ pub enum ObjectBase {
 pub struct ObjectTy {
     pub base: ObjectBase,
     pub protocols: Vec<Symbol>,
-    pub arguments: Vec<Ty>,
+    pub(crate) arguments: Vec<Ty>,
     /// The position of the type parameter that it stands for. `base` is then the bound.
-    pub parameter: Option<u8>,
+    pub(crate) parameter: Option<u8>,
 }
 
 impl ObjectTy {
@@ -122,7 +122,7 @@ pub struct RecordTy {
 pub struct TemplateArgument {
     pub ty: Ty,
     /// Given for an object type, which ARC makes strong there, unless the template counts it by hand.
-    pub site: Option<ArgumentSite>,
+    pub(crate) site: Option<ArgumentSite>,
 }
 
 /// Where a template argument is written.

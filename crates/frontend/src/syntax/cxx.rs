@@ -92,15 +92,15 @@ impl Cxx {
         self.classes.get(&record)
     }
 
-    pub fn is_reference(&self, ty: TypeId) -> bool {
+    pub(crate) fn is_reference(&self, ty: TypeId) -> bool {
         self.references.contains(&ty)
     }
 
-    pub fn is_virtual(&self, function: DeclId) -> bool {
+    pub(crate) fn is_virtual(&self, function: DeclId) -> bool {
         self.virtuals.contains(&function)
     }
 
-    pub fn is_range(&self, collection: ExprId) -> bool {
+    pub(crate) fn is_range(&self, collection: ExprId) -> bool {
         self.ranges.contains(&collection)
     }
 

@@ -83,7 +83,7 @@ pub struct Attribute {
     /// The first token in its parentheses.
     pub argument: Option<Symbol>,
     /// The argument of an alignment or a vector size, which may be a type.
-    pub value: Option<ExprId>,
+    pub(crate) value: Option<ExprId>,
     pub range: TokenRange,
 }
 
@@ -120,7 +120,7 @@ pub struct WrittenOwnership {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Type {
     pub kind: TypeKind,
-    pub qualifiers: Qualifiers,
+    pub(crate) qualifiers: Qualifiers,
     /// The ownership qualifiers written at this level. More than one is an error under ARC.
     pub ownership: Vec<WrittenOwnership>,
     /// The type's name, or its `*`, `^`, `[` or `(`.
@@ -212,23 +212,23 @@ pub struct Record {
     /// `None` where the record is only mentioned.
     pub fields: Option<Vec<Declaration>>,
     /// The limit that `#pragma pack` puts on the alignment of its fields.
-    pub packing: Option<u32>,
-    pub attributes: Attributes,
+    pub(crate) packing: Option<u32>,
+    pub(crate) attributes: Attributes,
     pub range: TokenRange,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Enum {
     pub tag: Option<Name>,
-    pub underlying: Option<TypeId>,
+    pub(crate) underlying: Option<TypeId>,
     pub enumerators: Vec<Enumerator>,
-    pub range: TokenRange,
+    pub(crate) range: TokenRange,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Enumerator {
     pub name: Name,
-    pub value: Option<ExprId>,
+    pub(crate) value: Option<ExprId>,
 }
 
 impl Tree {

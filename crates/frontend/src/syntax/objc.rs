@@ -27,7 +27,7 @@ pub struct Container {
     pub category: Option<Name>,
     pub superclass: Option<Name>,
     /// The type arguments given to the superclass.
-    pub super_arguments: Vec<TypeId>,
+    pub(crate) super_arguments: Vec<TypeId>,
     pub protocols: Vec<Name>,
     pub attributes: Attributes,
     pub ivars: Vec<Declaration>,
@@ -57,11 +57,11 @@ pub struct MethodDecl {
     /// The token of the selector's first piece.
     pub keyword: u32,
     /// `None` means `id`.
-    pub result: Option<TypeId>,
+    pub(crate) result: Option<TypeId>,
     pub parameters: Vec<DeclId>,
-    pub variadic: bool,
+    pub(crate) variadic: bool,
     pub optional: bool,
-    pub attributes: Attributes,
+    pub(crate) attributes: Attributes,
     /// From the `-` or `+` to the last attribute, without the `;` or the body.
     pub range: TokenRange,
 }

@@ -37,7 +37,7 @@ impl Tree {
     }
 
     /// Visits `node`, and then the descendants of each node for which `visit` gives true.
-    pub fn walk(&self, node: impl Into<Node>, visit: &mut impl FnMut(Node) -> bool) {
+    pub(crate) fn walk(&self, node: impl Into<Node>, visit: &mut impl FnMut(Node) -> bool) {
         let node = node.into();
         if visit(node) {
             self.children(node, |child| self.walk(child, visit));

@@ -30,7 +30,7 @@ pub struct MissingHeader {
 #[non_exhaustive]
 pub struct Inclusion {
     pub directive: Span,
-    pub angled: bool,
+    pub(crate) angled: bool,
 }
 
 #[derive(Default)]

@@ -5,6 +5,7 @@
 //! 3. Summaries feed the bodies that call them, until nothing changes.
 //! 4. [`verdict`] weighs the facts about each ivar, global and field.
 //! 5. [`travel`] pairs the counts that one body leaves over with the releases in others.
+//! 6. [`lending`] finds the calls that keep an object, and those that leave a reference which does not own.
 
 mod border;
 mod build;

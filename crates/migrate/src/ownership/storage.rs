@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::arc::{Ownership, is_counted};
 use objc_arc_frontend::sema::{
     Field, Global, Ivar, MethodSource, Owner, RecordHome, Ref, Resolution, Ty, TyKind, Variable,
 };
@@ -101,8 +101,7 @@ impl Storage {
     /// What a declaration of type `ty` gives to hold objects in, if anything.
     pub(crate) fn declared(slot: Slot, ty: &Ty) -> Option<(Self, &Ty)> {
         let held = ty.pointee().filter(|_| !ty.is_retainable()).map_or(ty, Ty::element);
-        (held.is_retainable() && !held.is_class_object())
-            .then_some((Self { slot, elements: !ty.is_retainable() }, held))
+        is_counted(held).then_some((Self { slot, elements: !ty.is_retainable() }, held))
     }
 }
 

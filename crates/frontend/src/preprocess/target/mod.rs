@@ -55,7 +55,7 @@ struct Version(u16, u16, u16);
 
 impl Target {
     /// The `-target` of `flags`, or else the host.
-    pub fn new(flags: &CompileFlags) -> Self {
+    pub(crate) fn new(flags: &CompileFlags) -> Self {
         Self {
             weak_in_mrc: flags.weak_in_mrc,
             ..flags.target.as_deref().map_or_else(Self::host, Self::parse)
@@ -106,7 +106,7 @@ impl Target {
         }
     }
 
-    pub fn pointer_bits(&self) -> u32 {
+    pub(crate) fn pointer_bits(&self) -> u32 {
         match self.arch {
             Arch::I386 | Arch::Armv7 | Arch::Arm64_32 => 32,
             Arch::X86_64 | Arch::Arm64 | Arch::Other => 64,

@@ -1,7 +1,7 @@
 //! The events of expressions. Each gives the place that holds its value, if that is a pointer worth
 //! following.
 
-use objc_arc_frontend::arc::Direction;
+use objc_arc_frontend::arc::{Direction, is_counted};
 use objc_arc_frontend::sema::{Conversion, ConversionSite, Resolution, Ty, conventions};
 use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, Node, StmtId, StmtKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
@@ -12,7 +12,7 @@ use crate::ownership::graph::{Event, Handover, Place, PlaceId, Source, Store};
 use crate::ownership::{Action, Location, OperationId, is_pool};
 
 pub(super) fn is_followed(ty: &Ty) -> bool {
-    (ty.is_retainable() && !ty.is_class_object() || ty.is_bridgeable() || ty.is_unknown()) && !is_pool(ty)
+    (is_counted(ty) || ty.is_bridgeable() || ty.is_unknown()) && !is_pool(ty)
 }
 
 impl Builder<'_> {

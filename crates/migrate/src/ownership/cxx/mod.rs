@@ -10,6 +10,7 @@ mod lending;
 mod unread;
 
 use objc_arc_frontend::Tokens;
+use objc_arc_frontend::arc::is_counted;
 use objc_arc_frontend::sema::{ArgumentSite, Ref, Ty};
 use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{TokenRange, Tree, TypeId};
@@ -75,7 +76,7 @@ impl Routine {
 
 /// Whether a variable of this type stands for its caller's, as `id &` does.
 pub(crate) fn is_out_reference(ty: &Ty) -> bool {
-    ty.is_reference() && ty.is_retainable() && !ty.is_const() && !ty.is_class_object()
+    ty.is_reference() && is_counted(ty) && !ty.is_const()
 }
 
 /// Empty for a project with no Objective-C++.

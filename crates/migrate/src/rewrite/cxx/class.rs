@@ -2,13 +2,13 @@
 //! do what the class's own did.
 
 use objc_arc_frontend::diagnostics::Diagnostic;
-use objc_arc_frontend::sema::{Subject, Variable};
+use objc_arc_frontend::sema::{Part, Subject, Variable};
 use objc_arc_frontend::syntax::{ExprKind, split_member};
 
 use super::obstacle;
 use crate::codes;
 use crate::ownership::{
-    Action, Holding, Level, Location, Returns, Slot, Source, Storage, Stored, Summary, bit,
+    Action, Callee, Holding, Level, Location, Returns, Slot, Source, Storage, Stored, Summary, bit,
 };
 use crate::program::{Routine, RoutineId};
 use crate::rewrite::editor::Editor;
@@ -104,14 +104,12 @@ pub(super) fn check_convention(editor: &mut Editor<'_>) {
     let (cx, routine, own) = (editor.cx, editor.routine, convention(editor.cx, editor.id));
     let Some(function) = routine.types().function().filter(|_| own != Summary::default()) else { return };
     let Slot::Global { name, file } = Slot::global(&routine.analysis, function) else { return };
-    let rivals = cx.knowledge.callees.definitions_of(crate::ownership::Callee::Function { name, file });
+    let rivals = cx.knowledge.callees.definitions_of(Callee::Function { name, file });
     let bare = member_name(routine).unwrap_or(name.as_str().split('(').next().unwrap_or_default());
     let is_unresolved_call = |other: &Routine| {
         let mut parts = other.types().cxx().parts.iter();
         let is_it = |name: &str| name.rsplit("::").next() == Some(bare);
-        let called = parts.find(
-            |(_, part)| matches!(part, objc_arc_frontend::sema::Part::Unknown(name) if is_it(name.as_str())),
-        );
+        let called = parts.find(|(_, part)| matches!(part, Part::Unknown(name) if is_it(name.as_str())));
         called.map(|(&expr, _)| other.locate(expr))
     };
     let is_passed = |other: &Routine| {

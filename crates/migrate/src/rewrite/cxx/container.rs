@@ -1,5 +1,6 @@
 //! A container that owns its objects is left to ARC. One that borrows them says so in its type.
 
+use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::source::Span;
 
@@ -65,7 +66,7 @@ fn check_strong(cx: Context<'_>, group: &Group, at: Span, plan: &mut Plan) {
     }
     let (Keeping::Owns(evidence) | Keeping::Leaks(evidence)) = group.keeping else { return };
     let why = match () {
-        () if group.held.written_ownership().is_some_and(|own| own.keyword().as_str() != "__strong") => {
+        () if group.held.written_ownership().is_some_and(|own| own != Ownership::Strong) => {
             Some((evidence, "this object is counted by hand, in a container that ARC is told not to manage"))
         }
         () if group.is_opaque => {

@@ -1,12 +1,14 @@
 //! Under ARC a local keeps an object that it has handed to C++, and so does each copy of a struct.
 
-use objc_arc_frontend::sema::{ConversionSite, RecordHome, Ty, Variable};
+use std::sync::Arc;
+
+use objc_arc_frontend::sema::{ConversionSite, Field, RecordHome, Ty, Variable};
 use objc_arc_frontend::syntax::{
     DeclId, DeclRole, ExprKind, Node, StmtId, StmtKind, Storage as StorageClass,
 };
 
 use crate::ownership::cxx::Access;
-use crate::ownership::{Holding, Level, Slot};
+use crate::ownership::{Holding, Level, Slot, bit};
 use crate::rewrite::editor::Editor;
 use crate::rewrite::liveness::{afterwards, can_assign, is_jump, notices, scope};
 use crate::rewrite::pen::Part;
@@ -23,7 +25,7 @@ pub(super) fn clear_handed_over(editor: &mut Editor<'_>) {
             .callees
             .of(editor.id, call)
             .iter()
-            .any(|&body| cxx.adopted(body) & crate::ownership::bit(index) != 0),
+            .any(|&body| cxx.adopted(body) & bit(index) != 0),
     };
     let handed =
         editor.facts.values.iter().filter(|value| value.owned && value.calls.iter().any(takes_count));
@@ -65,7 +67,7 @@ fn borrowed_by_copy(editor: &Editor<'_>, ty: &Ty) -> Level {
     if ty.is_reference() || !env.destructors(class).is_empty() {
         return Level::Quiet;
     }
-    let level = |field: &std::sync::Arc<objc_arc_frontend::sema::Field>| {
+    let level = |field: &Arc<Field>| {
         let verdict = editor.cx.verdict(Slot::field(&routine.analysis, field.declaration?)?.into())?;
         (verdict.holding == Holding::Strong).then(|| editor.level(&field.ty))
     };

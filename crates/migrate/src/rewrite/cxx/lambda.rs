@@ -1,5 +1,6 @@
 //! A lambda that copies an object retains it under ARC, and did not before.
 
+use objc_arc_frontend::arc::is_counted;
 use objc_arc_frontend::sema::{Part, Variable};
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, Form, Node, StmtKind, Storage};
 
@@ -20,7 +21,7 @@ pub(super) fn check(editor: &mut Editor<'_>) {
             let (name, ty) = (routine.variable_name(variable), routine.variable_type(variable));
             let is_object = variable == Variable::SelfValue
                 && routine.types().method().is_some_and(|method| !method.is_class)
-                || ty.is_retainable() && !ty.is_class_object();
+                || is_counted(&ty);
             let releases = |is_inside: bool| {
                 routine.operations.iter().any(|(_, each)| {
                     each.action == Action::Release

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Part, Sink};
 use crate::Symbol;
+use crate::arc::is_counted;
 use crate::sema::infer::{ConversionSite, Resolution, Typer};
 use crate::sema::library::Template;
 use crate::sema::{ArgumentSite, Global, RecordHome, TemplateArgument, Ty, TyKind};
@@ -74,7 +75,7 @@ impl Typer<'_> {
             self.out.resolutions.get(bare.index()),
             Some(Resolution::Send(_) | Resolution::Property(_))
         );
-        ty.is_retainable() && !ty.is_class_object() || ty.is_unknown() && is_sent
+        is_counted(&ty) || ty.is_unknown() && is_sent
     }
 
     pub(super) fn lend(&mut self, value: ExprId, sink: Sink) {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 pub use facts::{CxxFacts, Part, Sink};
 
 use super::{ConversionSite, Resolution, Typer};
+use crate::arc::is_counted;
 use crate::sema::env::Meaning;
 use crate::sema::library::{self, Template};
 use crate::sema::{
@@ -72,8 +73,7 @@ impl Typer<'_> {
         if let TyKind::Record(record) = &mut ty.kind {
             let argument = |(index, &id): (usize, &TypeId)| {
                 let ty = self.lower(id);
-                let is_held =
-                    ty.is_retainable() && !ty.is_class_object() && manages.get(index) != Some(&true);
+                let is_held = is_counted(&ty) && manages.get(index) != Some(&true);
                 let site = is_held.then_some(ArgumentSite { segment: self.segment, ty: id, is_container });
                 TemplateArgument { ty, site }
             };
