@@ -1,7 +1,7 @@
 //! Reads compile flags in clang's spelling.
 
 use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::triple::{self, Platform, TargetFlags};
 use crate::{Choice, CompileFlags, Error, MacroFlag, paths};
@@ -74,6 +74,18 @@ const WITH_VALUE: &[(&str, Form, Value)] = &[
 const IGNORED_PREFIXES: &[&str] = &["-W", "-f", "-m", "-O", "-g", "-M", "-pedantic", "-stdlib="];
 const IGNORED: &[&str] =
     &["-w", "-c", "-pipe", "-pthread", "-rdynamic", "-shared", "-shared-libgcc", "-static"];
+
+/// The standard headers that come with a compiler, and are in no folder of the system's.
+const COMPILER_HEADERS: &[&str] = &[
+    "float.h",
+    "iso646.h",
+    "stdalign.h",
+    "stdarg.h",
+    "stdatomic.h",
+    "stdbool.h",
+    "stddef.h",
+    "stdnoreturn.h",
+];
 
 impl CompileFlags {
     /// Takes the compile flags out of a command line, and returns them with the other arguments.
@@ -207,10 +219,25 @@ impl Parser<'_> {
     /// Settles what depends on flags that may come later.
     fn finish(mut self) -> Result<CompileFlags, Error> {
         let names = std::mem::take(&mut self.flags.prefix_headers);
-        self.flags.prefix_headers =
-            names.into_iter().map(|name| self.prefix_header(name)).collect::<Result<_, _>>()?;
+        let resolve = |name: PathBuf| match self.prefix_header(name) {
+            Err(Error::MissingPrefixHeader(name)) if self.may_be_system_header(&name) => Ok(name),
+            found => found,
+        };
+        self.flags.prefix_headers = names.into_iter().map(resolve).collect::<Result<_, _>>()?;
         self.flags.target = self.target.into_triple(self.flags.sysroot.as_deref());
         Ok(self.flags)
+    }
+
+    /// Whether `name` may lie in a folder that only the project or the toolchain adds to the search, as
+    /// `Foundation/Foundation.h` does. It is then kept as spelled. Any other is taken for a mistyped path.
+    fn may_be_system_header(&self, name: &Path) -> bool {
+        let mut parts = name.components();
+        match (parts.next(), parts.next()) {
+            (Some(Component::Normal(folder)), Some(_)) => {
+                name.extension().is_some_and(|end| end == "h") && !self.folder.join(folder).exists()
+            }
+            _ => COMPILER_HEADERS.iter().any(|header| name == Path::new(header)),
+        }
     }
 
     /// `-include` looks in the current folder, and then as `#include "name"` does.

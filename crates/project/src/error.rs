@@ -13,7 +13,7 @@ pub enum Error {
     BadValue { flag: &'static str, value: String, expected: &'static str },
     #[error("the sysroot `{}` is not a folder", .0.display())]
     MissingSysroot(PathBuf),
-    #[error("the prefix header `{}` was not found", .0.display())]
+    #[error("the prefix header `{}` was not found, here or in a search folder", .0.display())]
     MissingPrefixHeader(PathBuf),
     #[error("cannot read `{}`: {cause}", path.display())]
     Unreadable { path: PathBuf, cause: io::Error },
@@ -27,7 +27,10 @@ pub enum Error {
     NotInXcode { what: &'static str, name: String, known: Vec<String> },
     #[error("cannot update `{}`: {reason}", path.display())]
     CannotUpdate { path: PathBuf, reason: String },
-    #[error("no Objective-C source (.m) in {0}; hidden files and those that .gitignore lists are left out")]
+    #[error(
+        "no Objective-C source (.m) in {0}; give the path of a project, a folder or a .m file. \
+         Hidden files and those that .gitignore lists count only if they are named"
+    )]
     NoSources(String),
 }
 

@@ -72,7 +72,7 @@ fn mistakes_are_named() {
         ("-isysroot --write", "`-isysroot` needs a value"),
         ("-std= c99", "`-std=` needs a value"),
         ("-isysroot sdk", "the sysroot `sdk` is not a folder"),
-        ("-include Gone.pch", "the prefix header `Gone.pch` was not found"),
+        ("-include Gone.pch", "the prefix header `Gone.pch` was not found, here or in a search folder"),
         ("-D=1", "`-D` cannot take `=1`: expected NAME or NAME=VALUE"),
         ("-target App", "`-target` cannot take `App`: expected a triple such as arm64-apple-ios12"),
         ("-mios-version-min=x", "`-mios-version-min=` cannot take `x`: expected a version such as 10.9"),

@@ -103,18 +103,20 @@ impl Configuration {
         let version = self.oldest_system().unwrap_or_default();
         if ordinal(&version).is_some_and(|it| it < if is_mac { 1006 } else { 400 }) && SDKS[row].3 > 0 {
             found.push(format!(
-                "{} is {version}, and ARC needs {}",
+                "{} is {version}, and ARC needs {}; raise it before you build",
                 SDKS[row].2,
                 if is_mac { "10.6" } else { "4.0" }
             ));
         }
         let mut archs = self.settings.assignments("ARCHS").last().into_iter().map(|it| it.value.as_str());
         if is_mac && archs.any(|archs| ["i386", "ppc", "_32_"].iter().any(|old| archs.contains(old))) {
-            found.push("ARCHS has a 32-bit Mac architecture, which has no ARC".into());
+            found.push("ARCHS has a 32-bit Mac architecture, which has no ARC; set it to $(ARCHS_STANDARD) before you build".into());
         }
         let compiler = self.settings.text("GCC_VERSION");
         if !compiler.is_empty() && !compiler.contains("clang") {
-            found.push(format!("GCC_VERSION is {compiler}, and ARC needs clang"));
+            found.push(format!(
+                "GCC_VERSION is {compiler}, and ARC needs clang; remove that setting before you build"
+            ));
         }
         found
     }
