@@ -108,6 +108,8 @@ pub(super) fn mark(program: &Program, error: &Diagnostic) -> Option<Edit> {
         - text[..start].strip_suffix("\r\n").or(text[..start].strip_suffix(['\n', '\r']))?.len();
     let is_continued = text[..start - ending].trim_end().ends_with('\\');
     let comment = format!("{}// FIXME(objc-arc): {}\n", layout::indentation(text, start), error.message);
-    (program.is_editable(error.at.file) && !is_continued)
+    let above = text[..start].rsplit(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    let is_marked = above.take_while(|line| line.starts_with("//")).any(|line| line == comment.trim());
+    (program.is_editable(error.at.file) && !is_continued && !is_marked)
         .then(|| Edit::wrap(Span::new(error.at.file, start - ending..start), "", comment))
 }
