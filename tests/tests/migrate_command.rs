@@ -56,7 +56,10 @@ fn check_fails_until_the_change_is_written() {
 fn a_file_that_needs_a_person_is_explained_and_left_alone() {
     let project = TempProject::new(&[("A.m", MRC), ("B.m", MANUAL)]);
     let text = project.run(&["migrate"]).expect_status(1).stdout;
-    assert!(text.contains("--> B.m:5:") && text.ends_with("are mended:\n    B.m\n"), "{text}");
+    assert!(
+        text.contains("--> B.m:5:") && text.contains("run again:\n    B.m (retain-count at line 5)\n"),
+        "{text}"
+    );
 
     let run = project.run(&["migrate", "--write", "--format", "json"]).expect_status(1);
     assert_eq!(run.statuses(), ["A.m converted", "B.m manual"]);

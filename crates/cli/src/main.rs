@@ -1,11 +1,14 @@
 //! The `objc-arc` command: arguments, rendering, progress and writing files.
 
 mod checker;
+mod codes;
 mod commands;
 #[cfg(test)]
 mod fixtures;
+mod partial;
 mod progress;
 mod render;
+mod usage;
 mod verify;
 mod write;
 
@@ -13,8 +16,8 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
-use anyhow::{Context as _, Result, bail};
-use clap::Parser;
+use anyhow::{Context as _, Result};
+use clap::{CommandFactory, Parser};
 use objc_arc_project::CompileFlags;
 
 use crate::commands::{Command, Context, Verdict};
@@ -24,9 +27,16 @@ use crate::render::style;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+const FIRST_STEPS: &str = "\
+To convert a project, in its folder:
+  objc-arc migrate           Read the diff; no file is changed
+  objc-arc verify            For a program: see that it would behave the same
+  objc-arc migrate --write   Apply the diff; `objc-arc migrate --undo` takes it back
+  objc-arc check             Find ARC errors, cycles and leaks";
+
 /// Moves Objective-C from manual retain and release to ARC
 #[derive(Parser)]
-#[command(name = "objc-arc", version)]
+#[command(name = "objc-arc", version, after_help = FIRST_STEPS)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -54,17 +64,7 @@ fn run() -> Result<Verdict> {
     }
     // Clang's flags have one dash and a long name, which clap cannot parse.
     let (flags, others) = CompileFlags::parse(words.clone(), &folder)?;
-    reject_unknown_compile_flags(&others)?;
+    usage::check(&others, &Arguments::command())?;
     let arguments = Arguments::parse_from([OsString::from("objc-arc")].into_iter().chain(others));
     arguments.command.run(&Context { folder, flags, arguments: words })
-}
-
-/// Clap would read `-write` as five short options, and complain of `-w`.
-fn reject_unknown_compile_flags(arguments: &[OsString]) -> Result<()> {
-    for word in arguments.iter().map(|word| word.to_string_lossy()).take_while(|word| word != "--") {
-        if word.len() > 2 && word.starts_with('-') && !word.starts_with("--") {
-            bail!("unknown compile flag `{word}`; options of objc-arc itself start with two dashes");
-        }
-    }
-    Ok(())
 }

@@ -29,6 +29,33 @@ pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
 // Notes: why a decision was taken.
 pub(crate) const DECISION: &str = "ownership-decision";
 
+/// Every code that [`explain`] knows.
+pub const CODES: &[&str] = &[
+    RETAIN_COUNT,
+    MEMORY_OVERRIDE,
+    UNBALANCED_RELEASE,
+    NEEDS_OWNER,
+    AMBIGUOUS_OWNERSHIP,
+    IRREGULAR_POOL,
+    RAW_COPY,
+    DEALLOC_ORDER,
+    NOT_EDITABLE,
+    TIED_TO_MRC,
+    CXX_OWNERSHIP,
+    UNREAD_CXX,
+    INTERNAL,
+    LEAK,
+    OVER_RELEASE,
+    GUESS,
+    KEPT_COUNT,
+    UNSAFE_REFERENCE,
+    SKIPPED_RELEASE,
+    ASSUMED_ARC,
+    GARBAGE_COLLECTION,
+    UNCONVERTED_BRANCH,
+    DECISION,
+];
+
 /// The sentences that explain a code of the migrator. `None` for any other code.
 pub fn explain(code: &str) -> Option<&'static [&'static str]> {
     Some(match code {
@@ -97,6 +124,7 @@ mod tests {
         let declarations =
             include_str!("codes.rs").lines().filter(|line| line.starts_with("pub(crate) const"));
         for code in declarations.filter_map(|line| line.split('"').nth(1)) {
+            assert!(super::CODES.contains(&code), "{code} is not among CODES");
             let sentences = super::explain(code).unwrap_or_else(|| panic!("{code} has no explanation"));
             assert!(sentences.iter().all(|sentence| manual.contains(sentence)), "{code}");
         }

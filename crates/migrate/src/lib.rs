@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Project;
 
-pub use codes::explain;
+pub use codes::{CODES, explain};
 pub use outcome::{Change, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
 pub use ownership::{Circumstances, analyze_in_own_mode, looks_manual};
 

@@ -106,7 +106,9 @@ fn settings_that_exclude_arc_are_changed_or_named() {
     let project = project(settings, &[target("App", &["A.m"], "")]);
     let output = run(&project, "migrate --write", 0).stdout;
     assert!(
-        ["ARCHS has", "ARC needs clang", "ARC needs 10.6"].iter().all(|it| output.contains(it)),
+        ["ARCHS has", "$(ARCHS_STANDARD)", "ARC needs clang", "ARC needs 10.6; raise it"]
+            .iter()
+            .all(|it| output.contains(it)),
         "{output}"
     );
     assert_eq!(project.read(FILE).matches("GCC_ENABLE_OBJC_GC = unsupported;").count(), 2);
@@ -190,6 +192,21 @@ fn a_file_that_is_converted_in_part_does_not_build_as_mrc() {
     project.write("Manual.m", format!("{MRC}{MANUAL}"));
     run(&project, "migrate --write --partial", 1);
     assert_says(&project, FILE, &["App: YES YES"]);
+    let begun = project.read(FILE);
+    assert!(run(&project, "migrate --write", 1).stdout.contains("Half converted"));
+    assert_eq!(project.read(FILE), begun);
+}
+
+#[test]
+fn many_projects_are_counted_in_the_summary() {
+    let project = TempProject::new(&[]);
+    for folder in ["a", "b", "c", "d"] {
+        project.write(&format!("{folder}/{FILE}"), pbxproj::text("", &[target("App", &["A.m"], "")]));
+        project.write(&format!("{folder}/A.m"), MRC.replace("greet", folder));
+    }
+    assert!(run(&project, "migrate", 0).stdout.contains("also gives 4 Xcode projects the flags"));
+    let text = run(&project, "migrate --write", 0).stdout;
+    assert!(text.contains("4 Xcode projects now have") && !text.contains("project.pbxproj"), "{text}");
 }
 
 /// With an object made and none released, it could as well have been converted by hand.

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use objc_arc_frontend::diagnostics::{Report, Severity};
-use objc_arc_project::{CompileFlags, Project, Source};
+use objc_arc_project::{CompileFlags, Project, Source, is_build_file};
 use objc_arc_toolchain::{Compiler, FoundationChoice, Language, Listing, Options, Outcome, Toolchain};
 
 use super::check::Settings;
 use super::{Context, Verdict};
 use crate::render::{self, Format, View};
+use crate::verify::lacks_main;
 
 pub(super) const FLAGS_HELP: &str = "\
 Compile flags, in clang's spelling and in any position. None is required:
@@ -99,6 +100,9 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     let (toolchain, sources) = arguments.inputs.prepare(context)?;
     let output = arguments.output.as_deref();
     output.map_or(Ok(()), |output| check_output(output, &sources))?;
+    // `--emit c -o out.c` may be run twice.
+    let is_listing = |output: &Path| arguments.emit.is_some() && Language::of(output) == Some(Language::C);
+    output.filter(|output| !is_listing(output)).map_or(Ok(()), check_not_written_by_hand)?;
     let listing = match (arguments.emit, output) {
         (None, Some(output)) => {
             return conclude(toolchain.build(&sources, output)?, sources, arguments.format, context);
@@ -201,6 +205,19 @@ pub(super) fn check_output(output: &Path, sources: &[Source]) -> Result<()> {
     Ok(())
 }
 
+/// `-o A.m B.m`, with the program's name forgotten, must not destroy a source that is no input.
+pub(super) fn check_not_written_by_hand(output: &Path) -> Result<()> {
+    let Ok(path) = output.canonicalize() else { return Ok(()) };
+    let is_header =
+        path.extension().is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|it| end == *it));
+    ensure!(
+        !is_header && Language::of(&path).is_none() && !is_build_file(&path),
+        "writing `{}` would destroy a source or build file; -o takes the name of the result",
+        output.display()
+    );
+    Ok(())
+}
+
 /// Writes to the file, or else to stdout.
 pub(super) fn deliver(content: &[u8], output: Option<&Path>) -> Result<()> {
     match output.filter(|&path| path != Path::new("-")) {
@@ -228,6 +245,11 @@ pub(super) fn show<T>(mut outcome: Outcome<T>, context: &Context) -> Option<T> {
     // With stderr closed, the exit status still tells.
     outcome.reports.iter().for_each(|report| _ = render::diagnostic::print(&mut out, report, &view));
     _ = out.write_all(outcome.messages.as_bytes());
+    if render::tally::looks_like_mrc(&outcome.reports) {
+        _ = writeln!(out, "{}", render::tally::MRC_HINT);
+    } else if lacks_main(&outcome.messages) {
+        _ = writeln!(out, "No source has a `main`, so these files do not make a program.");
+    }
     outcome.product
 }
 

@@ -9,7 +9,9 @@ use clap::ValueEnum;
 use objc_arc_project::{CompileFlags, Source};
 use objc_arc_toolchain::{Language, Options, Preprocessed, Toolchain};
 
-use super::build::{CompilerName, FoundationName, check_output, deliver, show, verdict};
+use super::build::{
+    CompilerName, FoundationName, check_not_written_by_hand, check_output, deliver, show, verdict,
+};
 use super::{Context, Verdict};
 
 const HELP: &str = "\
@@ -108,6 +110,8 @@ pub(crate) fn run(arguments: &[OsString], folder: PathBuf) -> Result<Verdict> {
         (Toolchain::new(options)?, Context { folder, flags, arguments: arguments.to_vec() });
     let output = output.as_deref();
     output.map_or(Ok(()), |output| check_output(output, &units))?;
+    let is_binary = matches!(stage, Stage::Compile | Stage::Link);
+    output.filter(|_| is_binary).map_or(Ok(()), check_not_written_by_hand)?;
     let objects: Vec<PathBuf> = sources
         .iter()
         .map(|path| {

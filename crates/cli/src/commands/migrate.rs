@@ -1,11 +1,12 @@
 //! `objc-arc migrate`
 
+use std::cmp::Reverse;
 use std::collections::hash_map::{Entry, HashMap};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail, ensure};
-use objc_arc_frontend::diagnostics::{Severity, rule};
+use objc_arc_frontend::diagnostics::{Report, Severity, rule};
 use objc_arc_migrate::{FileOutcome, Migration, Options, Status};
 use objc_arc_project::{BuildChanges, Config, Error, Fate, MigrateSettings, Notice, Project, is_build_file};
 use objc_arc_toolchain::Language;
@@ -13,6 +14,7 @@ use objc_arc_toolchain::Language;
 use super::build::check_output;
 use super::explain::unknown_code;
 use super::{Context, Verdict, guard, undo};
+use crate::partial;
 use crate::progress::Bar;
 use crate::render::{self, Format, Outcome, View};
 use crate::write::{self, Edit, Writer};
@@ -84,7 +86,11 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     }
     let view = View::of_stdout(&context.folder);
     render::to_stdout(|out| match arguments.format {
-        Format::Text => print_text(out, &outcome, &builds, &view),
+        Format::Text => {
+            print_text(out, &outcome, &builds, &view)?;
+            let mention = |page: &PathBuf| writeln!(out, "  Open {} to review the changes.", page.display());
+            arguments.report.as_ref().map_or(Ok(()), mention)
+        }
         Format::Json => render::json::migration(out, &outcome, &builds, &view),
         Format::Sarif => render::sarif::print(out, &migration.diagnostics, &view),
         Format::Github => render::github::print(out, &migration.diagnostics, &view),
@@ -131,7 +137,7 @@ impl Settings {
 
 /// With every notice of the run.
 fn build_changes(project: &Project, migration: &Migration, arguments: &Arguments) -> Result<BuildChanges> {
-    let fates = migration.fates();
+    let fates = partial::fates(migration);
     let mut builds = match project.build_changes(&fates, !arguments.sources_only) {
         Ok(builds) => builds,
         Err(error) if arguments.write => {
@@ -237,9 +243,10 @@ fn print_text(
     if shows_diff {
         writeln!(out)?;
     }
-    for report in &outcome.migration.diagnostics {
-        render::diagnostic::print(out, report, view)?;
-    }
+    // The errors come last, where a terminal still shows them.
+    let mut reports: Vec<&Report> = outcome.migration.diagnostics.iter().collect();
+    reports.sort_by_key(|report| Reverse(report.severity));
+    reports.into_iter().try_for_each(|report| render::diagnostic::print(out, report, view))?;
     render::builds::notices(out, &builds.notices, view)?;
     render::summary::print(out, outcome, builds, view)
 }

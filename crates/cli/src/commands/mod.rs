@@ -31,7 +31,9 @@ Compile flags, in clang's spelling and in any position. None is required:
   -target TRIPLE                  Compile for this system, such as arm64-apple-ios12
   -std=STANDARD                   Follow this edition of C
 
-They go over the flags of the Xcode project, compile_commands.json, compile_flags.txt and objc-arc.toml:
+They outweigh those of the Xcode project, compile_commands.json, compile_flags.txt and objc-arc.toml.
+
+Xcode projects:
   --target NAME                   Take only this Xcode target's files, with its flags; may be repeated
   --configuration NAME            Take the flags of this Xcode configuration";
 
@@ -43,7 +45,7 @@ pub(crate) enum Command {
     /// Report ARC errors and warnings; with -fno-objc-arc, read the code as MRC
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Check(check::Arguments),
-    /// Explain a diagnostic's code, with a wrong example and a right one
+    /// Explain a diagnostic's code, or list them all
     Explain(explain::Arguments),
     /// Compile and link a program
     #[command(after_help = build::FLAGS_HELP)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
-use objc_arc_project::{BuildChanges, Notice};
+use objc_arc_project::{BuildChanges, FileChange, Notice};
 
 use super::{View, style};
 
@@ -44,7 +44,15 @@ pub(super) fn steps(
     written: bool,
     view: &View<'_>,
 ) -> io::Result<()> {
-    for file in &builds.files {
+    let is_counted = |file: &FileChange| file.is_xcode && (written || view.is_near(&file.path));
+    let projects = builds.files.iter().filter(|file| is_counted(file)).count();
+    let has_many = projects > LONGEST_LIST;
+    if has_many && written {
+        writeln!(out, "  Build: {projects} Xcode projects now have the flags of their files.")?;
+    } else if has_many {
+        writeln!(out, "  The diff also gives {projects} Xcode projects the flags of their files.")?;
+    }
+    for file in builds.files.iter().filter(|file| !(has_many && is_counted(file))) {
         let path = view.path(&file.path);
         match (file.is_xcode, written, view.is_near(&file.path)) {
             (true, true, _) => writeln!(out, "  Build: {path} now has the flags of its files.")?,

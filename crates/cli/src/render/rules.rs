@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use objc_arc_frontend::diagnostics::{Rule, RuleKind, rules};
 
 use super::{View, style};
+use crate::codes::{self, Code};
 
 const WIDTH: usize = 100;
 
@@ -51,19 +52,25 @@ pub(crate) fn explain(out: &mut dyn Write, rule: &Rule, view: &View<'_>) -> io::
     Ok(())
 }
 
-/// A code of `migrate`, which has no examples.
-pub(crate) fn explain_briefly(out: &mut dyn Write, code: &str, sentences: &[&str]) -> io::Result<()> {
-    writeln!(out, "{code}: reported by `objc-arc migrate`")?;
-    paragraph(out, &format!("{}.", sentences.join(". ")))
+/// A code that has no examples.
+pub(crate) fn explain_briefly(out: &mut dyn Write, code: &Code) -> io::Result<()> {
+    writeln!(out, "{}: reported by `objc-arc {}`", code.name, code.command)?;
+    paragraph(out, &format!("{}.", code.sentences.join(". ")))
 }
 
 pub(crate) fn list(out: &mut dyn Write) -> io::Result<()> {
-    let width = rules().map(|rule| rule.code.len()).max().unwrap_or(0);
+    let others: Vec<Code> = codes::all().collect();
+    let names = rules().map(|rule| rule.code).chain(others.iter().map(|code| code.name));
+    let width = names.map(str::len).max().unwrap_or(0);
     for (kind, title) in SECTIONS {
         writeln!(out, "{title}:")?;
         of_kind(kind)
             .iter()
             .try_for_each(|rule| writeln!(out, "  {:width$}  {}", rule.code, rule.summary))?;
+    }
+    for group in others.chunk_by(|one, next| one.command == next.command) {
+        writeln!(out, "Reported by `objc-arc {}`:", group[0].command)?;
+        group.iter().try_for_each(|code| writeln!(out, "  {:width$}  {}.", code.name, code.sentences[0]))?;
     }
     Ok(())
 }

@@ -1,12 +1,16 @@
 //! What a migration came to, and what to do next.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
 use objc_arc_project::BuildChanges;
 
 use super::{Outcome, View, builds, style};
+use crate::partial::is_begun;
 
 /// More ARC files than this are counted and not listed, so that the exceptions stay in sight.
 const LONGEST_ARC_LIST: usize = 20;
@@ -22,17 +26,43 @@ pub(crate) fn print(
     let skipped = sources(outcome, |file| file.status == Status::Skipped);
     let skipped = skipped.iter().map(|file| (&*file.path, outcome.reason_for_skipping(&file.path)));
     builds::skipped(skipped, view).iter().try_for_each(|line| writeln!(out, "  skipped {line}"))?;
-    let mut steps = Vec::new();
-    next_steps(&mut steps, outcome, builds, view)?;
-    if !steps.is_empty() {
-        writeln!(out, "\n{heading}Next{heading:#}:")?;
+    let reports = &outcome.migration.diagnostics;
+    for (severity, noun) in [(Severity::Error, "error"), (Severity::Warning, "warning")] {
+        let codes = codes(reports.iter().filter(|report| report.severity == severity));
+        let list: Vec<String> = codes.iter().map(|(code, number)| format!("{number} {code}")).collect();
+        if !list.is_empty() {
+            writeln!(out, "  {}: {}", count(codes.iter().map(|it| it.1).sum(), noun), list.join(", "))?;
+        }
     }
-    out.write_all(&steps)
+    writeln!(out, "\n{heading}Next{heading:#}:")?;
+    next_steps(out, outcome, builds, view)
 }
 
 pub(crate) fn undone(out: &mut dyn Write, restored: &[PathBuf], view: &View<'_>) -> io::Result<()> {
     restored.iter().try_for_each(|path| writeln!(out, "restored {}", view.path(path)))?;
     writeln!(out, "{0}Undone{0:#}: {1} put back.", view.style(style::HEADING), count(restored.len(), "file"))
+}
+
+/// How often each code occurs, the commonest first.
+fn codes<'a>(reports: impl Iterator<Item = &'a Report>) -> Vec<(&'static str, usize)> {
+    let mut counts: BTreeMap<&'static str, usize> = BTreeMap::new();
+    reports.for_each(|report| *counts.entry(report.code).or_default() += 1);
+    let mut counts: Vec<(&'static str, usize)> = counts.into_iter().collect();
+    counts.sort_by_key(|&(_, number)| Reverse(number));
+    counts
+}
+
+/// What holds a file back, since its errors may have scrolled out of sight.
+fn obstacle(file: &FileOutcome, outcome: &Outcome<'_>) -> Option<String> {
+    let reports = outcome.migration.diagnostics.iter();
+    let mut errors = reports.filter(|it| it.severity == Severity::Error && it.at.path == file.path);
+    let first = errors.next().filter(|_| file.status == Status::Manual)?;
+    // The lines of a file that `--partial` edits have moved.
+    let line = if file.change.is_none() { format!(" at line {}", first.at.line) } else { String::new() };
+    Some(match errors.count() {
+        0 => format!(" ({}{line})", first.code),
+        more => format!(" ({}{line}, and {more} more)", first.code),
+    })
 }
 
 fn tally(outcome: &Outcome<'_>) -> String {
@@ -70,7 +100,8 @@ fn next_steps(
             writeln!(out, "  Nothing has been written. Run again with --write to apply the diff.")?
         }
         (true, true) => writeln!(out, "  To take this run back, run `objc-arc migrate --undo`.")?,
-        (false, _) => {}
+        (false, true) => writeln!(out, "  No file was changed.")?,
+        (false, false) => writeln!(out, "  There is no diff, so --write would change no file.")?,
     }
     builds::steps(out, builds, outcome.written, view)?;
     let is_settled = |file: &FileOutcome| builds.settled.contains(&file.path);
@@ -79,8 +110,8 @@ fn next_steps(
     };
     let mut arc = sources(outcome, |file| is_arc(file) && !file.needs_arc_exceptions);
     let with_exceptions = sources(outcome, |file| is_arc(file) && file.needs_arc_exceptions);
-    let begun = sources(outcome, |file| file.status == Status::Manual && file.change.is_some());
-    let manual = sources(outcome, |file| file.status == Status::Manual && file.change.is_none());
+    let begun = sources(outcome, |file| is_begun(file, outcome.migration));
+    let manual = sources(outcome, |file| file.status == Status::Manual && !is_begun(file, outcome.migration));
     let (waiting, mrc): (Vec<&FileOutcome>, Vec<&FileOutcome>) =
         manual.into_iter().partition(|file| is_settled(file));
     let mut skipped = sources(outcome, |file| file.status == Status::Skipped && !is_settled(file));
@@ -102,17 +133,24 @@ fn next_steps(
     for (step, files) in [
         ("Compile with -fobjc-arc", arc),
         ("Compile with -fobjc-arc -fobjc-arc-exceptions", with_exceptions),
-        ("Finish the marked sites, then compile with -fobjc-arc", begun),
-        ("Compile with -fno-objc-arc until the sites above are mended", mrc),
-        ("Mend the sites above and run again; until then Xcode compiles as MRC", waiting),
+        (
+            "Half converted, and not fit to build: finish the marked sites, then compile with -fobjc-arc",
+            begun,
+        ),
+        ("Compile with -fno-objc-arc, or mend the errors and run again", mrc),
+        ("Xcode compiles these as MRC until you mend the errors and run again", waiting),
         ("Compile as before, which is with -fno-objc-arc unless they use ARC", skipped),
     ] {
         if !files.is_empty() {
             writeln!(out, "  {step}:")?;
         }
         for file in files {
-            writeln!(out, "    {}", view.path(&file.path))?;
+            writeln!(out, "    {}{}", view.path(&file.path), obstacle(file, outcome).unwrap_or_default())?;
         }
+    }
+    let reports = outcome.migration.diagnostics.iter();
+    if let Some((code, _)) = codes(reports.filter(|report| report.severity == Severity::Error)).first() {
+        writeln!(out, "  To learn about a code, run `objc-arc explain {code}`.")?;
     }
     Ok(())
 }
@@ -130,7 +168,7 @@ mod tests {
     use objc_arc_project::Skipped;
 
     use super::*;
-    use crate::fixtures::{changed, file, migration, printed};
+    use crate::fixtures::{changed, file, migration, printed, report};
 
     #[test]
     fn each_source_is_given_its_flags() {
@@ -156,14 +194,20 @@ Next:
     C.m
   Compile with -fobjc-arc -fobjc-arc-exceptions:
     B.m
-  Finish the marked sites, then compile with -fobjc-arc:
+  Half converted, and not fit to build: finish the marked sites, then compile with -fobjc-arc:
     E.m
-  Compile with -fno-objc-arc until the sites above are mended:
+  Compile with -fno-objc-arc, or mend the errors and run again:
     D.m
   Compile as before, which is with -fno-objc-arc unless they use ARC:
     F.mm
 ";
         assert_eq!(printed(|out, view| print(out, &outcome, &BuildChanges::default(), view)), expected);
+    }
+
+    #[test]
+    fn codes_are_counted_with_the_commonest_first() {
+        let reports = ["a", "b", "b"].map(|code| report(code, Severity::Warning, "x", 0..1));
+        assert_eq!(codes(reports.iter()), [("b", 2), ("a", 1)]);
     }
 
     #[test]
@@ -177,7 +221,7 @@ Summary: 30 sources converted, 1 source left to a person.
 Next:
   To take this run back, run `objc-arc migrate --undo`.
   Compile with -fobjc-arc: the 30 sources not named below (--format json lists them).
-  Compile with -fno-objc-arc until the sites above are mended:
+  Compile with -fno-objc-arc, or mend the errors and run again:
     D.m
 ";
         assert_eq!(printed(|out, view| print(out, &outcome, &BuildChanges::default(), view)), expected);

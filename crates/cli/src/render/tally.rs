@@ -6,10 +6,22 @@ use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_project::Project;
 
 use super::{View, builds, style};
+use crate::partial::is_in_marked_file;
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// Whether ARC refused what every MRC file does. Mending those errors one by one is not the way.
+pub(crate) fn looks_like_mrc(reports: &[Report]) -> bool {
+    let is_counting = |report: &Report| matches!(report.code, "banned-selector" | "autorelease-pool");
+    let mut refused =
+        reports.iter().filter(|report| report.severity == Severity::Error && is_counting(report));
+    refused.any(|report| !is_in_marked_file(report))
+}
+
+pub(crate) const MRC_HINT: &str = "This code uses manual retain and release: `objc-arc migrate` converts it, \
+    and -fno-objc-arc takes it as it is.";
 
 pub(crate) fn print(
     out: &mut dyn Write,
@@ -32,6 +44,9 @@ pub(crate) fn print(
         "{heading}Checked {}: {errors}, {warnings}.{heading:#}",
         counted(project.sources.len(), "file")
     )?;
+    if looks_like_mrc(reports) {
+        writeln!(out, "{MRC_HINT}")?;
+    }
     match reports
         .iter()
         .filter(|report| report.severity != Severity::Note)

@@ -10,6 +10,11 @@ use serde_json::{Value, json};
 use super::{Outcome, View, diagnostic, style};
 use crate::verify::{Conclusion, Ending, Observation, Verification};
 
+/// After `--write` there is no original left to run, and the user must not take that for a proof.
+const ONE_TEXT: &str = "but no source needed an edit, so both runs were of the same text.\n\
+    To verify a conversion that is written already, run `objc-arc migrate --undo` first, or give the old \
+    sources as PATH and the new ones with --against";
+
 /// Leaves out the migrator's notes, which explain a diff that is not shown, and the headers that it had to
 /// guess, since the run tells whether it guessed right.
 pub(crate) fn text(
@@ -33,8 +38,11 @@ pub(crate) fn text(
         let reason = outcome.reason_for_skipping(&file.path).unwrap_or("is left to a person");
         writeln!(out, "Not converted: {}: {reason}", view.path(&file.path))?;
     }
+    let is_one_text =
+        verification.is_of_copy && outcome.migration.files.iter().all(|file| file.change.is_none());
     let (style, word, sentence) = match verification.conclusion {
         Conclusion::Same if arc.is_empty() => (style::WARNING, "Same", "but no source was converted"),
+        Conclusion::Same if is_one_text => (style::WARNING, "Same", ONE_TEXT),
         Conclusion::Same => (style::HEADING, "Verified", "this run shows no change of behaviour under ARC"),
         Conclusion::Different => {
             (style::ERROR, "Different", "the program does not behave the same under ARC")

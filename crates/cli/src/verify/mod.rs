@@ -24,21 +24,26 @@ use compare::{Finding, Weight};
 pub(crate) use execute::{Ending, Invocation, Observation};
 use locate::Places;
 
-/// The stable codes of the findings. `docs/verify.md` explains each.
-mod codes {
-    pub(super) const OUTPUT: &str = "changed-output";
-    pub(super) const STATUS: &str = "changed-status";
-    pub(super) const LEAK: &str = "new-leak";
-    pub(super) const USE_AFTER_FREE: &str = "use-after-free";
-    pub(super) const RUNAWAY: &str = "runaway";
-    pub(super) const BUILD: &str = "build-failed";
-    pub(super) const ORIGINAL_FAILS: &str = "original-fails";
-    pub(super) const NONDETERMINISTIC: &str = "nondeterministic";
-    pub(super) const FEWER_OBJECTS: &str = "fewer-objects";
-    pub(super) const NOT_COUNTED: &str = "objects-not-counted";
+/// The stable codes of the findings. `docs/verify.md` and `crate::codes` explain each.
+pub(crate) mod codes {
+    pub(crate) const OUTPUT: &str = "changed-output";
+    pub(crate) const STATUS: &str = "changed-status";
+    pub(crate) const LEAK: &str = "new-leak";
+    pub(crate) const USE_AFTER_FREE: &str = "use-after-free";
+    pub(crate) const RUNAWAY: &str = "runaway";
+    pub(crate) const BUILD: &str = "build-failed";
+    pub(crate) const ORIGINAL_FAILS: &str = "original-fails";
+    pub(crate) const NONDETERMINISTIC: &str = "nondeterministic";
+    pub(crate) const FEWER_OBJECTS: &str = "fewer-objects";
+    pub(crate) const NOT_COUNTED: &str = "objects-not-counted";
 }
 
 const NEEDS_MAIN: &str = "to verify a library, add a file with a `main` that exercises it";
+
+/// Whether the linker's messages say that no source has a `main`.
+pub(crate) fn lacks_main(messages: &str) -> bool {
+    messages.contains("`main'") && messages.contains("_start")
+}
 
 /// The program before or after.
 pub(crate) struct Version<'a> {
@@ -62,12 +67,20 @@ pub(crate) struct Verification {
     /// The first run of the original, if it was built.
     pub(crate) original: Option<Observation>,
     pub(crate) converted: Option<Observation>,
+    /// Whether the ARC version was the migrator's, and not the user's own.
+    pub(crate) is_of_copy: bool,
 }
 
 impl Verification {
     /// For a program of which nothing was converted, and so nothing run.
     pub(crate) fn not_attempted() -> Self {
-        Self { conclusion: Conclusion::Inconclusive, reports: Vec::new(), original: None, converted: None }
+        Self {
+            conclusion: Conclusion::Inconclusive,
+            reports: Vec::new(),
+            original: None,
+            converted: None,
+            is_of_copy: false,
+        }
     }
 }
 
@@ -82,7 +95,7 @@ pub(crate) fn verify(
     if let Some(note) = original.toolchain.choice() {
         _ = writeln!(io::stderr(), "{note}");
     }
-    let mut result = trial.result;
+    let mut result = Verification { is_of_copy: converted.root.is_some(), ..trial.result };
     let has = |weight: Weight| findings.iter().any(|finding| finding.weight == weight);
     result.conclusion = match (has(Weight::Difference), has(Weight::Doubt)) {
         (true, _) => Conclusion::Different,
@@ -108,11 +121,12 @@ impl Trial<'_> {
         let program = |side: &str| self.scratch.join(side).join(name.unwrap_or("program".as_ref()));
         let (before, after) = (program("mrc"), program("arc"));
         if let Some(messages) = self.build(original, &before)? {
-            let finding = Finding::new(Weight::Doubt, codes::BUILD, "the original does not build as MRC");
-            let lacks_main =
-                messages.as_ref().is_some_and(|text| text.contains("`main'") && text.contains("_start"));
-            let hint = if lacks_main { NEEDS_MAIN } else { compare::ARC_ALREADY };
-            return Ok(vec![finding.notes(messages).notes([hint])]);
+            let doubt = |message: &str| Finding::new(Weight::Doubt, codes::BUILD, message);
+            return Ok(vec![if messages.as_deref().is_some_and(lacks_main) {
+                doubt("no source has a `main`, so there is no program to run").notes([NEEDS_MAIN])
+            } else {
+                doubt("the original does not build as MRC").notes(messages).notes([compare::ARC_ALREADY])
+            }]);
         }
         let choice = original.toolchain.choice();
         converted.toolchain.follow(original.toolchain);
@@ -152,7 +166,9 @@ impl Trial<'_> {
             }
             self.result.reports.push(report);
         }
-        let messages = normalise::without_root(outcome.messages.trim(), version.root);
+        // The choice of a Foundation is told once, by `verify`.
+        let messages = outcome.messages.replacen(version.toolchain.choice().unwrap_or_default(), "", 1);
+        let messages = normalise::without_root(messages.trim(), version.root);
         Ok(Some(Some(messages).filter(|text| !text.is_empty())))
     }
 }

@@ -90,7 +90,9 @@ impl Writer {
     /// Takes back the last run. Gives the files that were put back.
     pub(crate) fn undo(&self) -> Result<Vec<PathBuf>> {
         let mut runs = runs(&self.folders);
-        let last = runs.pop().context("there is no run to undo here")?;
+        let last = runs.pop().context(
+            "there is no run to undo here: --undo takes back a `migrate --write` in the same project",
+        )?;
         if last.phase != Phase::Done || runs.iter().any(Run::is_cut_short) {
             return self.recover();
         }
