@@ -106,7 +106,7 @@ fn add_runtime(cflags: &str, libs: &str, prefix: &Path) -> Result<()> {
          Name: objc-arc\n\
          Description: The Objective-C runtime and core Foundation of objc-arc, for clang\n\
          Version: {}\n\
-         Cflags: {} -I${{includedir}}\n\
+         Cflags: {} -isystem ${{includedir}}\n\
          Libs: -L${{libdir}} -Wl,-rpath,${{libdir}} -lFoundation -lobjc -pthread -lm\n\
          Libs.private: -ldl\n",
         env!("CARGO_PKG_VERSION"),
