@@ -84,6 +84,8 @@ void bridges(CFTypeRef value) {
     if (lost) NSLog(@"%@", (__bridge NSString *)lost); // warning: bridged-leak
     NSLog(@"%@ %@", (__bridge NSString *)freed, (__bridge id)value);
     CFRelease(freed);
+    __unsafe_unretained id counted = (__bridge id)CFBridgingRetain((__bridge id)value);
+    NSLog(@"%@", counted);
 }
 
 void load(NSError **error);

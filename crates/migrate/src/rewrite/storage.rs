@@ -93,7 +93,7 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
             )
             .for_each(|outcome| plan.add(outcome));
         }
-        if is_home {
+        if is_home && verdict.holding == Holding::Strong {
             report_leak(cx, storage, declared, plan);
         }
         if is_home || declared.homes.is_empty() {

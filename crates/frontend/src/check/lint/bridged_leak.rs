@@ -28,6 +28,8 @@ pub(super) fn check(cx: &Cx<'_>) {
                 .init
                 .map(|init| cx.tree.without_casts(init))
                 .filter(|&init| creates(cx, init) && is_only_borrowed(cx, variable, operand)),
+            // An object that is retained and bridged straight back is meant to keep that count.
+            _ if called(cx, operand).is_some_and(|(_, name)| name == "CFBridgingRetain") => None,
             _ => Some(operand).filter(|&call| creates(cx, call)),
         };
         if let Some(call) = call.filter(|_| !releases_an_object(cx)) {
