@@ -40,6 +40,7 @@ static id latest;
 @interface Marker : Job @end
 @implementation Marker
 - (id)initWithNumber:(int)n { self = [super initWithNumber:n]; latest = self; return self; }
+- (int)initialRank { return 1; }
 - (void)dealloc { if (latest == self) latest = nil; [super dealloc]; }
 @end
 
@@ -62,6 +63,8 @@ static void run(void) {
     printf("associated %d\n", [objc_getAssociatedObject(viewer, &latest) number]);
     [[[Marker alloc] initWithNumber:7] autorelease];
     printf("latest %d\n", [latest number]);
+    int rank = [[[[Marker alloc] initWithNumber:9] autorelease] initialRank];
+    printf("latest %d at %d\n", [latest number], rank);
     Marker *unused = [[[Marker alloc] initWithNumber:8] autorelease];
     printf("latest %d\n", [latest number]);
 }

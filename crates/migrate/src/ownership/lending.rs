@@ -81,13 +81,17 @@ impl Routine {
         let passes_on = |inner: ExprId, outer: ExprId| match self.tree()[outer].kind {
             _ if let Some(operation) = self.operations.at(outer) => operation.passes_through(),
             ExprKind::Cast { .. } => self.types().ty(outer).is_retainable(),
-            ExprKind::Message { receiver, selector, .. } => {
-                receiver == self.with_parens(inner) && selector.as_str().starts_with("init")
+            ExprKind::Message { receiver, .. } => {
+                receiver == self.with_parens(inner) && self.is_init_message(outer)
             }
             _ => false,
         };
         let outward = |&inner: &ExprId| self.user(inner).filter(|&outer| passes_on(inner, outer));
         std::iter::successors(Some(expr), outward).last().unwrap_or(expr)
+    }
+
+    fn is_init_message(&self, message: ExprId) -> bool {
+        self.types().send(message).is_some_and(|send| send.family == Some(Family::Init))
     }
 
     /// The messages that are sent to the value of `expr`.
@@ -129,8 +133,11 @@ impl Routine {
                 .chain(value.calls.iter().map(|&(call, _)| call))
                 .map(|call| graph.calls[call].callee)
         };
-        let is_bare = value.expr.and_then(|made| self.types().send(made)).is_some_and(|send| send.family == Some(Family::Alloc))
-     && !callees().any(|callee| matches!(callee, Callee::Method { selector, .. } if selector.as_str().starts_with("init")));
+        let is_bare = value
+            .expr
+            .and_then(|made| self.types().send(made))
+            .is_some_and(|send| send.family == Some(Family::Alloc))
+            && !self.messages_to_value(value).any(|message| self.is_init_message(message));
         match () {
             () if self.spellings(value).any(is_handle) => Some("it goes into an integer"),
             () if is_bare && callees().any(|callee| callee == Callee::Dynamic) => {
