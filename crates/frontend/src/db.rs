@@ -8,9 +8,8 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 
-use crate::diagnostics::{Diagnostic, Excerpt, Label, Report};
 use crate::preprocess::{Assumption, builtin_header};
-use crate::source::{Encoding, FileId, Span, Text};
+use crate::source::{Encoding, FileId, Text};
 
 /// Far above any real source file, and low enough for offsets to fit in 32 bits.
 const MAX_FILE_SIZE: u64 = 64 << 20;
@@ -236,30 +235,6 @@ impl Database {
             configs.push(config);
             config
         })
-    }
-
-    fn excerpt(&self, span: Span) -> Excerpt {
-        let text = self.contents(span.file).unwrap_or_else(|_| Arc::new(Text::new("", Encoding::Utf8)));
-        let clamp = |offset: u32| text.as_str().floor_char_boundary(offset as usize);
-        let range = clamp(span.start)..clamp(span.end);
-        let (line, column) = text.position(range.start as u32);
-        Excerpt { path: self.path(span.file).to_owned(), text: text.shared(), range, line, column }
-    }
-
-    /// Detaches a diagnostic from the database, with the text that its files have now.
-    pub fn report(&self, diagnostic: &Diagnostic) -> Report {
-        let Diagnostic { code, severity, message, at, labels, notes, fixes, .. } = diagnostic;
-        let label =
-            |(at, message): &(Span, String)| Label { at: self.excerpt(*at), message: message.clone() };
-        Report {
-            labels: labels.iter().filter(|(at, _)| at.file != FileId::NONE).map(label).collect(),
-            notes: notes.clone(),
-            fixes: fixes
-                .iter()
-                .filter_map(|fix| fix.relocate(|edit| Some(self.excerpt(edit.span()))))
-                .collect(),
-            ..Report::new(code, *severity, message.clone(), self.excerpt(*at))
-        }
     }
 }
 

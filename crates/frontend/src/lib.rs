@@ -1,4 +1,4 @@
-//! Source text to meaning, for C and Objective-C.
+//! Source text to meaning, for C, Objective-C and as much of Objective-C++ as ownership needs.
 //!
 //! [`Database::unit`] names a file with its flags, and [`Database::analyze`] gives its declarations
 //! and typed bodies. The rules of ARC are in [`arc`], and are the only copy in the workspace.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use objc_arc_frontend::arc::{Ownership, property_ownership};
+use objc_arc_frontend::arc::{Ownership, default_property_ownership, property_ownership};
 use objc_arc_frontend::sema::{Method, MethodSource, Ref};
 use objc_arc_frontend::syntax::{ContainerId, ContainerKind, PropertyId};
 use objc_arc_frontend::{Symbol, sym};
@@ -122,7 +122,7 @@ impl Module<'_> {
         let syntheses =
             implementation.map(|each| self.env.syntheses(self.env[each].name.symbol)).unwrap_or_default();
         let ivar = syntheses.iter().find(|each| each.property.name == name).map(|each| each.ivar);
-        let implied = (self.is_arc && !has("readonly") && ty.is_retainable()).then_some(Ownership::Strong);
+        let implied = default_property_ownership(&ty, !has("readonly"), self.env.mode());
         let ownership = property_ownership(declared, &ty).or(implied);
         let named = |modifier: Symbol| declared.modifier(modifier).and_then(|each| each.selector);
         let parts = [

@@ -42,6 +42,7 @@ pub enum Direction {
 
 /// What ARC knows about the ownership of a value that is converted without a bridged cast.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Semantics {
     /// Nothing, so the conversion is ill-formed.
     Unknown,
@@ -62,19 +63,35 @@ pub struct Crossing {
     pub bridgeable: bool,
 }
 
+/// `__attribute__((NSObject))` makes ARC manage a C pointer, but it still converts as one.
+fn is_object(ty: &Ty) -> bool {
+    matches!(ty.kind, TyKind::Object(_) | TyKind::Block(_))
+}
+
+/// Unlike [`Ty::is_bridgeable`], it holds for a pointer that is marked `NSObject` too.
+fn is_bridge_end(ty: &Ty) -> bool {
+    matches!(&ty.kind, TyKind::Pointer(to) if matches!(to.kind, TyKind::Void | TyKind::Record(_)))
+}
+
+/// The way that a bridged cast goes between these types of values. `None` if none can.
+pub(crate) fn bridge_direction(from: &Ty, to: &Ty) -> Option<Direction> {
+    match () {
+        () if is_bridge_end(from) && is_object(to) => Some(Direction::ToObject),
+        () if is_object(from) && is_bridge_end(to) => Some(Direction::FromObject),
+        () => None,
+    }
+}
+
 /// How `conversion` crosses the border of ARC, if it does. It does not look for a `__bridge`.
 pub fn crossing(env: &Env, tree: &Tree, types: &Inference, conversion: &Conversion) -> Option<Crossing> {
     let (from, to) = (types.ty(conversion.value), &conversion.to);
-    // `__attribute__((NSObject))` makes ARC manage a C pointer, but it still converts as one.
-    let is_object = |ty: &Ty| matches!(ty.kind, TyKind::Object(_) | TyKind::Block(_));
     let is_plain = |ty: &Ty| matches!(ty.kind, TyKind::Pointer(_) | TyKind::Array(..) | TyKind::Selector);
     let (direction, plain) = match () {
         () if is_object(to) && (is_plain(from) || from.is_integer()) => (Direction::ToObject, from),
         () if is_object(from) && is_plain(to) => (Direction::FromObject, to),
         () => return None,
     };
-    let bridgeable =
-        matches!(&plain.kind, TyKind::Pointer(to) if matches!(to.kind, TyKind::Void | TyKind::Record(_)));
+    let bridgeable = is_bridge_end(plain);
     // In these places the language converts nothing by itself, whatever is known about the value.
     let needs_cast = matches!(conversion.site, ConversionSite::Receiver | ConversionSite::Arm);
     let semantics = match () {

@@ -5,6 +5,7 @@ use crate::syntax::{Attribute, ExprId, ExprKind, Tree};
 use crate::{Symbol, sym};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Family {
     Alloc,
     Copy,
@@ -66,6 +67,11 @@ pub(crate) fn returns_retained(
         && (family == Some(Family::Init)
             || has_attribute(sym::NS_RETURNS_RETAINED)
             || family.is_some() && !disowned)
+}
+
+/// Whether a method takes over its caller's reference to the receiver.
+pub(crate) fn consumes_self(family: Option<Family>, has_attribute: impl Fn(Symbol) -> bool) -> bool {
+    family == Some(Family::Init) || has_attribute(sym::NS_CONSUMES_SELF)
 }
 
 pub(crate) fn has_related_result(

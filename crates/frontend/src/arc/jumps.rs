@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Ownership;
+use super::needs_cleanup;
 use crate::Symbol;
-use crate::sema::{Inference, Ty, Variable};
+use crate::sema::{Inference, Variable};
 use crate::syntax::{DeclFlags, DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, Storage, Tree};
 
 /// What a jump may not pass.
@@ -68,10 +68,6 @@ pub fn protected_jumps(tree: &Tree, types: &Inference, root: StmtId) -> Vec<Jump
         }
     }
     finder.jumps
-}
-
-fn needs_cleanup(ty: &Ty) -> bool {
-    matches!(ty.element().ownership, Some(Ownership::Strong | Ownership::Weak))
 }
 
 impl Finder<'_> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::sema::{Ty, TyFlags, TyKind};
 use crate::syntax::{PropertyDecl, Qualifiers};
-use crate::{Symbol, sym};
+use crate::{Mode, Symbol, sym};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Ownership {
@@ -55,6 +55,11 @@ impl Ownership {
 /// Whether ARC retains and releases values of this type. A `Class` is retainable, and is left alone.
 pub fn is_counted(ty: &Ty) -> bool {
     ty.is_retainable() && !ty.is_class_object()
+}
+
+/// Whether storage of this type, or each element of it, must be set up and destroyed.
+pub(crate) fn needs_cleanup(ty: &Ty) -> bool {
+    matches!(ty.element().ownership, Some(Ownership::Strong | Ownership::Weak))
 }
 
 fn lacks_ownership(ty: &Ty) -> bool {
@@ -131,10 +136,22 @@ pub fn property_ownership(property: &PropertyDecl, ty: &Ty) -> Option<Ownership>
         .or(ty.written_ownership())
 }
 
+/// The ownership of a property that names none. A read-only one has no default: it takes its ivar's.
+pub fn default_property_ownership(ty: &Ty, is_writable: bool, mode: Mode) -> Option<Ownership> {
+    (is_writable && ty.is_retainable()).then_some(match mode {
+        Mode::Arc => Ownership::Strong,
+        Mode::Mrc => Ownership::UnsafeUnretained,
+    })
+}
+
+/// Whether a pointer or a reference to `ty` is ill-formed for want of an ownership qualifier.
+pub(crate) fn needs_written_ownership(ty: &Ty) -> bool {
+    is_counted(ty) && ty.ownership.is_none() && !ty.is_const()
+}
+
 /// The retainable type behind `ty`'s pointers, if it lacks the ownership that ARC demands there.
 pub fn unqualified_pointee(ty: &Ty) -> Option<&Ty> {
     let TyKind::Pointer(pointee) = &ty.element().kind else { return None };
     let element = pointee.element();
-    let inferred = element.is_const() || element.is_class_object();
-    if lacks_ownership(element) && !inferred { Some(element) } else { unqualified_pointee(element) }
+    if needs_written_ownership(element) { Some(element) } else { unqualified_pointee(element) }
 }

@@ -16,6 +16,7 @@ pub struct Fix<At = Span> {
 
 /// Where the text of an edit goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Placement {
     Before,
     Instead,

@@ -9,6 +9,7 @@ use super::{Report, Severity, rule};
 const WARNINGS: &str = "warnings";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Level {
     Allow,
     Warn,

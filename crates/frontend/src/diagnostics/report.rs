@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Fix;
+use super::{Diagnostic, Fix};
+use crate::Database;
+use crate::source::{Encoding, FileId, Span, Text};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
@@ -58,6 +60,32 @@ impl Report {
             labels: Vec::new(),
             notes: Vec::new(),
             fixes: Vec::new(),
+        }
+    }
+}
+
+impl Database {
+    fn excerpt(&self, span: Span) -> Excerpt {
+        let text = self.contents(span.file).unwrap_or_else(|_| Arc::new(Text::new("", Encoding::Utf8)));
+        let clamp = |offset: u32| text.as_str().floor_char_boundary(offset as usize);
+        let range = clamp(span.start)..clamp(span.end);
+        let (line, column) = text.position(range.start as u32);
+        Excerpt { path: self.path(span.file).to_owned(), text: text.shared(), range, line, column }
+    }
+
+    /// Detaches a diagnostic from the database, with the text that its files have now.
+    pub fn report(&self, diagnostic: &Diagnostic) -> Report {
+        let Diagnostic { code, severity, message, at, labels, notes, fixes, .. } = diagnostic;
+        let label =
+            |(at, message): &(Span, String)| Label { at: self.excerpt(*at), message: message.clone() };
+        Report {
+            labels: labels.iter().filter(|(at, _)| at.file != FileId::NONE).map(label).collect(),
+            notes: notes.clone(),
+            fixes: fixes
+                .iter()
+                .filter_map(|fix| fix.relocate(|edit| Some(self.excerpt(edit.span()))))
+                .collect(),
+            ..Report::new(code, *severity, message.clone(), self.excerpt(*at))
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::source::{FileId, Span};
 use crate::{Symbol, sym};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TokenKind {
     Identifier,
     Number,
@@ -47,6 +48,7 @@ impl OriginId {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Token {
     pub kind: TokenKind,
     pub(crate) flags: Flags,

@@ -9,7 +9,7 @@ use objc_arc_project::MacroFlag;
 
 use super::Target;
 use super::macros::{Macro, MacroError};
-use crate::db::{Config, Db, File, Mode};
+use crate::db::{Config, Db, File};
 use crate::lex::{Token, TokenKind, tokenize};
 use crate::source::{Encoding, FileId, Span, Text};
 use crate::unit::{ImportCache, SegmentCache};
@@ -47,10 +47,10 @@ pub(crate) fn lexed(db: &dyn Db, file: File) -> Result<Arc<Lexed>, Arc<str>> {
 
 /// The target's macros and those of the command line, as a file of `#define` lines.
 #[salsa::tracked(no_eq)]
-pub(crate) fn predefines(db: &dyn Db, config: Config, mode: Mode) -> Arc<Lexed> {
+pub(crate) fn predefines(db: &dyn Db, config: Config) -> Arc<Lexed> {
     let flags = config.flags(db);
     let target = Target::new(flags);
-    let mut text = target.predefines(flags, mode == Mode::Arc);
+    let mut text = target.predefines(flags);
     if target.is_apple() {
         text.push_str("#define __nonnull _Nonnull\n#define __nullable _Nullable\n");
         text.push_str("#define __null_unspecified _Null_unspecified\n");

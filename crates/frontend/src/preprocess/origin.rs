@@ -42,6 +42,7 @@ enum Node {
 
 /// Text that expands to exactly some range of tokens.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Spelling {
     pub span: Span,
     /// The expansion of the macro whose definition holds the text, or [`OriginId::FILE`].

@@ -51,7 +51,7 @@ impl Database {
             });
         }
         let predefined = Found { file: FileId::NONE, folder: None, provenance: Provenance::System };
-        pp.push_frame(predefines(self, config, unit.mode(self)).clone(), predefined);
+        pp.push_frame(predefines(self, config).clone(), predefined);
         pp.keeps_origins = true;
         self.print_tokens(&mut pp, &mut out.text);
 

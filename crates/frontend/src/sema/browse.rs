@@ -7,6 +7,7 @@ use crate::syntax::Name;
 
 /// What a name stands for at file scope.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum NameKind {
     Typedef(Ref<Name>),
     Enumerator(Ref<Name>),

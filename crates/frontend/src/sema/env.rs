@@ -37,6 +37,7 @@ impl SegmentId {
 
 /// A node of a segment's declaration tree. Index an [`Env`] with it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Ref<Id> {
     pub segment: SegmentId,
     pub id: Id,

@@ -184,7 +184,7 @@ impl Env {
             owner,
             signature: Arc::new(signature),
             family,
-            consumes_self: family == Some(arc::Family::Init) || attribute(sym::NS_CONSUMES_SELF).is_some(),
+            consumes_self: arc::consumes_self(family, |name| attribute(name).is_some()),
             related_result,
             callable,
             source,

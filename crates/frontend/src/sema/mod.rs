@@ -7,6 +7,7 @@
 mod browse;
 mod class;
 pub mod conventions;
+mod display;
 mod entities;
 mod env;
 mod infer;

@@ -15,8 +15,6 @@ pub enum Encoding {
         big_endian: bool,
         mark: bool,
     },
-    /// Each byte stands for the character of the same number.
-    Bytes,
     /// A code page, or UTF-8 with bytes of one in it. `mark` is UTF-8's.
     Legacy {
         page: CodePage,
@@ -73,7 +71,6 @@ impl Encoding {
                 let write = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
                 mark.then_some(0xfeff).into_iter().chain(text.encode_utf16()).flat_map(write).collect()
             }
-            Self::Bytes => text.chars().map(|c| u8::try_from(c).unwrap_or(b'?')).collect(),
             Self::Legacy { page, mark } => {
                 [if mark { MARK.into() } else { Vec::new() }, page.encode(text)].concat()
             }

@@ -6,6 +6,7 @@ use crate::arc::Ownership;
 
 /// Specifiers followed by any number of declarators.
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Declaration {
     /// The type that the specifiers give.
     pub base: TypeId,
@@ -14,6 +15,7 @@ pub struct Declaration {
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Storage {
     #[default]
     Automatic,
@@ -53,6 +55,7 @@ bitflags::bitflags! {
 
 /// One declared name: a variable, function, typedef, parameter, field or ivar.
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Decl {
     pub name: Option<Name>,
     pub ty: TypeId,
@@ -77,6 +80,7 @@ impl Decl {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Attribute {
     /// Without the underscores of `__name__`.
     pub name: Symbol,
@@ -88,6 +92,7 @@ pub struct Attribute {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Attributes(pub Vec<Attribute>);
 
 impl Attributes {
@@ -112,12 +117,14 @@ bitflags::bitflags! {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct WrittenOwnership {
     pub ownership: Ownership,
     pub range: TokenRange,
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Type {
     pub kind: TypeKind,
     pub(crate) qualifiers: Qualifiers,
@@ -129,6 +136,7 @@ pub struct Type {
 
 /// The arithmetic types, from the lowest conversion rank to the highest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Arithmetic {
     Bool,
     Char,
@@ -166,6 +174,7 @@ impl Arithmetic {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TypeKind {
     Void,
     Arithmetic(Arithmetic),
@@ -206,6 +215,7 @@ pub enum TypeKind {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Record {
     pub is_union: bool,
     pub tag: Option<Name>,
@@ -218,14 +228,15 @@ pub struct Record {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Enum {
     pub tag: Option<Name>,
     pub(crate) underlying: Option<TypeId>,
     pub enumerators: Vec<Enumerator>,
-    pub(crate) range: TokenRange,
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Enumerator {
     pub name: Name,
     pub(crate) value: Option<ExprId>,

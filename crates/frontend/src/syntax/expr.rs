@@ -5,6 +5,7 @@ use crate::Symbol;
 use crate::lex::literal;
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Expr {
     pub kind: ExprKind,
     pub range: TokenRange,
@@ -18,6 +19,7 @@ pub enum Bridge {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum ExprKind {
     /// Also `self`, `super` and class names.
     Name(Symbol),
@@ -115,6 +117,7 @@ pub enum ExprKind {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Initializer {
     pub designators: Vec<Designator>,
     pub value: ExprId,

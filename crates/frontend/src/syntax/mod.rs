@@ -70,6 +70,7 @@ impl Name {
 
 /// How an undeclared name was used, which is evidence of what a missing header would have said.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum NameUse {
     /// As a receiver, a superclass, or with protocols.
     Class,
@@ -82,6 +83,7 @@ pub enum NameUse {
 macro_rules! tree {
     ($($field:ident $ids:ident: $id:ident => $node:ty,)*) => {
         #[derive(Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
         pub struct Tree {
             $($field: Vec<$node>,)*
             /// What stands at file scope, in order. Empty in the tree of a body.
@@ -167,7 +169,7 @@ pub enum Item {
 
 /// The definition that a body belongs to, in the declaration tree of the same segment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum BodyOwner {
+pub(crate) enum BodyOwner {
     Function(DeclId),
     Method(MethodId),
 }

@@ -21,6 +21,7 @@ impl ContainerKind {
 
 /// Anything that `@end` closes.
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Container {
     pub kind: ContainerKind,
     pub name: Name,
@@ -42,6 +43,7 @@ pub struct Container {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Visibility {
     Private,
     Protected,
@@ -50,6 +52,7 @@ pub enum Visibility {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct MethodDecl {
     pub container: ContainerId,
     pub is_class: bool,
@@ -68,6 +71,7 @@ pub struct MethodDecl {
 
 /// One name of a `@property`. Several names of one directive share all but `decl`.
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PropertyDecl {
     pub container: ContainerId,
     pub modifiers: Vec<Modifier>,
@@ -86,6 +90,7 @@ impl PropertyDecl {
 
 /// `nonatomic`, or `getter=isOpen`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Modifier {
     pub name: Name,
     pub selector: Option<Symbol>,

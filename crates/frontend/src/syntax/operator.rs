@@ -3,6 +3,7 @@
 use crate::{Symbol, sym};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum UnaryOp {
     Plus,
     Minus,
@@ -28,6 +29,7 @@ impl UnaryOp {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum BinaryOp {
     Multiply,
     Divide,

@@ -3,6 +3,7 @@
 use super::{DeclId, Declaration, ExprId, Name, StmtId, TokenRange};
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Stmt {
     pub kind: StmtKind,
     pub range: TokenRange,
@@ -83,6 +84,7 @@ impl StmtKind {
 }
 
 #[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Catch {
     /// `None` for `@catch (...)`.
     pub parameter: Option<DeclId>,

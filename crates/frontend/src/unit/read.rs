@@ -30,7 +30,6 @@ pub struct MissingHeader {
 #[non_exhaustive]
 pub struct Inclusion {
     pub directive: Span,
-    pub(crate) angled: bool,
 }
 
 #[derive(Default)]
@@ -57,7 +56,7 @@ pub(super) fn read(db: &dyn Db, unit: UnitInput, main: &Result<Arc<Lexed>, Arc<s
     let mut reader = Reader { pp: Preprocessor::new(db, unit), parsed, main: file, recording: None };
     match main {
         Ok(main) => {
-            reader.start(predefines(db, config, unit.mode(db)), Provenance::System);
+            reader.start(predefines(db, config), Provenance::System);
             reader.read_down_to(0);
             reader.start(main, Provenance::Project);
             reader.pp.mark_included(file);
@@ -167,9 +166,7 @@ impl Reader<'_> {
                 Boundary::EndOfFile => self.leave(),
                 Boundary::Include(include) => {
                     if self.in_project() {
-                        self.parsed
-                            .inclusions
-                            .push(Inclusion { directive: include.span, angled: include.request.angled });
+                        self.parsed.inclusions.push(Inclusion { directive: include.span });
                     }
                     self.enter(include);
                 }

@@ -1,6 +1,6 @@
 //! What a name is, who owns its value and why, and what its comment says.
 
-use objc_arc_frontend::arc::{CfResult, Family, Ownership};
+use objc_arc_frontend::arc::{CfResult, Family, Ownership, default_property_ownership};
 use objc_arc_frontend::diagnostics::Severity;
 use objc_arc_frontend::sema::{Callable, Method, MethodSource, Property, Signature, Ty, TyKind};
 use objc_arc_frontend::source::Span;
@@ -124,12 +124,12 @@ fn of_variable(ty: &Ty, origin: Option<String>, mode: Mode) -> Option<String> {
 }
 
 fn of_property(property: &Property, mode: Mode) -> Option<String> {
+    let default = default_property_ownership(&property.ty, property.setter.is_some(), mode);
     let (ownership, origin) = match (property.ownership, mode) {
         _ if !property.ty.is_retainable() => return None,
         (Some(ownership), _) => (ownership, "as declared"),
-        (None, _) if property.setter.is_none() => return None,
-        (None, Mode::Arc) => (Ownership::Strong, "the default under ARC"),
-        (None, Mode::Mrc) => (Ownership::UnsafeUnretained, "as `assign` is the default under MRC"),
+        (None, Mode::Arc) => (default?, "the default under ARC"),
+        (None, Mode::Mrc) => (default?, "as `assign` is the default under MRC"),
     };
     let copies = if property.copies { " The setter stores a copy." } else { "" };
     Some(format!("**Ownership** `{}`, {origin}. {}{copies}", ownership.keyword(), meaning(ownership)))

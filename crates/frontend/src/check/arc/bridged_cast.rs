@@ -1,8 +1,9 @@
 //! The operands and types of `__bridge`, `__bridge_transfer` and `__bridge_retained`.
 
+use crate::arc::{Direction, bridge_direction};
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
-use crate::sema::{Ty, TyKind};
+use crate::sema::Ty;
 use crate::syntax::{Bridge, ExprKind, TokenRange};
 
 pub(super) const BRIDGED_CAST: Rule = Rule {
@@ -26,19 +27,12 @@ pub(super) fn check(cx: &Cx<'_>) {
         if !is_certain(&from) || !is_certain(to) {
             continue;
         }
-        let is_object = |ty: &Ty| matches!(ty.kind, TyKind::Object(_) | TyKind::Block(_));
-        let is_pointer =
-            |ty: &Ty| ty.pointee().is_some_and(|to| matches!(to.kind, TyKind::Void | TyKind::Record(_)));
         let keyword = TokenRange::at(cx.tree[expr].range.start + 1);
-        let (wrong, right) = match bridge {
-            Bridge::Retained if is_object(to) && is_pointer(&from) => {
-                ("__bridge_retained", "__bridge_transfer")
-            }
-            Bridge::Transfer if is_object(&from) && is_pointer(to) => {
-                ("__bridge_transfer", "__bridge_retained")
-            }
-            _ if is_object(to) && is_pointer(&from) || is_object(&from) && is_pointer(to) => continue,
-            _ => {
+        let (wrong, right) = match (bridge, bridge_direction(&from, to)) {
+            (Bridge::Retained, Some(Direction::ToObject)) => ("__bridge_retained", "__bridge_transfer"),
+            (Bridge::Transfer, Some(Direction::FromObject)) => ("__bridge_transfer", "__bridge_retained"),
+            (_, Some(_)) => continue,
+            (_, None) => {
                 let text = format!("a bridged cast cannot turn `{from}` into `{to}`");
                 let note = "one side must be an object, and the other a pointer to `void` or to a struct";
                 cx.report(BRIDGED_CAST.at(cx.tree[expr].range, text).note(note));

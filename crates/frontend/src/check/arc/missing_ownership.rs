@@ -1,6 +1,6 @@
 //! Pointers to object pointers that do not say what the storage owns.
 
-use crate::arc::unqualified_pointee;
+use crate::arc::{needs_written_ownership, unqualified_pointee};
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
 use crate::sema::{Ty, TyKind};
@@ -73,12 +73,7 @@ fn check(cx: &Cx<'_>, mut ty: &Ty, written: TypeId, at: TokenRange) {
 
 fn reference(cx: &Cx<'_>, written: TypeId, at: TokenRange) {
     let ty = cx.written_type(written);
-    if ty.is_retainable()
-        && ty.ownership.is_none()
-        && !ty.is_const()
-        && !ty.is_class_object()
-        && is_surely_object(&ty)
-    {
+    if needs_written_ownership(&ty) && is_surely_object(&ty) {
         report(cx, &ty, written, at);
     }
 }

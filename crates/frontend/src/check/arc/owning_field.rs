@@ -1,6 +1,6 @@
 //! Unions and structs whose owning fields ARC could not keep track of.
 
-use crate::arc::Ownership;
+use crate::arc::needs_cleanup;
 use crate::check::{Cx, Rule, RuleKind};
 use crate::sema::{ConversionSite, RecordHome, Ty, TyKind};
 use crate::syntax::{DeclFlags, DeclRole, ExprKind, Storage, TokenRange, TypeKind};
@@ -26,9 +26,7 @@ const MAX_RECORDS: u32 = 256;
 /// Whether `ty` holds, by value, an owning field that lies inside a union.
 fn owns_in_union(cx: &Cx<'_>, ty: &Ty, in_union: bool, budget: &mut u32) -> bool {
     let TyKind::Record(record) = &ty.element().kind else {
-        return in_union
-            && matches!(ty.element().ownership, Some(Ownership::Strong | Ownership::Weak))
-            && !ty.element().is_guessed();
+        return in_union && needs_cleanup(ty) && !ty.element().is_guessed();
     };
     let Some(left) = budget.checked_sub(1) else { return false };
     *budget = left;

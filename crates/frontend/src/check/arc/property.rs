@@ -1,11 +1,11 @@
 //! What an `@implementation` demands of the properties that it synthesizes.
 
-use crate::arc::{Family, Ownership};
+use crate::arc::{Family, default_property_ownership};
 use crate::check::{Cx, Rule, RuleKind};
 use crate::diagnostics::{Fix, Placement};
 use crate::sema::{MethodSource, Synthesis};
 use crate::syntax::ContainerKind;
-use crate::{Symbol, sym};
+use crate::{Mode, Symbol, sym};
 
 pub(super) const PROPERTY_IVAR: Rule = Rule {
     code: "property-ivar",
@@ -65,8 +65,7 @@ pub(super) fn check(cx: &Cx<'_>) {
 fn ivar(cx: &Cx<'_>, class: Symbol, Synthesis { property, ivar, .. }: &Synthesis) {
     let Some(ivar) = cx.env.ivar(class, *ivar).filter(|_| property.ty.is_retainable()) else { return };
     let (Some(decl), Some(held)) = (ivar.declaration, ivar.ty.ownership) else { return };
-    // A read-only property that names no ownership takes that of its ivar.
-    let default = property.setter.map(|_| Ownership::Strong);
+    let default = default_property_ownership(&property.ty, property.setter.is_some(), Mode::Arc);
     let Some(wanted) = property.ownership.or(default).filter(|&wanted| wanted != held) else { return };
 
     let (name, keyword) = (ivar.name, wanted.keyword());

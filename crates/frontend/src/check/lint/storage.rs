@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::Symbol;
-use crate::arc::Ownership;
+use crate::arc::{Ownership, default_property_ownership};
 use crate::check::Cx;
 use crate::sema::{MethodSource, Owner, Property, Resolution, Send, Variable};
 use crate::syntax::{DeclId, ExprId, ExprKind};
+use crate::{Mode, Symbol};
 
 /// Who holds a slot.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,9 +35,10 @@ pub(super) struct Store {
     pub(super) value: ExprId,
 }
 
-/// A property that names no ownership is strong if it can be written.
+/// What a property has under ARC, by its declarations or by default.
 pub(super) fn ownership_of(property: &Property) -> Option<Ownership> {
-    property.ownership.or(property.setter.map(|_| Ownership::Strong)).filter(|_| property.ty.is_retainable())
+    let default = default_property_ownership(&property.ty, property.setter.is_some(), Mode::Arc);
+    property.ownership.or(default).filter(|_| property.ty.is_retainable())
 }
 
 fn of_property(holder: ExprId, property: Arc<Property>) -> Slot {

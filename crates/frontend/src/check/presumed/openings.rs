@@ -12,8 +12,7 @@ static OPENINGS: LazyLock<FxHashMap<&str, bool>> = LazyLock::new(|| {
     words.map(|word| (word.trim_end_matches('*'), word.ends_with('*'))).collect()
 });
 
-/// An opening is a selector's first two words after any `set` or `is`, so that it also covers the
-/// methods that other versions of Foundation add.
+/// Only the [`opening`] is compared, so that the methods of other versions of Foundation pass too.
 pub(super) fn may_be_foundations(selector: &str, of_root_class: bool) -> bool {
     OPENINGS.get(opening(selector).as_str()).is_some_and(|&is_root| is_root || !of_root_class)
 }

@@ -153,7 +153,7 @@ impl Target {
     /// `#define` lines, without `-D` and `-U` flags or the words that the parser takes as keywords.
     ///
     /// ARC adds no macro of its own: clang changes only the ownership qualifiers, which are such words.
-    pub(crate) fn predefines(&self, flags: &CompileFlags, _arc: bool) -> String {
+    pub(crate) fn predefines(&self, flags: &CompileFlags) -> String {
         let mut lines = Lines::default();
         lines.table(COMMON);
         lines.define("__VERSION__", "\"Clang 19.1.7\"");

@@ -9,7 +9,7 @@ fn flags(triple: &str) -> CompileFlags {
 }
 
 fn value(flags: &CompileFlags, name: &str) -> Option<String> {
-    let text = Target::new(flags).predefines(flags, false);
+    let text = Target::new(flags).predefines(flags);
     let prefix = format!("#define {name} ");
     text.lines().find_map(|line| line.strip_prefix(&prefix)).map(String::from)
 }

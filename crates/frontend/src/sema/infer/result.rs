@@ -52,6 +52,7 @@ pub struct PropertyAccess {
 
 /// How a message's method was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Lookup {
     /// Through the receiver's class or protocols.
     Declared,

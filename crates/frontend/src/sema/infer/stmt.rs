@@ -1,7 +1,7 @@
 //! Statements, and the scopes that they open.
 
 use super::{ConversionSite, Local, Typer, Variable};
-use crate::arc::{self, Ownership};
+use crate::arc;
 use crate::sema::{RecordHome, Ty, TyKind};
 use crate::syntax::{DeclId, DeclRole, ExprId, Node, StmtId, StmtKind, Storage, TypeKind};
 
@@ -87,8 +87,7 @@ impl Typer<'_> {
         }
         seen.push(record.definition);
         self.fields(ty.element()).iter().map(|field| field.ty.element()).any(|field| {
-            matches!(field.ownership, Some(Ownership::Strong | Ownership::Weak)) && !field.is_guessed()
-                || self.has_owning_field(field, seen)
+            arc::needs_cleanup(field) && !field.is_guessed() || self.has_owning_field(field, seen)
         })
     }
 

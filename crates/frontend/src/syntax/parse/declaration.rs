@@ -1,8 +1,8 @@
 //! Declarations: at file scope, in blocks, and as fields or ivars.
 
-use super::Parser;
 use super::attribute::Written;
 use super::specifiers::{Before, Specifiers};
+use super::{MAX_LOOKAHEAD, Parser};
 use crate::lex::TokenKind;
 use crate::preprocess::state::NameKind;
 use crate::sym;
@@ -230,7 +230,7 @@ impl Parser<'_, '_> {
     /// Tells `[2] = x` from the message `[a b]`, by the `=` after the brackets and fields.
     fn bracket_is_designator(&mut self) -> bool {
         let mut depth = 0;
-        for ahead in 0..256 {
+        for ahead in 0..MAX_LOOKAHEAD {
             match self.nth(ahead) {
                 sym::L_BRACKET => depth += 1,
                 sym::R_BRACKET if depth > 0 => depth -= 1,

@@ -3,18 +3,15 @@
 //! A declared name is never guessed at. For an undeclared one, the tokens after it usually allow one
 //! reading only; where they allow two, the name's form decides.
 
-use super::Parser;
 use super::attribute::starts_qualifier;
 use super::specifiers::starts_builtin_type;
+use super::{MAX_LOOKAHEAD, Parser};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::lex::TokenKind;
 use crate::preprocess::state::NameKind;
 use crate::sema::conventions;
 use crate::sym;
 use crate::syntax::{Name, NameUse};
-
-/// How far ahead a guess may look, so that parsing stays linear.
-const MAX_LOOKAHEAD: usize = 256;
 
 impl Parser<'_, '_> {
     pub(super) fn is_undeclared(&mut self, ahead: usize) -> bool {

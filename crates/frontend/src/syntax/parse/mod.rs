@@ -35,6 +35,8 @@ use crate::{Symbol, sym};
 /// The deepest nesting, and the greatest height of a tree. [`crate::STACK_SIZE`] follows from it.
 const MAX_DEPTH: u16 = 2_500;
 const MAX_ERRORS: usize = 200;
+/// How far ahead a guess may look, so that parsing stays linear.
+const MAX_LOOKAHEAD: usize = 256;
 
 /// A function or method body.
 #[derive(Debug)]

@@ -260,7 +260,7 @@ impl Parser<'_, '_> {
     }
 
     fn enumeration(&mut self) -> TypeKind {
-        let start = self.bump().token;
+        self.bump();
         if self.cxx.is_on && matches!(self.peek(), sym::CLASS | sym::STRUCT) {
             self.bump();
         }
@@ -279,7 +279,7 @@ impl Parser<'_, '_> {
         if self.eat(sym::L_BRACE) {
             enumerators.extend(self.list(sym::R_BRACE, Self::enumerator).into_iter().flatten());
         }
-        TypeKind::Enum(self.add(Enum { tag, underlying, enumerators, range: self.since(start) }))
+        TypeKind::Enum(self.add(Enum { tag, underlying, enumerators }))
     }
 
     fn enumerator(&mut self) -> Option<Enumerator> {

@@ -16,14 +16,11 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-use super::Parser;
+use super::{MAX_LOOKAHEAD, Parser};
 use crate::diagnostics::Diagnostic;
 use crate::lex::{Token, TokenKind};
 use crate::syntax::{Cxx, ExprId, Form, TokenRange, TypeId, Unread};
 use crate::{Symbol, sym};
-
-/// How far ahead a guess may look, so that parsing stays linear.
-const MAX_LOOKAHEAD: usize = 256;
 
 /// What a template's parameter is taken to stand for.
 #[derive(Clone, Copy, PartialEq)]
