@@ -146,8 +146,14 @@ mod programs {
         let project = TempProject::new(&[("A.m", "int main(void) {}\n")]);
         kept.iter().for_each(|name| project.write(name, "\n"));
         for name in kept {
-            for command in [&["build"][..], &["cc"], &["cc", "-c"]] {
-                let run = project.run(&[command, &["-o", name, "A.m"]].concat()).expect_status(2);
+            for command in [
+                &["build", "-o"][..],
+                &["cc", "-o"],
+                &["cc", "-c", "-o"],
+                &["cc", "-M", "-o"],
+                &["cc", "-c", "-MD", "-MF"],
+            ] {
+                let run = project.run(&[command, &[name, "A.m"]].concat()).expect_status(2);
                 assert!(run.stderr.contains("would destroy") && project.read(name) == "\n", "{run:#?}");
             }
         }

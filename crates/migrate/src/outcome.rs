@@ -108,6 +108,7 @@ pub struct Change {
 
 /// How far a stage has come, in files.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Progress {
     pub stage: Stage,
     pub done: usize,

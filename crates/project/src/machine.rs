@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::env;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -16,7 +17,7 @@ pub(crate) struct Machine {
 }
 
 /// What a tool prints, if it is there and succeeds.
-fn ask(program: &str, arguments: &[&str]) -> Option<String> {
+fn ask(program: impl AsRef<OsStr>, arguments: &[&str]) -> Option<String> {
     let output = Command::new(program).args(arguments).stdin(Stdio::null()).output().ok()?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
@@ -61,7 +62,9 @@ impl Machine {
     /// sake of some program, so it counts only for a project that is built with it.
     pub(crate) fn gnustep(&mut self, is_built_with_it: bool) -> Option<&CompileFlags> {
         let find = || {
-            let mut words = text::words(&ask("gnustep-config", &["--objc-flags"])?);
+            let named = env::var_os("GNUSTEP_CONFIG").filter(|name| !name.is_empty());
+            let program = named.unwrap_or_else(|| "gnustep-config".into());
+            let mut words = text::words(&ask(program, &["--objc-flags"])?);
             words.retain(|word| word != "-I.");
             let has_arc = !words.iter().any(|word| word.starts_with("-DGNU_RUNTIME"))
                 || words.iter().any(|word| word.starts_with("-fobjc-runtime=gnustep"));

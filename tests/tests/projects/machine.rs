@@ -30,7 +30,10 @@ fn assert_finds(machine: &TempProject, sdk: Option<&str>, flags: &[&str], condit
     machine.write("app/A.m", source);
     let mut command = objc_arc();
     command.arg("check").args(flags).current_dir(machine.path("app")).env("PATH", machine.path("bin"));
-    command.env_remove("SDKROOT").envs(sdk.map(|name| ("SDKROOT", machine.path(name))));
+    command
+        .env_remove("GNUSTEP_CONFIG")
+        .env_remove("SDKROOT")
+        .envs(sdk.map(|name| ("SDKROOT", machine.path(name))));
     Run::of(&mut command).expect_status(0);
 }
 
@@ -53,6 +56,17 @@ fn gnustep_is_found_through_its_script() {
         machine("gnustep-config", r#"echo "-MMD -DGNUSTEP -fobjc-runtime=gnustep-2.0 -I. -I$root/gnustep""#);
     assert_finds(&machine, None, &[], "FOUND == 3 && GNUSTEP");
     assert_finds(&machine, Some("MacOSX.sdk"), &[], "FOUND == 1 && !GNUSTEP");
+}
+
+#[test]
+fn a_variable_names_another_script_of_gnustep() {
+    let machine = machine("other-config", r#"echo "-DOTHER -fobjc-runtime=gnustep-2.0""#);
+    machine.write("app/A.m", requiring(&["OTHER"]));
+    for (script, status) in [("other-config", 0), ("absent", 1)] {
+        let mut command = objc_arc();
+        command.arg("check").current_dir(machine.path("app")).env("PATH", machine.path("bin"));
+        Run::of(command.env_remove("SDKROOT").env("GNUSTEP_CONFIG", script)).expect_status(status);
+    }
 }
 
 #[test]

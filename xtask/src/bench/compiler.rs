@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::runtime::{output, peer_flags};
-use crate::{cargo, execute};
+use super::measure::binary;
+use super::runtime::peer_flags;
+use crate::output;
 
 const PROGRAMS: [&str; 5] = ["event_pipeline", "interpreter", "lru_cache", "persistent_tree", "view_layout"];
 /// One source of about 300 lines is made of these, for timing a build.
@@ -35,12 +36,9 @@ struct Bench {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let libraries = peer_flags(&arguments.peer)?;
-    execute(cargo().args(["build", "--release", "--package", "objc-arc"]))?;
-    let target =
-        std::env::current_exe()?.ancestors().nth(2).context("cannot find the target folder")?.to_owned();
     let scratch = tempfile::tempdir()?;
     let bench = Bench {
-        binary: target.join("release/objc-arc"),
+        binary: binary(None)?,
         sources: Path::new(env!("CARGO_MANIFEST_DIR")).join("bench/programs"),
         scratch: scratch.path().to_owned(),
         peer: arguments.peer.canonicalize()?,

@@ -2,11 +2,11 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::{cargo, execute};
+use crate::{cargo, execute, output};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -76,14 +76,6 @@ fn measure(name: &str, runtimes: &[Vec<OsString>; 2], rounds: u32, scratch: &Pat
         }
     }
     Ok(best)
-}
-
-pub(super) fn output(command: &mut Command) -> Result<String> {
-    let program = command.get_program().display().to_string();
-    let output =
-        command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot start `{program}`"))?;
-    ensure!(output.status.success(), "`{program}` failed ({})", output.status);
-    Ok(String::from_utf8(output.stdout)?)
 }
 
 fn parse(text: &str) -> Result<Figures> {

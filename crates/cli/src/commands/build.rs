@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use objc_arc_frontend::diagnostics::{Report, Severity};
-use objc_arc_project::{CompileFlags, Project, Source, is_build_file};
+use objc_arc_project::{CompileFlags, Project, Source};
 use objc_arc_toolchain::{Compiler, FoundationChoice, Language, Listing, Options, Outcome, Toolchain};
 
 use super::check::Settings;
+use super::output::{check_not_written_by_hand, check_output, deliver};
 use super::{Context, Verdict};
 use crate::render::{self, Format, View};
 use crate::verify::lacks_main;
@@ -102,7 +103,9 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
     output.map_or(Ok(()), |output| check_output(output, &sources))?;
     // `--emit c -o out.c` may be run twice.
     let is_listing = |output: &Path| arguments.emit.is_some() && Language::of(output) == Some(Language::C);
-    output.filter(|output| !is_listing(output)).map_or(Ok(()), check_not_written_by_hand)?;
+    output
+        .filter(|output| !is_listing(output))
+        .map_or(Ok(()), |output| check_not_written_by_hand("-o", output))?;
     let listing = match (arguments.emit, output) {
         (None, Some(output)) => {
             return conclude(toolchain.build(&sources, output)?, sources, arguments.format, context);
@@ -190,42 +193,6 @@ fn sources(paths: &[&PathBuf], context: &Context) -> Result<Vec<Source>> {
     let flags: Arc<CompileFlags> = Arc::new(flags);
     sources.extend(others.into_iter().map(|path| Source { path, flags: Arc::clone(&flags) }));
     Ok(sources)
-}
-
-pub(super) fn check_output(output: &Path, sources: &[Source]) -> Result<()> {
-    let is_source = output.canonicalize().is_ok_and(|path| sources.iter().any(|source| source.path == path));
-    ensure!(!is_source, "writing `{}` would destroy a source file", output.display());
-    ensure!(!output.is_dir(), "cannot write `{}`: it is a folder", output.display());
-    let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty());
-    ensure!(
-        folder.is_none_or(Path::is_dir),
-        "cannot write `{}`: its folder does not exist",
-        output.display()
-    );
-    Ok(())
-}
-
-/// `-o A.m B.m`, with the program's name forgotten, must not destroy a source that is no input.
-pub(super) fn check_not_written_by_hand(output: &Path) -> Result<()> {
-    let Ok(path) = output.canonicalize() else { return Ok(()) };
-    let is_header =
-        path.extension().is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|it| end == *it));
-    ensure!(
-        !is_header && Language::of(&path).is_none() && !is_build_file(&path),
-        "writing `{}` would destroy a source or build file; -o takes the name of the result",
-        output.display()
-    );
-    Ok(())
-}
-
-/// Writes to the file, or else to stdout.
-pub(super) fn deliver(content: &[u8], output: Option<&Path>) -> Result<()> {
-    match output.filter(|&path| path != Path::new("-")) {
-        Some(path) => {
-            std::fs::write(path, content).with_context(|| format!("cannot write `{}`", path.display()))
-        }
-        None => render::to_stdout(|out| out.write_all(content)),
-    }
 }
 
 /// Leaves out the warnings that `-w`, a comment, a pragma or `objc-arc.toml` allows.

@@ -9,9 +9,8 @@ use clap::ValueEnum;
 use objc_arc_project::{CompileFlags, Source};
 use objc_arc_toolchain::{Language, Options, Preprocessed, Toolchain};
 
-use super::build::{
-    CompilerName, FoundationName, check_not_written_by_hand, check_output, deliver, show, verdict,
-};
+use super::build::{CompilerName, FoundationName, show, verdict};
+use super::output::{check_not_written_by_hand, check_output, deliver};
 use super::{Context, Verdict};
 
 const HELP: &str = "\
@@ -110,8 +109,10 @@ pub(crate) fn run(arguments: &[OsString], folder: PathBuf) -> Result<Verdict> {
         (Toolchain::new(options)?, Context { folder, flags, arguments: arguments.to_vec() });
     let output = output.as_deref();
     output.map_or(Ok(()), |output| check_output(output, &units))?;
-    let is_binary = matches!(stage, Stage::Compile | Stage::Link);
-    output.filter(|_| is_binary).map_or(Ok(()), check_not_written_by_hand)?;
+    // The result of `-E` is code, and may replace an earlier one.
+    let is_no_code = matches!(stage, Stage::Dependencies | Stage::Compile | Stage::Link);
+    output.filter(|_| is_no_code).map_or(Ok(()), |output| check_not_written_by_hand("-o", output))?;
+    rules.file.as_deref().map_or(Ok(()), |file| check_not_written_by_hand("-MF", file))?;
     let objects: Vec<PathBuf> = sources
         .iter()
         .map(|path| {

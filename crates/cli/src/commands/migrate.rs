@@ -5,14 +5,13 @@ use std::collections::hash_map::{Entry, HashMap};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail};
 use objc_arc_frontend::diagnostics::{Report, Severity, rule};
 use objc_arc_migrate::{FileOutcome, Migration, Options, Status};
-use objc_arc_project::{BuildChanges, Config, Error, Fate, MigrateSettings, Notice, Project, is_build_file};
-use objc_arc_toolchain::Language;
+use objc_arc_project::{BuildChanges, Config, Error, Fate, MigrateSettings, Notice, Project};
 
-use super::build::check_output;
 use super::explain::unknown_code;
+use super::output::check_report_path;
 use super::{Context, Verdict, guard, undo};
 use crate::partial;
 use crate::progress::Bar;
@@ -195,25 +194,6 @@ fn edits(migration: &Migration, builds: &BuildChanges) -> Vec<Edit> {
     });
     // The build files go first. Should a kill leave them ahead of the sources, the build fails and does not leak.
     others.chain(sources).collect()
-}
-
-/// `--report A.m`, with the page's own name forgotten, must not destroy the source.
-fn check_report_path(path: &Path) -> Result<()> {
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let is_header = target
-        .extension()
-        .is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|each| end == *each));
-    ensure!(
-        !is_header && Language::of(&target).is_none(),
-        "`{}` is the name of a source file; --report takes that of the page to write",
-        path.display()
-    );
-    ensure!(
-        !is_build_file(&target),
-        "`{}` is a build file; --report takes the page to write",
-        path.display()
-    );
-    check_output(path, &[])
 }
 
 fn write_report(path: &Path, outcome: &Outcome<'_>, context: &Context) -> Result<()> {

@@ -1,4 +1,4 @@
-//! The subcommands, one to a file.
+//! The subcommands, one to a file, and what they share.
 
 mod build;
 pub(crate) mod cc;
@@ -9,6 +9,7 @@ mod guard;
 mod lsp;
 mod manual;
 mod migrate;
+mod output;
 mod run;
 mod undo;
 mod verify;

@@ -11,6 +11,7 @@ use objc_arc_project::{Project, Skipped, Source};
 use objc_arc_toolchain::{Language, Toolchain};
 
 use super::build::Inputs;
+use super::output::is_header;
 use super::{Context, Verdict};
 use crate::progress::Bar;
 use crate::render::{self, Format, Outcome, View};
@@ -123,9 +124,6 @@ fn check_migration(arguments: &Arguments, context: &Context, invocation: &Invoca
 
 /// What `migrate` would be given, so that the conversion that is run is the one that it writes.
 fn project(paths: &[PathBuf], arc: &Named, mrc: &Named, context: &Context) -> Result<Project> {
-    let is_header = |path: &Path| {
-        path.extension().is_some_and(|end| ["h", "hh", "hpp", "hxx", "pch"].iter().any(|each| end == *each))
-    };
     let is_wanted = |path: &&PathBuf| path.is_dir() || is_header(path) || is_objective(path);
     let paths: Vec<PathBuf> = paths.iter().filter(is_wanted).cloned().collect();
     ensure!(!paths.is_empty(), "there is no Objective-C source to convert");

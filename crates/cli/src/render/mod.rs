@@ -50,6 +50,11 @@ fn severity_name(severity: Severity) -> &'static str {
     }
 }
 
+/// `1 file`, `2 files`
+fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// The line and column just past an excerpt.
 fn end_position(at: &Excerpt) -> (u32, u32) {
     let text = at.text.get(at.range.clone()).unwrap_or_default();

@@ -9,7 +9,7 @@ use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
 use objc_arc_project::BuildChanges;
 
-use super::{Outcome, View, builds, style};
+use super::{Outcome, View, builds, counted, style};
 use crate::partial::is_begun;
 
 /// More ARC files than this are counted and not listed, so that the exceptions stay in sight.
@@ -31,7 +31,7 @@ pub(crate) fn print(
         let codes = codes(reports.iter().filter(|report| report.severity == severity));
         let list: Vec<String> = codes.iter().map(|(code, number)| format!("{number} {code}")).collect();
         if !list.is_empty() {
-            writeln!(out, "  {}: {}", count(codes.iter().map(|it| it.1).sum(), noun), list.join(", "))?;
+            writeln!(out, "  {}: {}", counted(codes.iter().map(|it| it.1).sum(), noun), list.join(", "))?;
         }
     }
     writeln!(out, "\n{heading}Next{heading:#}:")?;
@@ -40,7 +40,12 @@ pub(crate) fn print(
 
 pub(crate) fn undone(out: &mut dyn Write, restored: &[PathBuf], view: &View<'_>) -> io::Result<()> {
     restored.iter().try_for_each(|path| writeln!(out, "restored {}", view.path(path)))?;
-    writeln!(out, "{0}Undone{0:#}: {1} put back.", view.style(style::HEADING), count(restored.len(), "file"))
+    writeln!(
+        out,
+        "{0}Undone{0:#}: {1} put back.",
+        view.style(style::HEADING),
+        counted(restored.len(), "file")
+    )
 }
 
 /// How often each code occurs, the commonest first.
@@ -76,13 +81,13 @@ fn tally(outcome: &Outcome<'_>) -> String {
     .into_iter()
     .map(|(status, words)| (sources(outcome, |file| file.status == status).len(), words))
     .filter(|&(number, _)| number > 0)
-    .map(|(number, words)| format!("{} {words}", count(number, "source")))
+    .map(|(number, words)| format!("{} {words}", counted(number, "source")))
     .collect();
     let files = outcome.migration.files.iter();
     let headers = files.filter(|file| file.kind == FileKind::Header && file.change.is_some()).count();
     if headers > 0 {
         let changed = if outcome.written { "changed" } else { "to change" };
-        parts.push(format!("{} {changed}", count(headers, "header")));
+        parts.push(format!("{} {changed}", counted(headers, "header")));
     }
     parts.join(", ")
 }
@@ -157,10 +162,6 @@ fn next_steps(
 
 fn sources<'a>(outcome: &Outcome<'a>, wanted: impl Fn(&FileOutcome) -> bool) -> Vec<&'a FileOutcome> {
     outcome.migration.files.iter().filter(|file| file.kind == FileKind::Source && wanted(file)).collect()
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -5,12 +5,8 @@ use std::io::{self, Write};
 use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_project::Project;
 
-use super::{View, builds, style};
+use super::{View, builds, counted, style};
 use crate::partial::is_in_marked_file;
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// Whether ARC refused what every MRC file does. Mending those errors one by one is not the way.
 pub(crate) fn looks_like_mrc(reports: &[Report]) -> bool {

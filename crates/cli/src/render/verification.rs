@@ -7,7 +7,7 @@ use objc_arc_migrate::{FileKind, Status};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::{Outcome, View, diagnostic, style};
+use super::{Outcome, View, counted, diagnostic, style};
 use crate::verify::{Conclusion, Ending, Observation, Verification};
 
 /// After `--write` there is no original left to run, and the user must not take that for a proof.
@@ -58,18 +58,17 @@ pub(crate) fn text(
 }
 
 fn describe(run: &Observation) -> String {
-    let counted = |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     let mut text = run.ending.to_string();
     if let Ending::Exited(_) = run.ending {
         let lines =
             [&run.stdout, &run.stderr].map(|text| text.split_inclusive(|&byte| byte == b'\n').count());
-        text += &format!(", prints {}", counted((lines[0] + lines[1]) as u64, "line"));
+        text += &format!(", prints {}", counted(lines[0] + lines[1], "line"));
     }
     text.extend(
         run.log
             .live
             .as_ref()
-            .map(|live| format!(", leaves {} alive", counted(live.values().sum(), "object"))),
+            .map(|live| format!(", leaves {} alive", counted(live.values().sum::<u64>() as usize, "object"))),
     );
     text
 }

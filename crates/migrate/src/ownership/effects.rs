@@ -54,7 +54,7 @@ impl Routine {
     }
 
     /// What `expr` does by itself, beyond the object whose method this is.
-    fn own_level(&self, expr: ExprId) -> Level {
+    pub(crate) fn own_level(&self, expr: ExprId) -> Level {
         let is_foreign_ivar = |target: ExprId| matches!(self.tree()[target].kind, ExprKind::Member { base, arrow: true, .. } if !self.is_self(base) && self.types().ty(base).is_retainable());
         let part = self.types().cxx().parts.get(&expr);
         match self.tree()[expr].kind {
@@ -236,11 +236,6 @@ impl Effects {
             _ if tells_another && !bodies.is_empty() => Level::Loud,
             _ => target.map(|target| self.targets[target]).unwrap_or_default(),
         }
-    }
-
-    /// The level of `expr` in `routine`, without its calls.
-    pub(crate) fn of_expr(routine: &Routine, expr: ExprId) -> Level {
-        routine.own_level(expr)
     }
 
     pub(crate) fn of_routine(&self, routine: RoutineId) -> Level {

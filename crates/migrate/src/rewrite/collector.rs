@@ -35,7 +35,7 @@ use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, StmtId, Stmt
 use objc_arc_frontend::{Symbol, sym};
 
 use super::pen::Pen;
-use super::{Context, Plan};
+use super::{Context, Plan, qualifier};
 use crate::codes;
 use crate::edit::Edit;
 use crate::ownership::{Action, Holding, Slot};
@@ -200,12 +200,9 @@ pub(super) fn rewrite(cx: Context<'_>, routines: &[RoutineId], plan: &mut Plan) 
     }
 }
 
-fn levels(tree: &Tree, decl: DeclId) -> impl Iterator<Item = &objc_arc_frontend::syntax::WrittenOwnership> {
-    std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty)).flat_map(|ty| &tree[ty].ownership)
-}
-
 fn is_qualified(tree: &Tree, decl: DeclId) -> bool {
-    levels(tree, decl).any(|written| matches!(written.ownership, Ownership::Strong | Ownership::Weak))
+    qualifier::written(tree, decl)
+        .any(|written| matches!(written.ownership, Ownership::Strong | Ownership::Weak))
 }
 
 /// A pointer that leads to no object, nor to anything that may be one.
@@ -216,7 +213,8 @@ fn is_c_pointer(ty: &Ty) -> bool {
 }
 
 fn unqualify(pen: Pen<'_>, tree: &Tree, decl: DeclId, plan: &mut Plan) {
-    let spots =
-        levels(tree, decl).filter_map(|written| pen.spot(written.range)).filter(|spot| !spot.is_in_macro());
+    let spots = qualifier::written(tree, decl)
+        .filter_map(|written| pen.spot(written.range))
+        .filter(|spot| !spot.is_in_macro());
     spots.for_each(|spot| plan.add(pen.commit(spot, Edit::remove(spot.span))));
 }

@@ -39,7 +39,7 @@ use super::pen::Spot;
 use super::{lifetime, release};
 use crate::codes;
 use crate::edit::{Edit, Layer, Piece, layout};
-use crate::ownership::{Action, CallId, Effects, Holding, Level, Slot, Storage, cocoa};
+use crate::ownership::{Action, CallId, Holding, Level, Slot, Storage, cocoa};
 use crate::program::RoutineId;
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
@@ -244,7 +244,7 @@ fn level_of(editor: &Editor<'_>, statements: &[StmtId]) -> Level {
     let called = calls.map(|(call, _)| {
         knowledge.effects.of_call(editor.cx.program, &knowledge.graphs, &knowledge.callees, editor.id, call)
     });
-    let own = editor.tree.expr_ids().filter(|&expr| within(expr)).map(|expr| Effects::of_expr(routine, expr));
+    let own = editor.tree.expr_ids().filter(|&expr| within(expr)).map(|expr| routine.own_level(expr));
     called.chain(own).max().unwrap_or_default()
 }
 

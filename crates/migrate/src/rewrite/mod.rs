@@ -1,5 +1,6 @@
-//! The rewrites. Each file holds one, and opens with an example that is also its page in the manual
-//! and its first test. They ask [`crate::ownership`] who owns what, and decide only how to say it.
+//! The rewrites, and what they share. Each has a file, whose opening comment is also its page in the manual
+//! and whose example is its first test. They ask [`crate::ownership`] who owns what, and decide only how to
+//! say it.
 
 mod annotations;
 mod block_variable;

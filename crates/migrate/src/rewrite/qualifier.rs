@@ -2,7 +2,7 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::lex::Token;
-use objc_arc_frontend::syntax::{DeclId, TokenRange, Tree, TypeId, TypeKind};
+use objc_arc_frontend::syntax::{DeclId, TokenRange, Tree, TypeId, TypeKind, WrittenOwnership};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::pen::{Outcome, Part, Pen};
@@ -82,9 +82,13 @@ pub(super) fn add_to_pointee(pen: Pen<'_>, tree: &Tree, ty: TypeId, keyword: Sym
     }
 }
 
+/// The ownership qualifiers at every level of the type of `decl`.
+pub(super) fn written(tree: &Tree, decl: DeclId) -> impl Iterator<Item = &WrittenOwnership> {
+    std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty)).flat_map(|ty| &tree[ty].ownership)
+}
+
 pub(super) fn is_written(tree: &Tree, decl: DeclId, wanted: Ownership) -> bool {
-    let mut levels = std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty));
-    levels.any(|ty| tree[ty].ownership.iter().any(|written| written.ownership == wanted))
+    written(tree, decl).any(|written| written.ownership == wanted)
 }
 
 /// Takes out a qualifier other than `wanted`, which meant something only to the garbage collector.
@@ -94,9 +98,7 @@ pub(super) fn remove_other(
     decl: DeclId,
     wanted: Ownership,
 ) -> impl Iterator<Item = Outcome> {
-    let written = std::iter::successors(Some(tree[decl].ty), |&ty| tree.derived_from(ty))
-        .flat_map(|ty| &tree[ty].ownership);
-    let spots = written
+    let spots = written(tree, decl)
         .filter(move |written| written.ownership != wanted)
         .filter_map(move |written| pen.spot(written.range));
     spots.map(move |spot| pen.commit(spot, Edit::remove(spot.span)))

@@ -12,7 +12,7 @@ use std::path::Path;
 use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
 
-use super::{Outcome, View, severity_name};
+use super::{Outcome, View, counted, severity_name};
 use escape::{Escaped, Prose};
 
 const STYLE: &str = include_str!("style.css");
@@ -183,7 +183,7 @@ fn section(out: &mut dyn Write, file: &File<'_>, outcome: &Outcome<'_>, view: &V
     let mut facts: Vec<String> = Vec::new();
     for severity in [Severity::Error, Severity::Warning, Severity::Note] {
         let (count, name) = (file.count(severity), severity_name(severity));
-        facts.extend((count > 0).then(|| format!("{count} {name}{}", if count == 1 { "" } else { "s" })));
+        facts.extend((count > 0).then(|| counted(count, name)));
     }
     facts.extend(outcome.reason_for_skipping(file.path).map(|reason| Prose(reason).to_string()));
     facts.extend(file.flags().map(|flags| format!("<code>{flags}</code>")));

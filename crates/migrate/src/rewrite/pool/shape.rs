@@ -10,8 +10,7 @@ use objc_arc_frontend::syntax::{
 use crate::edit::layout;
 use crate::ownership::{Action, Level, Location, OperationId, cocoa, is_pool};
 use crate::rewrite::editor::Editor;
-use crate::rewrite::liveness;
-use crate::rewrite::liveness::loop_body;
+use crate::rewrite::liveness::{self, loop_body};
 use crate::rewrite::{hoist, qualifier};
 
 /// One pool variable, or one pool that has none. Each list is in the order of the source.
