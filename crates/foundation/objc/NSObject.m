@@ -1,8 +1,7 @@
-/* The root class, and the small classes that need nothing else. */
+/* The root class. */
 #import "Private.h"
 #include <objc/blocks_runtime.h>
 #include <objc/objc-exception.h>
-#include <pthread.h>
 
 static void raiseMutation(id collection) {
     [NSException raise:NSGenericException format:@"*** Collection %@was mutated while being enumerated.",
@@ -112,76 +111,3 @@ static id perform(id receiver, SEL selector, id first, id second) {
 - (NSString *)debugDescription { return [self description]; }
 
 @end
-
-/* The first object in a pool. It frees the pool's own object, even if an outer pool is what drains it. */
-@interface _NSPoolOwner : NSObject {
-@package
-    id pool;
-}
-@end
-
-@implementation _NSPoolOwner
-- (void)dealloc {
-    [pool dealloc];
-    [super dealloc];
-}
-@end
-
-@implementation NSAutoreleasePool {
-    void *token;
-}
-- (instancetype)init {
-    token = objc_autoreleasePoolPush();
-    _NSPoolOwner *owner = [[_NSPoolOwner new] autorelease];
-    owner->pool = self;
-    return self;
-}
-+ (void)addObject:(id)object { objc_autorelease_fast_np(object); }
-- (void)addObject:(id)object { objc_autorelease_fast_np(object); }
-- (void)drain { token ? objc_autoreleasePoolPop(token) : [self dealloc]; }
-- (oneway void)release { [self drain]; }
-- (instancetype)retain { RAISE(NSInvalidArgumentException, @"a pool cannot be retained"); }
-- (instancetype)autorelease { RAISE(NSInvalidArgumentException, @"a pool cannot be autoreleased"); }
-@end
-
-@implementation NSNull
-/* Static, so that no report of leaks counts it. */
-static struct { NSUInteger header; Class isa; } sharedNull;
-+ (void)load { sharedNull.isa = self; }
-+ (NSNull *)null { return (NSNull *)&sharedNull.isa; }
-+ (instancetype)allocWithZone:(NSZone *)zone { return [self null]; }
-- (instancetype)retain { return self; }
-- (oneway void)release {}
-- (instancetype)autorelease { return self; }
-- (NSUInteger)retainCount { return NSUIntegerMax; }
-- (id)copyWithZone:(NSZone *)zone { return self; }
-- (NSString *)description { return @"<null>"; }
-@end
-
-#define LOCK_CLASS(Name, kind) \
-    @implementation Name { \
-        pthread_mutex_t mutex; \
-    } \
-    - (instancetype)init { \
-        pthread_mutexattr_t attributes; \
-        pthread_mutexattr_init(&attributes); \
-        pthread_mutexattr_settype(&attributes, kind); \
-        pthread_mutex_init(&mutex, &attributes); \
-        return self; \
-    } \
-    - (void)dealloc { \
-        pthread_mutex_destroy(&mutex); \
-        [_name release]; \
-        [super dealloc]; \
-    } \
-    - (BOOL)tryLock { return pthread_mutex_trylock(&mutex) == 0; } \
-    - (void)lock { \
-        if (pthread_mutex_lock(&mutex)) RAISE(NSInternalInconsistencyException, @"deadlock: this thread holds the lock already"); \
-    } \
-    - (void)unlock { \
-        if (pthread_mutex_unlock(&mutex)) NSLog(@"*** -[%@ unlock]: this thread does not hold the lock", [self class]); \
-    } \
-    @end
-
-LOCK_CLASS(NSLock, PTHREAD_MUTEX_ERRORCHECK)
-LOCK_CLASS(NSRecursiveLock, PTHREAD_MUTEX_RECURSIVE)

@@ -4,6 +4,7 @@
 //! `workspace` and answers in the order of arrival. Each of the `features` is a plain function of the
 //! workspace. Only `conversion`, which can take seconds, runs beside the worker.
 
+mod abilities;
 mod client;
 mod conversion;
 mod features;

@@ -11,7 +11,8 @@ use tower_lsp::lsp_types::request::{
 };
 use tower_lsp::lsp_types::*;
 
-use crate::client::{Abilities, Client};
+use crate::abilities::Abilities;
+use crate::client::Client;
 use crate::conversion::{self, CONVERT_FILE, CONVERT_PROJECT};
 use crate::features::navigation::{self, Goal};
 use crate::features::{actions, completion, folding, hints, hover, rename, signature, symbols, tokens};

@@ -1,4 +1,4 @@
-//! What synthesised property accessors and `for...in` loops call.
+//! What synthesised property accessors call.
 //!
 //! An atomic access locks the address of the instance variable.
 //!
@@ -11,12 +11,11 @@ use std::ffi::c_void;
 use std::ptr;
 
 use crate::arch::handoff::with_return_address;
-use crate::ffi::Hook;
+use crate::dispatch;
 use crate::memory::{self, arc};
 use crate::object::Id;
 use crate::selector::{Sel, known};
 use crate::synchronized::{Guard, guard};
-use crate::{dispatch, images};
 
 with_return_address!(objc_getProperty(4) => get);
 
@@ -133,31 +132,4 @@ extern "C-unwind" fn objc_setCppObjectAtomic(ivar: *mut c_void, value: *const c_
 extern "C-unwind" fn objc_copyCppObjectAtomic(to: *mut c_void, from: *const c_void, copy: CopyHelper) {
     let _locks = guard_both(to.addr(), from.addr());
     copy(to, from);
-}
-
-static MUTATION_HANDLER: Hook<extern "C-unwind" fn(Id)> = Hook::unset();
-
-#[unsafe(no_mangle)]
-extern "C" fn objc_setEnumerationMutationHandler(handler: *mut c_void) {
-    MUTATION_HANDLER.replace(handler);
-}
-
-// A Foundation may define this function itself.
-crate::arch::weak_entry!("objc_enumerationMutation" => mutated);
-
-extern "C-unwind" fn mutated(collection: Id) {
-    // A Foundation's own definition may come later in the search order than this one.
-    let foundations = || {
-        // SAFETY: it has this function's signature.
-        unsafe {
-            std::mem::transmute::<*mut c_void, Option<extern "C-unwind" fn(Id)>>(images::next_definition(
-                c"objc_enumerationMutation",
-            ))
-        }
-    };
-    match (MUTATION_HANDLER.get().or_else(foundations), collection) {
-        (Some(handler), _) => handler(collection),
-        (None, Some(collection)) => fatal!("collection {collection} was mutated while being enumerated"),
-        (None, None) => fatal!("a collection was mutated while being enumerated"),
-    }
 }

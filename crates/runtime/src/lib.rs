@@ -12,7 +12,8 @@
 //! # Locks
 //!
 //! Monitors are taken first, then a side-table stripe, the registry and the selector table, in that
-//! order. The last two are never held while the program's code runs.
+//! order. The last two are never held while the program's code runs. Nothing is locked under any other
+//! mutex. A function that takes a `Registry` has that as proof of its lock.
 
 #![cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
 
@@ -28,6 +29,7 @@ mod class;
 mod debug;
 mod dispatch;
 mod encoding;
+mod enumeration;
 mod exception;
 mod ffi;
 mod gcc;

@@ -66,6 +66,7 @@ impl Object {
     }
 
     /// The class, if the first word is a linked one. It need not be initialised.
+    /// It takes the registry lock.
     pub(crate) fn checked_class(self) -> Option<&'static Class> {
         crate::registry::lock().linked.get(self.isa().address()).copied()
     }
@@ -96,6 +97,7 @@ impl Object {
     }
 
     /// As `flags`, with those that depend on the class's methods worked out.
+    /// The caller must not hold the registry lock.
     #[inline]
     pub(crate) fn traits(self) -> usize {
         let flags = self.flags();
@@ -117,6 +119,7 @@ impl Object {
     }
 
     /// The count word, if the object is known to have one.
+    /// The caller must not hold the registry lock.
     #[inline]
     pub(crate) fn known_count(&self) -> Option<&RefCount> {
         // A class may turn out to have literals after it was taken for an ordinary one.

@@ -215,6 +215,7 @@ impl Entry {
     }
 }
 
+/// It takes the lock of the selector table, and copies what it keeps.
 pub(crate) fn register(text: Text, types: Option<Text>) -> Sel {
     table().intern(text, types, |text| Text::allocate(text.bytes()))
 }
@@ -263,12 +264,18 @@ unsafe fn copy_typed<T>(name: Option<Text>, out: *mut T, room: c_uint, item: imp
     typed.len() as c_uint
 }
 
+/// # Safety
+///
+/// As for `copy_typed`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn sel_copyTypes_np(name: Option<Text>, out: *mut Option<Text>, room: c_uint) -> c_uint {
     // SAFETY: the caller's duty is the same.
     unsafe { copy_typed(name, out, room, |selector| selector.types) }
 }
 
+/// # Safety
+///
+/// As for `copy_typed`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn sel_copyTypedSelectors_np(name: Option<Text>, out: *mut Sel, room: c_uint) -> c_uint {
     // SAFETY: the caller's duty is the same.

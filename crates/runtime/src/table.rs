@@ -25,7 +25,6 @@ impl Key for &[u8] {
 
 /// One of several locks, alone on its cache lines.
 #[repr(align(128))]
-#[derive(Default)]
 pub(crate) struct Stripe<T>(pub(crate) T);
 
 /// Which of `count` stripes guards `address`. It uses the hash bits above those that a table uses.
@@ -38,12 +37,6 @@ pub(crate) struct Table<K, V> {
     /// A power of two in number, at most half of them full.
     slots: Vec<Option<(K, V)>>,
     len: usize,
-}
-
-impl<K: Key, V> Default for Table<K, V> {
-    fn default() -> Self {
-        Self::new()
-    }
 }
 
 impl<K: Key, V> Table<K, V> {

@@ -1,3 +1,5 @@
+//! What stops a build, and how the user is told.
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::{fmt, io};

@@ -13,6 +13,7 @@ const FOLDER_NAME: &str = concat!("runtime-", env!("CARGO_PKG_VERSION"), "-", en
 
 /// How a program gets the runtime.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Linkage {
     /// The program loads `libobjc.so` from the cache.
     Shared,

@@ -1,4 +1,4 @@
-//! Finds and runs the system's compilers.
+//! Finds and runs the system's compilers and other tools.
 
 use std::env;
 use std::io::Write;

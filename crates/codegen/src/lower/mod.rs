@@ -86,7 +86,7 @@ struct Binding {
     code: String,
     ty: Ty,
     owner: Option<OwnerId>,
-    /// The address of the structure that holds a `__block` variable.
+    /// The tag and the address of the structure that holds a `__block` variable.
     byref: Option<(String, String)>,
     is_static: bool,
 }

@@ -81,7 +81,8 @@ impl Module<'_> {
         let name = self.type_name(&element.value());
         let key = format!("{operation:?} {name} {:?} {}", self.ownership(element), element.is_block());
         self.once(key, &format!("_{operation:?}"), |this, helper| {
-            let body = this.each_element(operation, element);
+            let mut body = String::new();
+            this.each_part(operation, element, "[i]", &mut body);
             let (source, from, order) = match operation {
                 Operation::Destroy => ("", "", "_Size i = count; i--;"),
                 _ => ("void *source, ", ", *from = source", "_Size i = 0; i < count; i++"),
@@ -91,12 +92,6 @@ impl Module<'_> {
                  __typeof__({name}) *to = target{from}; for ({order}) {{{body} }} }}"
             ));
         })
-    }
-
-    fn each_element(&mut self, operation: Operation, element: &Ty) -> String {
-        let mut body = String::new();
-        self.each_part(operation, element, "[i]", &mut body);
-        body
     }
 
     fn each_part(&mut self, operation: Operation, ty: &Ty, path: &str, out: &mut String) {

@@ -26,7 +26,7 @@ type Methods = [Vec<String>; 2];
 impl Module<'_> {
     pub(super) fn container(&mut self, id: Ref<ContainerId>) {
         let container = &self.env[id];
-        let (class, at) = (container.name.symbol, self.span_of(id.segment, container.name.range()));
+        let (class, at) = (container.name.symbol, self.analysis.span(id.segment, container.name.range()));
         if !container.kind.is_implementation() {
             return;
         }
@@ -34,7 +34,7 @@ impl Module<'_> {
         let mut methods = Methods::default();
         for method in container.methods.iter().map(|&method| id.with(method)) {
             let Some(&body) = self.method_bodies.get(&method) else { continue };
-            self.at = self.span_of(id.segment, self.env[method].range);
+            self.at = self.analysis.span(id.segment, self.env[method].range);
             let declared = self.env.method(MethodSource::Declared(method));
             let name = self.method_function(container, &declared, &mut methods);
             self.in_body(body, |this| lower::method(this, body, method, &name));

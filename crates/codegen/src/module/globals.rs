@@ -193,8 +193,4 @@ impl<'a> Module<'a> {
         self.known.insert(key, value.clone());
         Some(value)
     }
-
-    pub(crate) fn span_of(&self, segment: SegmentId, range: TokenRange) -> objc_arc_frontend::source::Span {
-        self.analysis.span(segment, range)
-    }
 }

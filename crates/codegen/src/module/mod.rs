@@ -11,6 +11,7 @@ mod gcc;
 mod globals;
 mod ivars;
 mod members;
+mod results;
 mod symbols;
 mod types;
 
@@ -43,8 +44,8 @@ pub(crate) struct Module<'a> {
 
     /// Output, in the order in which it is printed.
     records: String,
-    pub(crate) declarations: String,
-    pub(crate) data: String,
+    declarations: String,
+    data: String,
     pub(crate) functions: Vec<Function>,
     pub(crate) has_try: bool,
     has_metadata: bool,

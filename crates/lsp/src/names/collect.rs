@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use objc_arc_frontend::lex::{OriginId, TokenKind};
-use objc_arc_frontend::sema::{Global, MethodSource, NameKind, Owner, Ref, Resolution, SegmentId, Send};
-use objc_arc_frontend::sema::{Lookup, PropertyAccess, RecordHome, Subject, TyKind, Variable};
+use objc_arc_frontend::sema::{
+    Global, Lookup, MethodSource, NameKind, Owner, PropertyAccess, RecordHome, Ref, Resolution, SegmentId,
+    Send, Subject, TyKind, Variable,
+};
 use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::syntax::*;
 use objc_arc_frontend::{Analysis, Body, Symbol, Tokens, sym};

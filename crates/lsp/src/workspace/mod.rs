@@ -17,7 +17,7 @@ use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url, VersionedTextDoc
 
 pub(crate) use view::View;
 
-use crate::client::Abilities;
+use crate::abilities::Abilities;
 use crate::lines::Lines;
 
 /// An open buffer.

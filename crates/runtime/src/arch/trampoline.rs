@@ -14,12 +14,20 @@ pub(crate) const STUB: [u8; STUB_SIZE] = {
 };
 
 /// Changes `(self, _cmd, ...)` to `(block, self, ...)`.
+///
+/// # Safety
+///
+/// Only a stub jumps here, with `r11` at its data.
 #[unsafe(naked)]
 pub(crate) unsafe extern "C" fn enter() {
     naked_asm!("mov rsi, rdi", "mov rdi, [r11]", "jmp [rdi + 16]")
 }
 
 /// As `enter`, after the address of a structure result.
+///
+/// # Safety
+///
+/// Only a stub jumps here, with `r11` at its data.
 #[unsafe(naked)]
 pub(crate) unsafe extern "C" fn enter_with_result() {
     naked_asm!("mov rdx, rsi", "mov rsi, [r11]", "jmp [rsi + 16]")

@@ -151,12 +151,18 @@ pub(crate) unsafe fn destroy(object: Object) {
     }
 }
 
+/// # Safety
+///
+/// As for `objc_retainBlock`.
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn _Block_copy(block: Id) -> Id {
     // SAFETY: the caller passes nil or a block.
     unsafe { objc_retainBlock(block) }
 }
 
+/// # Safety
+///
+/// `block` is nil or a block. If it is on the heap, the caller gives up a reference that it owns.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C-unwind" fn _Block_release(block: Id) {
     // SAFETY: the caller passes nil or a block, and owns a reference if it is on the heap.

@@ -130,12 +130,18 @@ unsafe fn store(object: Id, ivar: Option<&Ivar>, value: Id, default: Ownership) 
     }
 }
 
+/// # Safety
+///
+/// As for `store`.
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn object_setIvar(object: Id, ivar: Option<&Ivar>, value: Id) {
     // SAFETY: the caller's duty is the same.
     unsafe { store(object, ivar, value, Ownership::Unretained) };
 }
 
+/// # Safety
+///
+/// As for `store`.
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn object_setIvarWithStrongDefault(object: Id, ivar: Option<&Ivar>, value: Id) {
     // SAFETY: the caller's duty is the same.

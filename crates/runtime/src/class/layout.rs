@@ -2,6 +2,8 @@
 //!
 //! An object starts one word into its allocation, after the header. So a variable is aligned relative
 //! to the allocation, not to the object, and no class pays for padding before its objects.
+//!
+//! Whoever changes a layout holds the registry lock.
 
 use std::sync::atomic::Ordering::Relaxed;
 

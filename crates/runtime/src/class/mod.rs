@@ -280,6 +280,7 @@ impl Class {
         registry.linked.add(self.address(), self);
     }
 
+    /// The caller holds the registry lock.
     fn note_cxx_methods(&self) {
         self.cxx_construct.set(self.own_method(&known::CXX_CONSTRUCT));
         self.cxx_destruct.set(self.own_method(&known::CXX_DESTRUCT));

@@ -23,6 +23,7 @@ pub(super) fn depend_on(selector: &Selector) -> bool {
 
 impl Class {
     /// The class's flags, with the traits among them.
+    /// Working them out takes the registry lock, so the caller must not hold it.
     #[inline]
     pub(crate) fn traits(&'static self) -> usize {
         let flags = self.flags();

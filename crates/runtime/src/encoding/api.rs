@@ -182,12 +182,18 @@ unsafe fn fill(buffer: *mut u8, room: usize, text: Option<&[u8]>) {
     }
 }
 
+/// # Safety
+///
+/// As for `fill`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn method_getReturnType(method: Option<&Method>, buffer: *mut u8, room: usize) {
     // SAFETY: the caller's duty is the same.
     unsafe { fill(buffer, room, types(method).next()) };
 }
 
+/// # Safety
+///
+/// As for `fill`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn method_getArgumentType(
     method: Option<&Method>,

@@ -58,6 +58,7 @@ pub(crate) fn note_linked(class: &'static Class) {
 }
 
 /// Makes each function the class's own method. One that it has already keeps its types.
+/// No cache is corrected for a replaced method, so the class must not have been sent a message yet.
 fn define(class: &'static Class, definitions: &[(&'static CStr, &'static CStr, *const ())]) {
     let registry = &mut registry::lock();
     for &(name, types, function) in definitions {

@@ -207,6 +207,9 @@ pub(crate) extern "C" fn objc_retain_fast_np(object: Id) -> Id {
     object
 }
 
+/// # Safety
+///
+/// The caller gives up a reference that it owns.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
     if let Some(object) = mortal(object, &known::RELEASE) {
@@ -215,6 +218,9 @@ pub(crate) unsafe extern "C-unwind" fn objc_release_fast_np(object: Id) {
     }
 }
 
+/// # Safety
+///
+/// The caller gives up a reference that it owns.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C" fn objc_release_fast_no_destroy_np(object: Id) -> bool {
     // SAFETY: the caller vouches for the header.

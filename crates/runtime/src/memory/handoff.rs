@@ -67,6 +67,10 @@ unsafe fn settle(is_direct: bool, result: Id) -> bool {
 }
 
 /// The usual case stands apart, so that it needs no stack frame.
+///
+/// # Safety
+///
+/// Only its entry point calls this.
 unsafe extern "C-unwind" fn claim_or_retain(result: Id, return_address: usize) -> Id {
     #[inline(never)]
     unsafe extern "C-unwind" fn in_general(result: Id, return_address: usize) -> Id {
@@ -82,6 +86,9 @@ unsafe extern "C-unwind" fn claim_or_retain(result: Id, return_address: usize) -
     }
 }
 
+/// # Safety
+///
+/// Only its entry point calls this.
 unsafe extern "C-unwind" fn claim_and_release(result: Id, return_address: usize) -> Id {
     // SAFETY: the entry point passes its return address, and a claim yields a reference.
     unsafe {

@@ -1,5 +1,7 @@
 //! Zeroing weak references. The locking is in `weak_table`; this knows about the kinds of object.
 //!
+//! # Safety
+//!
 //! The entry points take a slot that the caller promises not to move or free until it has passed it
 //! to `objc_destroyWeak`.
 
@@ -49,11 +51,15 @@ fn vet(value: Id) -> Id {
     })
 }
 
+/// Runs under the lock of the object's stripe.
 #[inline]
 fn admit(value: Id) -> bool {
     value.is_some_and(|object| object.known_count().is_none_or(|count| count.note_weak()))
 }
 
+/// # Safety
+///
+/// See the module.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C-unwind" fn objc_initWeak(slot: &Slot, value: Id) -> Id {
     let value = vet(value);
@@ -84,6 +90,9 @@ pub(crate) unsafe extern "C" fn objc_copyWeak(destination: &Slot, source: &Slot)
     TABLE.copy(destination, source);
 }
 
+/// # Safety
+///
+/// See the module.
 #[unsafe(no_mangle)]
 pub(crate) unsafe extern "C" fn objc_moveWeak(destination: &Slot, source: &Slot) {
     TABLE.transfer(destination, source);
