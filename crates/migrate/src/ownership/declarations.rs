@@ -95,6 +95,8 @@ pub(crate) struct Declarations {
     all: FxHashMap<Storage, Declared>,
     /// From a property to its ivar.
     aliases: FxHashMap<Slot, Slot>,
+    /// From a property whose accessors are written by hand to the ivar that they probably use.
+    likely: FxHashMap<Slot, Slot>,
     pointers: FxHashMap<Slot, Storage>,
     by_home: FxHashMap<SourceId, Vec<Storage>>,
     by_file: FxHashMap<FileId, Vec<Storage>>,
@@ -280,9 +282,8 @@ impl Declarations {
         for (name, backed) in backed {
             let Some(ivar) = env.ivar(class, name) else { continue };
             let slot = Slot::ivar(analysis, ivar.class, name);
-            if !backed.by_hand {
-                self.aliases.insert(Slot::property(analysis, class, backed.property.name), slot);
-            }
+            let links = if backed.by_hand { &mut self.likely } else { &mut self.aliases };
+            links.insert(Slot::property(analysis, class, backed.property.name), slot);
             // An ivar that synthesis creates has its property's ownership, which nobody wrote on it.
             let ty = if ivar.declaration.is_some() { ivar.ty.clone() } else { backed.property.ty.clone() };
             if let Some(declared) = self.add(analysis, slot, &ty, None, source) {
@@ -294,6 +295,11 @@ impl Declarations {
     /// The ivar, if `storage` is a property that is known to have one.
     pub(crate) fn resolve(&self, storage: Storage) -> Storage {
         Storage { slot: self.aliases.get(&storage.slot).copied().unwrap_or(storage.slot), ..storage }
+    }
+
+    /// The ivar, if `storage` is a property whose accessors are written by hand.
+    pub(crate) fn behind_accessors(&self, storage: Storage) -> Storage {
+        Storage { slot: self.likely.get(&storage.slot).copied().unwrap_or(storage.slot), ..storage }
     }
 
     /// `None` for what is declared outside the project.

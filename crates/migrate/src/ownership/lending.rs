@@ -277,6 +277,7 @@ impl Knowledge {
         is_arc: &dyn Fn(usize) -> bool,
     ) -> bool {
         let Location::Stored(storage) = location else { return false };
+        let storage = self.declarations.behind_accessors(storage);
         self.verdict(program, storage, is_arc)
             .map_or(matches!(storage.slot, Slot::Property { .. }), |verdict| {
                 verdict.holding != Holding::Strong && !verdict.is_owned

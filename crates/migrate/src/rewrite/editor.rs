@@ -52,6 +52,8 @@ pub(super) struct Editor<'a> {
     pub(super) consumed: FxHashSet<StmtId>,
     /// Statements at which a rewrite has declared a strong local.
     pub(super) declaring: Vec<StmtId>,
+    /// Expressions whose values have been left to the pool.
+    pub(super) pooled: FxHashSet<ExprId>,
     /// Statements whose block literals must end with them.
     pub(super) enclosures: Vec<StmtId>,
     /// Calls that no longer give an object.
@@ -102,6 +104,7 @@ impl<'a> Editor<'a> {
             emptied: FxHashSet::default(),
             consumed: FxHashSet::default(),
             declaring: Vec::new(),
+            pooled: FxHashSet::default(),
             enclosures: Vec::new(),
             retyped: Vec::new(),
             braced: FxHashSet::default(),

@@ -79,6 +79,14 @@ pub(super) fn declare_keeper(editor: &mut Editor<'_>, stmt: StmtId, expr: ExprId
 
 /// Keeps the value of `expr` until the current pool is drained.
 pub(super) fn keep_in_pool(editor: &mut Editor<'_>, expr: ExprId) {
+    // An arm of a conditional cannot be moved alone.
+    let choice = editor.routine.user(expr).filter(|&user| editor.types.ty(user).is_retainable() && matches!(editor.tree[user].kind, ExprKind::Conditional { condition, .. } if condition != editor.routine.with_parens(expr)));
+    if let Some(choice) = choice {
+        return keep_in_pool(editor, choice);
+    }
+    if !editor.pooled.insert(expr) {
+        return;
+    }
     let whole = editor.routine.with_parens(expr);
     match editor.hoisting_point(expr) {
         Some(stmt) if editor.tree[stmt].kind == StmtKind::Expr(whole) => {

@@ -353,3 +353,26 @@ fn a_dealloc_must_reach_super_on_every_path() {
     run(&[("a.m", &source("if (item) { [super dealloc]; return; }\n[super dealloc];"))]).assert_no_errors();
     assert_eq!(run(&[("a.m", &source("[item release];"))]).found(Severity::Warning), [("mrc-leak", 5)]);
 }
+
+#[test]
+fn an_assign_property_whose_own_setter_retains_needs_no_pool() {
+    let before = format!(
+        "{IMPORT}@interface A : NSObject {{ id _item; }}\n@property (assign) id item;\n@end\n@implementation A\n- (id)item {{ return _item; }}\n\
+             - (void)setItem:(id)item {{ [_item release]; _item = [item retain]; }}\n@end\nvoid f(A *a) {{ [a setItem:[[A new] autorelease]]; }}\n"
+    );
+    let run = run(&[("a.m", &before)]);
+    assert!(run.text("a.m").ends_with("void f(A *a) { [a setItem:[A new]]; }\n"), "{}", run.text("a.m"));
+}
+
+#[test]
+fn an_arm_of_a_conditional_stays_in_the_pool_with_the_whole() {
+    let source = format!(
+        "{IMPORT}void f(NSStream *s, id other) {{ id seen = other ? other : [[NSObject new] autorelease]; [seen retain]; [s setDelegate:seen]; [seen release]; }}\n"
+    );
+    let run = run(&[("a.m", &source)]);
+    assert!(
+        run.text("a.m").contains("__autoreleasing id keptAlive = other ? other : [NSObject new];"),
+        "{}",
+        run.text("a.m")
+    );
+}
