@@ -134,7 +134,7 @@ impl State {
     pub(crate) fn watch_files(&self) {
         if self.workspace.abilities.watches_files {
             let watchers = [
-                "**/*.{m,mm,h,pch,pbxproj,xcconfig}",
+                "**/*.{m,mm,h,hh,hpp,hxx,pch,pbxproj,xcconfig,xcworkspacedata}",
                 "**/{objc-arc.toml,converted.toml,compile_commands.json,compile_flags.txt}",
             ]
             .map(|glob| json!({ "globPattern": glob }));
