@@ -1,6 +1,6 @@
 //! `cargo xtask openings`: lists how Foundation's selectors start, for checks that run without it.
 
-#[path = "../../crates/frontend/src/check/presumed/opening.rs"]
+// A link to the file of the frontend. `cargo package` packs that, and would not follow a `#[path]`.
 mod opening;
 
 use std::collections::BTreeMap;

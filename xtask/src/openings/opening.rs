@@ -1,0 +1,1 @@
+../../../crates/frontend/src/check/presumed/opening.rs
