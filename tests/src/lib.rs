@@ -7,6 +7,7 @@ mod lines;
 mod mrc_program;
 mod project;
 mod skip;
+pub mod transform;
 
 use std::path::{Path, PathBuf};
 

@@ -6,6 +6,7 @@ mod openings;
 mod packages;
 mod release;
 mod test;
+mod transform;
 
 use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
@@ -19,6 +20,8 @@ use clap::Parser;
 enum Task {
     /// Install what the tests need, and run them all
     Test(test::Arguments),
+    /// Reshape the behaviour cases in thousands of ways, and verify the conversion of each
+    Transform(transform::Arguments),
     /// Pack the tool with its manual, completions, runtime and headers
     Dist(dist::Arguments),
     /// Install the tool in each way that users can, and try it away from the checkout
@@ -33,6 +36,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(arguments) => test::run(&arguments),
+        Task::Transform(arguments) => transform::run(&arguments),
         Task::Dist(arguments) => dist::run(&arguments),
         Task::CheckRelease(arguments) => release::run(&arguments),
         Task::Openings(arguments) => openings::run(&arguments),

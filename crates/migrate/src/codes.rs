@@ -13,6 +13,7 @@ pub(crate) const NOT_EDITABLE: &str = "not-editable";
 pub(crate) const TIED_TO_MRC: &str = "tied-to-mrc";
 pub(crate) const CXX_OWNERSHIP: &str = "cxx-ownership";
 pub(crate) const UNREAD_CXX: &str = "unread-cxx";
+pub(crate) const COUNT_DIFFERS: &str = "count-differs";
 pub(crate) const INTERNAL: &str = "internal-error";
 
 // Warnings: converted, and worth a look.
@@ -20,6 +21,7 @@ pub(crate) const LEAK: &str = "mrc-leak";
 pub(crate) const OVER_RELEASE: &str = "mrc-over-release";
 pub(crate) const GUESS: &str = "guessed-type";
 pub(crate) const KEPT_COUNT: &str = "kept-count";
+pub(crate) const CHANGED_LIFETIME: &str = "changed-lifetime";
 pub(crate) const UNSAFE_REFERENCE: &str = "unsafe-reference";
 pub(crate) const SKIPPED_RELEASE: &str = "skipped-release";
 pub(crate) const ASSUMED_ARC: &str = "assumed-arc";
@@ -28,6 +30,7 @@ pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
 
 // Notes: why a decision was taken.
 pub(crate) const DECISION: &str = "ownership-decision";
+pub(crate) const UNPAIRED: &str = "unpaired-body";
 
 /// Every code that [`explain`] knows.
 pub const CODES: &[&str] = &[
@@ -43,17 +46,20 @@ pub const CODES: &[&str] = &[
     TIED_TO_MRC,
     CXX_OWNERSHIP,
     UNREAD_CXX,
+    COUNT_DIFFERS,
     INTERNAL,
     LEAK,
     OVER_RELEASE,
     GUESS,
     KEPT_COUNT,
+    CHANGED_LIFETIME,
     UNSAFE_REFERENCE,
     SKIPPED_RELEASE,
     ASSUMED_ARC,
     GARBAGE_COLLECTION,
     UNCONVERTED_BRANCH,
     DECISION,
+    UNPAIRED,
 ];
 
 /// The sentences that explain a code of the migrator. `None` for any other code.
@@ -66,13 +72,13 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             "The class overrides `retain` or `release`, and is no singleton",
             "Remove the override, or keep the file MRC",
         ],
-        UNBALANCED_RELEASE => {
-            &["No retain in sight answers a release", "Give the object a strong owner, and set that to nil"]
-        }
-        NEEDS_OWNER => &[
-            "Only a leak or the pool keeps an object alive, in a place with no room for a local",
-            "Put it in a strong variable",
+        UNBALANCED_RELEASE => &[
+            "The code sends `dealloc` itself, or makes the selector of a count from its name",
+            "Let the last owner give the object up",
         ],
+        NEEDS_OWNER => {
+            &["A block would own itself, in a place with no room for a local", "Put it in a strong variable"]
+        }
         AMBIGUOUS_OWNERSHIP => &[
             "A count passes on some paths only, or a release could mean two things",
             "Give each path or count a variable of its own",
@@ -87,10 +93,9 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             "Use a typed call",
         ],
         DEALLOC_ORDER => &["Work follows `[super dealloc]` and cannot move before it", "Reorder it"],
-        NOT_EDITABLE => &[
-            "The edit lies in a header outside the project, or in a macro whose uses disagree",
-            "Expand the macro there",
-        ],
+        NOT_EDITABLE => {
+            &["The edit lies in a header outside the project, or partly in a macro", "Expand the macro there"]
+        }
         TIED_TO_MRC => &["Converting it would break a file that stays MRC", "Mend that file first"],
         CXX_OWNERSHIP => {
             &["C++ holds or passes an object in a way that ARC would change", "Follow the note at the site"]
@@ -99,6 +104,12 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             &["C++ that could not be followed may have to do with objects", "Move that into a plain function"]
         }
         GARBAGE_COLLECTION => &["This had a meaning only under the garbage collector"],
+        COUNT_DIFFERS => &[
+            "The audit found that the converted code changes a count otherwise than the original",
+            "Make the two agree at the place that it names",
+        ],
+        CHANGED_LIFETIME => &["An object whose `dealloc` has effects may die sooner or later than it did"],
+        UNPAIRED => &["`audit` found a function or method in only one of the two versions"],
         INTERNAL => &["A fault of objc-arc", "Report it with the file"],
         LEAK => &["The MRC code leaked this object, and ARC frees it"],
         OVER_RELEASE => &["The MRC code released this object too often, and ARC does not"],

@@ -1,32 +1,52 @@
-//! Plans the conversion of a project to ARC. Returns data and writes nothing.
+//! Plans the conversion of a project to ARC, and audits one. Returns data and writes nothing.
 //!
-//! `program` reads the files, `ownership` infers who owns what, `rewrite` says it in ARC's words as
-//! `edit`s, and `plan` settles which files can convert and checks the result.
+//! Data flows one way: `read` gives the files, `facts` what they do with counts, `decide` what each count
+//! becomes, and `render` the new text, which `audit` compares with the facts. `pipeline` runs them in that order.
 
+mod audit;
+mod cocoa;
 mod codes;
-mod edit;
+mod decide;
+mod facts;
 mod outcome;
-mod ownership;
-mod plan;
-mod program;
-mod rewrite;
-
-use std::sync::atomic::{AtomicUsize, Ordering};
+mod pipeline;
+mod read;
+mod render;
 
 use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Project;
 
 pub use codes::{CODES, explain};
-pub use outcome::{Change, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
-pub use ownership::{Circumstances, analyze_in_own_mode, looks_manual};
+pub use facts::{Circumstances, analyze_in_own_mode, looks_manual};
+pub use outcome::{Change, Comparison, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
 
-use ownership::Knowledge;
-use program::Program;
+use facts::Facts;
+use outcome::Meter;
+use read::Program;
 
 /// Plans the conversion of `project`, on all cores. `progress` is called from any of them.
 pub fn migrate(project: &Project, options: &Options, progress: &(dyn Fn(Progress) + Sync)) -> Migration {
+    with_facts(project, options, Meter(progress), |db, program, facts| {
+        let settled = pipeline::settle(db, program, facts, options, Meter(progress));
+        pipeline::migration(db, project, program, facts, settled)
+    })
+}
+
+/// Compares the counts of `new`, which is ARC, with those of `old`, which is MRC.
+pub fn audit(old: &Project, new: &Project, progress: &(dyn Fn(Progress) + Sync)) -> Comparison {
+    with_facts(old, &Options::default(), Meter(progress), |db, program, facts| {
+        pipeline::compare(db, audit::Old { program, facts }, new)
+    })
+}
+
+fn with_facts<T: Send>(
+    project: &Project,
+    options: &Options,
+    meter: Meter<'_>,
+    work: impl Fn(&mut Database, &Program, &Facts) -> T + Sync,
+) -> T {
     let run = || {
-        let (mut db, meter) = (Database::default(), Meter(progress));
+        let mut db = Database::default();
         for (path, text) in &options.unsaved {
             db.set_text(path, text.clone());
         }
@@ -35,29 +55,15 @@ pub fn migrate(project: &Project, options: &Options, progress: &(dyn Fn(Progress
             project,
             &meter.stage(Stage::Reading, project.sources.len() + project.neighbours.len()),
         );
-        let knowledge = Knowledge::infer(&db, &program);
-        let settled = plan::settle(&mut db, &program, &knowledge, options, meter);
-        let migration = plan::migration(&db, project, &program, &knowledge, settled);
+        let facts = Facts::new(&db, &program);
+        let result = work(&mut db, &program, &facts);
         // Freeing all this takes a tenth of the time, and the caller need not wait for it.
-        rayon::spawn(move || drop((knowledge, program, db)));
-        migration
+        rayon::spawn(move || drop((facts, program, db)));
+        result
     };
     match rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build() {
         Ok(pool) => pool.install(run),
         // Without room for such stacks, all but absurdly nested code still works.
         Err(_) => run(),
-    }
-}
-
-/// Counts the files of each stage for the caller.
-#[derive(Clone, Copy)]
-struct Meter<'a>(&'a (dyn Fn(Progress) + Sync));
-
-impl<'a> Meter<'a> {
-    /// Gives what to call when one more file is done.
-    fn stage(self, stage: Stage, total: usize) -> impl Fn() + Sync + 'a {
-        let done = AtomicUsize::new(0);
-        self.0(Progress { stage, done: 0, total });
-        move || self.0(Progress { stage, done: done.fetch_add(1, Ordering::Relaxed) + 1, total })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use objc_arc_frontend::diagnostics::Report;
 use objc_arc_project::Fate;
@@ -122,4 +123,27 @@ pub enum Stage {
     Planning,
     /// The result is being checked under ARC. This stage can run more than once.
     Checking,
+}
+
+/// What the audit of a conversion found.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// How many functions and methods were compared.
+    pub bodies: usize,
+    /// By path and position.
+    pub diagnostics: Vec<Report>,
+}
+
+/// Counts the files of each stage for the caller.
+#[derive(Clone, Copy)]
+pub(crate) struct Meter<'a>(pub(crate) &'a (dyn Fn(Progress) + Sync));
+
+impl<'a> Meter<'a> {
+    /// Gives what to call when one more file is done.
+    pub(crate) fn stage(self, stage: Stage, total: usize) -> impl Fn() + Sync + 'a {
+        let done = AtomicUsize::new(0);
+        self.0(Progress { stage, done: 0, total });
+        move || self.0(Progress { stage, done: done.fetch_add(1, Ordering::Relaxed) + 1, total })
+    }
 }

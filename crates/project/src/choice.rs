@@ -21,6 +21,8 @@ pub struct Choice {
     pub folder: Option<PathBuf>,
     /// Look on this machine for an SDK or GNUstep, if no flag names one.
     pub finds_sdk: bool,
+    /// It is built on GNUstep, whatever its build files say.
+    pub is_on_gnustep: bool,
     pub purpose: Purpose,
 }
 

@@ -198,7 +198,8 @@ impl<'a> Resolver<'a> {
             flags.target =
                 flags.target.take().or_else(|| TargetFlags::default().into_triple(flags.sysroot.as_deref()));
         } else if flags.target.as_deref().and_then(triple::apple_system).is_none() {
-            let is_built_with_it = self.gnustep_folders.iter().any(|folder| file.starts_with(folder));
+            let is_built_with_it = self.given.choice.is_on_gnustep
+                || self.gnustep_folders.iter().any(|folder| file.starts_with(folder));
             if let Some(gnustep) = self.machine.gnustep(is_built_with_it) {
                 flags.system_dirs.extend_from_slice(&gnustep.system_dirs);
                 flags.macros.splice(0..0, gnustep.macros.iter().cloned());

@@ -38,7 +38,7 @@ pub(super) struct Subject {
 }
 
 /// The path of `given`, or else of a new release build.
-pub(super) fn binary(given: Option<&Path>) -> Result<PathBuf> {
+pub(crate) fn binary(given: Option<&Path>) -> Result<PathBuf> {
     let Some(given) = given else {
         execute(cargo().args(["build", "--release", "--package", "objc-arc"]))?;
         return Ok(std::env::current_exe()?.with_file_name("").join("../release/objc-arc"));

@@ -12,6 +12,8 @@ mod tree;
 
 use anyhow::Result;
 
+pub(crate) use measure::binary;
+
 #[derive(clap::Subcommand)]
 pub(crate) enum Benchmark {
     /// Compare `migrate` and `check` with clang, on a project with an SDK

@@ -119,6 +119,10 @@ pub(super) fn run(arguments: &Arguments, context: &Context) -> Result<Verdict> {
 }
 
 impl Inputs {
+    pub(super) fn is_on_gnustep(&self) -> bool {
+        matches!(self.foundation, Some(FoundationName::Gnustep))
+    }
+
     pub(super) fn prepare(&self, context: &Context) -> Result<(Toolchain, Vec<Source>)> {
         let mut options = Options::default();
         options.compiler = self.compiler.into();

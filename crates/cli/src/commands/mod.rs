@@ -1,5 +1,6 @@
 //! The subcommands, one to a file, and what they share.
 
+mod audit;
 mod build;
 pub(crate) mod cc;
 mod check;
@@ -46,6 +47,9 @@ pub(crate) enum Command {
     /// Report ARC errors and warnings; with -fno-objc-arc, read the code as MRC
     #[command(after_help = COMPILE_FLAGS_HELP)]
     Check(check::Arguments),
+    /// Compare the counts of MRC code with those of its conversion to ARC; runs nothing
+    #[command(after_help = COMPILE_FLAGS_HELP)]
+    Audit(audit::Arguments),
     /// Explain a diagnostic's code, or list them all
     Explain(explain::Arguments),
     /// Compile and link a program
@@ -75,6 +79,7 @@ impl Command {
         match self {
             Self::Migrate(arguments) => migrate::run(&arguments, context),
             Self::Check(arguments) => check::run(&arguments, context),
+            Self::Audit(arguments) => audit::run(&arguments, context),
             Self::Explain(arguments) => explain::run(&arguments, context),
             Self::Build(arguments) => build::run(&arguments, context),
             Self::Run(arguments) => run::run(&arguments, context),
@@ -93,6 +98,7 @@ impl Command {
 }
 
 /// What every command is given besides its own arguments.
+#[derive(Clone)]
 pub(crate) struct Context {
     /// The current folder, canonical.
     pub(crate) folder: PathBuf,

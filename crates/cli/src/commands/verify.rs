@@ -87,7 +87,9 @@ fn check_migration(arguments: &Arguments, context: &Context, invocation: &Invoca
     let (toolchain, mut before) = prepare(arguments, &arguments.inputs.paths, context)?;
     let arc = Named::new("--arc", &arguments.arc, &before)?;
     let mrc = Named::new("--mrc", &arguments.inputs.mrc, &before)?;
-    let project = project(&arguments.inputs.paths, &arc, &mrc, context)?;
+    let mut reading = context.clone();
+    reading.flags.choice.is_on_gnustep = arguments.inputs.is_on_gnustep();
+    let project = project(&arguments.inputs.paths, &arc, &mrc, &reading)?;
     let bar = Bar::new();
     let migration = objc_arc_migrate::migrate(&project, &Options::default(), &|progress| bar.show(progress));
     drop(bar);

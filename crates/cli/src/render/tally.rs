@@ -1,4 +1,4 @@
-//! The last lines of a check.
+//! The last lines of a check or an audit.
 
 use std::io::{self, Write};
 
@@ -31,15 +31,25 @@ pub(crate) fn print(
     if mrc > 0 {
         writeln!(out, "Read {} as MRC; -fobjc-arc shows what ARC would reject.", counted(mrc, "file"))?;
     }
+    totals(out, &format!("Checked {}", counted(project.sources.len(), "file")), reports, view)
+}
+
+pub(crate) fn audit(
+    out: &mut dyn Write,
+    bodies: usize,
+    reports: &[Report],
+    view: &View<'_>,
+) -> io::Result<()> {
+    let noun = if bodies == 1 { "function or method" } else { "functions and methods" };
+    totals(out, &format!("Audited {bodies} {noun}"), reports, view)
+}
+
+fn totals(out: &mut dyn Write, done: &str, reports: &[Report], view: &View<'_>) -> io::Result<()> {
     let count = |severity: Severity| reports.iter().filter(|report| report.severity == severity).count();
     let (errors, warnings) =
         (counted(count(Severity::Error), "error"), counted(count(Severity::Warning), "warning"));
     let heading = view.style(style::HEADING);
-    writeln!(
-        out,
-        "{heading}Checked {}: {errors}, {warnings}.{heading:#}",
-        counted(project.sources.len(), "file")
-    )?;
+    writeln!(out, "{heading}{done}: {errors}, {warnings}.{heading:#}")?;
     if looks_like_mrc(reports) {
         writeln!(out, "{MRC_HINT}")?;
     }

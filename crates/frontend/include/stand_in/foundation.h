@@ -175,6 +175,8 @@ __OBJC_ARC_MRC_ONLY
 + (instancetype)arrayWithObjects:(const ObjectType[])objects count:(NSUInteger)count;
 - (instancetype)initWithObjects:(const ObjectType[])objects count:(NSUInteger)count;
 @property (readonly) NSUInteger count;
+@property (readonly) ObjectType firstObject;
+@property (readonly) ObjectType lastObject;
 - (ObjectType)objectAtIndex:(NSUInteger)index;
 - (ObjectType)objectAtIndexedSubscript:(NSUInteger)index;
 - (void)getObjects:(ObjectType __unsafe_unretained[])objects;

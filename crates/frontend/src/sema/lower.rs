@@ -121,6 +121,7 @@ impl Typer<'_> {
         if !written.qualifiers.is_empty() {
             ty.change_element(|element| element.qualifiers |= written.qualifiers);
         }
+        let floating = floating.filter(|_| !self.is_later_declarator(id));
         let mut floating = written.ownership.first().map(|written| written.ownership).or(floating);
         // Clang ignores a qualifier on a C pointer, even one that is marked `NSObject`.
         if floating.is_some() && matches!(ty.element().kind, TyKind::Object(_) | TyKind::Block(_)) {
@@ -130,6 +131,13 @@ impl Typer<'_> {
             });
         }
         Partial { ty, floating }
+    }
+
+    /// In `__weak A *a, *b`, clang gives the qualifier to `a` alone.
+    fn is_later_declarator(&self, pointer: TypeId) -> bool {
+        let TypeKind::Pointer(base) = self.tree[pointer].kind else { return false };
+        let mut earlier = self.tree.type_ids().take(pointer.index()).skip(base.index());
+        earlier.any(|other| matches!(self.tree[other].kind, TypeKind::Pointer(shared) if shared == base))
     }
 
     pub(super) fn named_type(&mut self, name: Symbol) -> Ty {

@@ -2,7 +2,7 @@
 
 use objc_arc_frontend::diagnostics::Severity;
 
-use crate::support::{IMPORT, check, check_body, check_manual, run, run_with};
+use crate::support::{IMPORT, check, check_body, check_kept, check_manual, run, run_with};
 
 #[test]
 fn a_release_clears_an_ivar_only_where_its_ownership_ends() {
@@ -52,10 +52,10 @@ fn operands_keep_their_effects_and_their_grouping() {
 }
 
 #[test]
-fn a_count_that_crosses_on_some_paths_is_made_up_for_on_the_others() {
+fn a_count_that_crosses_on_some_paths_only_is_kept() {
     check(
         "int start(void *);\nvoid f(id task) { [task retain]; if (start(task)) [task release]; }\n",
-        "int start(void *);\nvoid f(id task) { if (start((__bridge_retained void *)task)) CFBridgingRelease((__bridge CFTypeRef)task); }\n",
+        "int start(void *);\nvoid f(id task) { CFBridgingRetain(task); if (start((__bridge void *)task)) CFBridgingRelease((__bridge CFTypeRef)task); }\n",
     );
     check(
         "void g(void *context, int last) { id task = context; if (last) [task release]; }\n",
@@ -161,14 +161,7 @@ fn faults_of_the_original_are_reported() {
 #[test]
 fn what_cannot_be_converted_is_explained_where_it_stands() {
     check_manual("int f(id o) {\nreturn [o retainCount]; // here\n}\n", "retain-count");
-    check_manual(
-        "void f(NSArray *all) {\n[[all objectAtIndex:0] release]; // here\n}\n",
-        "unbalanced-release",
-    );
-    check_manual(
-        "@interface A : NSObject\n@end\n@implementation A\n- (void)done:(id)connection {\n[connection release]; // here\n}\n@end\n",
-        "unbalanced-release",
-    );
+    check_manual("void f(id o) {\n[o dealloc]; // here\n}\n", "unbalanced-release");
     check_manual(
         "@interface A : NSObject { int n; }\n@end\n@implementation A\n- (id)retain { n++; return self; } // here\n@end\n",
         "memory-override",
@@ -197,17 +190,17 @@ fn an_exception_does_not_make_a_lent_pointer_carry_a_count() {
 
 #[test]
 fn one_count_cannot_cross_many_times() {
-    let source = format!(
-        "{IMPORT}int start(void *);\nvoid f(id task, int n) {{ [task retain]; do start(task); while (n--); if (start(0)) [task release]; }}\n"
+    check_kept(
+        "int start(void *);\nvoid f(id task, int n) { [task retain]; do start(task); while (n--); if (start(0)) [task release]; }\n",
+        &["CFBridgingRetain(task); do start((__bridge void *)task);"],
     );
-    assert_eq!(run(&[("a.m", &source)]).found(Severity::Error), [("ambiguous-ownership", 3)]);
 }
 
 #[test]
 fn a_pooled_arm_needs_no_keeper_if_the_choice_is_kept() {
     check(
-        "static id current;\nid newPick(id given) { return [(given ? given : [[current retain] autorelease]) retain]; }\n",
-        "static id current;\nid newPick(id given) { return given ? given : current; }\n",
+        "static id current;\nid newPick(id given) { return [(given ? given : [[current retain] autorelease]) retain]; }\nvoid f(void) { [newPick(nil) release]; }\n",
+        "static id current;\nid newPick(id given) { return given ? given : current; }\nvoid f(void) { newPick(nil); }\n",
     );
 }
 
@@ -285,20 +278,25 @@ fn a_retain_of_what_was_just_stored_goes_where_its_result_goes() {
 }
 
 #[test]
-fn a_retain_for_a_place_that_will_not_own_gets_a_local() {
+fn a_field_that_is_retained_and_released_is_strong() {
     check(
         "struct box { id item; };\nid next(void);\nvoid f(void) { struct box box; box.item = [next() retain]; next(); NSLog(@\"%@\", box.item); [box.item release]; }\n",
-        "struct box { __unsafe_unretained id item; };\nid next(void);\nvoid f(void) { struct box box; __attribute__((objc_precise_lifetime)) id owner = next(); box.item = owner; next(); NSLog(@\"%@\", box.item); }\n",
+        "struct box { __strong id item; };\nid next(void);\nvoid f(void) { struct box box; box.item = next(); next(); NSLog(@\"%@\", box.item); box.item = nil; }\n",
     );
 }
 
 #[test]
-fn a_release_is_not_paired_with_a_count_that_an_ivar_may_have() {
-    check_manual(
+fn a_release_that_may_be_of_an_ivars_count_keeps_that_ivar() {
+    check_kept(
         "@interface Job : NSObject\n@end\n@interface A : NSObject { Job *job; }\n@end\n@implementation A\n\
          - (void)start:(NSMutableArray *)all { job = [Job new]; [all addObject:job]; [all addObject:[Job new]]; }\n\
-         - (void)jobDidEnd:(Job *)ended {\n[ended release]; // here\n}\n@end\n",
-        "unbalanced-release",
+         - (void)jobDidEnd:(Job *)ended { [ended release]; }\n@end\n",
+        &[
+            "__unsafe_unretained Job *job",
+            "job = (__bridge Job *)CFBridgingRetain(",
+            "addObject:(__bridge Job *)CFBridgingRetain(",
+            "CFBridgingRelease(",
+        ],
     );
 }
 
@@ -315,20 +313,25 @@ fn counting_that_arc_cannot_see_is_reported() {
 }
 
 #[test]
-fn a_count_that_each_user_takes_of_a_global_is_left_to_a_person() {
-    check_manual(
+fn a_count_that_each_user_takes_of_a_global_is_kept() {
+    check_kept(
         "static id shared;\n@interface A : NSObject\n@end\n@implementation A\n\
          - (id)init { if (shared) [shared retain]; else shared = [NSObject new]; return self; }\n\
-         - (void)dealloc {\n[shared release]; // here\n[super dealloc]; }\n@end\n",
-        "ambiguous-ownership",
+         - (void)dealloc { [shared release]; [super dealloc]; }\n@end\n",
+        &[
+            "__unsafe_unretained id shared",
+            "CFBridgingRetain(shared)",
+            "CFBridgingRetain([NSObject new])",
+            "CFBridgingRelease((__bridge CFTypeRef)shared)",
+        ],
     );
 }
 
 #[test]
 fn a_release_is_no_excess_if_a_callee_retains_the_object() {
-    check_manual(
-        "static void pin(id o) { [o retain]; }\nvoid f(void) { id x = [NSObject new]; pin(x); [x release];\n[x release]; // here\n}\n",
-        "unbalanced-release",
+    check_kept(
+        "static void pin(id o) { [o retain]; }\nvoid f(void) { id x = [NSObject new]; pin(x); [x release]; [x release]; }\n",
+        &["{ CFBridgingRetain(o); }", "pin(x); CFBridgingRelease((__bridge CFTypeRef)x); }"],
     );
 }
 
@@ -365,14 +368,75 @@ fn an_assign_property_whose_own_setter_retains_needs_no_pool() {
 }
 
 #[test]
-fn an_arm_of_a_conditional_stays_in_the_pool_with_the_whole() {
+fn an_arm_of_a_conditional_stays_in_the_pool() {
     let source = format!(
         "{IMPORT}void f(NSStream *s, id other) {{ id seen = other ? other : [[NSObject new] autorelease]; [seen retain]; [s setDelegate:seen]; [seen release]; }}\n"
     );
     let run = run(&[("a.m", &source)]);
     assert!(
-        run.text("a.m").contains("__autoreleasing id keptAlive = other ? other : [NSObject new];"),
+        run.text("a.m").contains("__autoreleasing NSObject *pooledObject = nil; id seen = other ? other : (pooledObject = [NSObject new]);"),
         "{}",
         run.text("a.m")
     );
+}
+
+#[test]
+fn a_release_whose_count_is_out_of_sight_is_kept() {
+    check_kept(
+        "void f(NSArray *all) { [[all objectAtIndex:0] release]; }\n",
+        &["CFBridgingRelease((__bridge CFTypeRef)[all objectAtIndex:0]);"],
+    );
+}
+
+#[test]
+fn a_count_is_the_same_however_it_is_spelled() {
+    for release in [
+        "[x release]",
+        "CFRelease((CFTypeRef)x)",
+        "objc_release(x)",
+        "[x performSelector:@selector(release)]",
+    ] {
+        check(
+            &format!(
+                "void f(void) {{ id x = [[NSObject new] autorelease]; [x retain]; [x hash]; {release}; }}\n"
+            ),
+            "void f(void) { id x = [NSObject new]; [x hash]; }\n",
+        );
+    }
+}
+
+#[test]
+fn a_convention_is_found_at_any_depth() {
+    let chain: String = (1..40)
+        .map(|depth| format!("static id make{depth}(void) {{ return make{}(); }}\n", depth - 1))
+        .collect();
+    let program = |end: &str| {
+        format!(
+            "static id make0(void) {{ return [NSObject new]; }}\n{chain}void f(void) {{ id x = make39(); [x hash];{end} }}\n"
+        )
+    };
+    check(&program(" [x release];"), &program(""));
+}
+
+#[test]
+fn a_qualifier_goes_to_each_declarator_that_has_a_star() {
+    let class = |ivars: &str, rest: &str| {
+        format!(
+            "@interface A : NSObject {{ {ivars} }}\n@end\n@implementation A\n- (void)link:(A *)a {{ prev = a; next = a; }}\n{rest}@end\n"
+        )
+    };
+    check(
+        &class("A *prev, *next;", "- (void)dealloc { [super dealloc]; }\n"),
+        &class("A *__weak prev, *__weak next;", ""),
+    );
+}
+
+#[test]
+fn a_pasted_name_stays_whole_in_its_macro() {
+    let class = |value: &str| {
+        format!(
+            "#define GET(x) - (id)x {{ return {value}; }}\n@interface A : NSObject {{ id _item; }}\n@end\n@implementation A\nGET(item)\n@end\n"
+        )
+    };
+    check(&class("[[_##x retain] autorelease]"), &class("_##x"));
 }

@@ -81,7 +81,7 @@ fn a_container_that_arc_would_treat_otherwise_is_left() {
         &format!("{owner}{drop}void fill(id x) {{\nstd::fill(all.begin(), all.end(), x); // here\n}}"),
     );
     check_manual(
-        "unbalanced-release",
+        "cxx-ownership",
         &format!(
             "{owner}void f() {{ std::for_each(all.begin(), all.end(), [](id x) {{\n[x release]; // here\n}}); }}"
         ),
@@ -115,22 +115,21 @@ fn a_field_owns_or_borrows_as_its_class_does() {
 #[test]
 fn a_class_that_arc_would_treat_otherwise_is_left() {
     let owner = "struct A { id o; A(id x) : o([x retain]) {} ~A() { [o release]; } void f(); };\n";
-    check_manual("cxx-ownership", &format!("{owner}id other; void A::f() {{\no = other; // here\n}}"));
+    check(
+        "struct A { «→__unsafe_unretained »id o; A(id x) : o(«[x retain]→(__bridge id)CFBridgingRetain(x)») {} ~A() { «[o release]→CFBridgingRelease((__bridge CFTypeRef)o)»; } void f(id other) { o = other; } };",
+    );
     check_manual(
         "cxx-ownership",
         &format!("{owner}void copy(A *a, A *b) {{\nmemcpy(a, b, sizeof(A)); // here\n}}"),
     );
-    check_manual(
-        "cxx-ownership",
-        "union U { int n;\nid o; // here\n}; void f(U *u, id x) { [u->o release]; u->o = [x retain]; }",
+    check(
+        "union U { int n; «→__unsafe_unretained »id o; }; void f(U *u) { «[u->o release]→CFBridgingRelease((__bridge CFTypeRef)u->o)»; }",
     );
-    check_manual(
-        "unbalanced-release",
-        "struct A { id o; A(id x) : o(x) {} ~A() { [o release]; } };\nvoid f(id x) {\nA a([x self]); // here\n}",
+    check(
+        "struct A { «→__unsafe_unretained »id o; A(id x) : o(x) {} ~A() { «[o release]→CFBridgingRelease((__bridge CFTypeRef)o)»; } }; void f(id x) { A a([x self]); }",
     );
-    check_manual(
-        "cxx-ownership",
-        "struct A { virtual id get() { return nil; } }; struct B : A {\nid get() { return [NSObject new]; } // here\n};",
+    check(
+        "struct A { virtual id get() { return nil; } }; struct B : A { id get() { return «[NSObject new]→(__bridge NSObject *)CFBridgingRetain([NSObject new])»; } }; void f(id x) { «[x retain]; →»[x hash]; «[x release]; →»}",
     );
     check_manual(
         "cxx-ownership",
@@ -150,7 +149,7 @@ fn a_count_never_goes_unseen_into_cxx() {
         "cxx-ownership",
         "template <class T> void keep(T x); void f() {\nkeep([NSObject new]); // here\n}",
     );
-    check_manual("unbalanced-release", "void f() {\n[lib::take() release]; // here\n}");
+    check_manual("cxx-ownership", "void f() {\n[lib::take() release]; // here\n}");
     check_manual("unread-cxx", "template <class... T> void f(T... x) {\n([x release], ...); // here\n}");
     check_manual("unread-cxx", "void f(id x = [NSObject new]); // here");
     check_manual(
@@ -188,9 +187,8 @@ fn a_lambda_may_copy_an_object_only_for_a_while() {
         "cxx-ownership",
         "@interface A : NSObject { std::function<void()> later; int n; }\n@end\n@implementation A\n- (void)f {\nlater = [=] { n++; }; // here\n}\n@end",
     );
-    check_manual(
-        "cxx-ownership",
-        "void f() {\nauto make = [] { return [NSObject new]; }; // here\nmake(); }",
+    check(
+        "void f(id x) { «[x retain]; →»auto make = [] { return «[NSObject new]→(__bridge NSObject *)CFBridgingRetain([NSObject new])»; }; make(); «[x release]; →»}",
     );
     check_manual(
         "cxx-ownership",
@@ -216,7 +214,10 @@ fn uses_in_cxx_are_evidence() {
         format!("#import \"A.h\"\nnamespace n {{ struct B {{ void f(A *a) {{ {statement} }} }}; }}\n")
     };
     let read = run(&[("A.h", header), ("A.m", class), ("B.mm", &user("[a->kept release]; a->kept = nil;"))]);
-    assert_eq!(read.text("A.h"), header.replace("id seen", "__weak id seen"));
+    assert_eq!(
+        read.text("A.h"),
+        header.replace("id seen", "__weak id seen").replace("id kept", "__unsafe_unretained id kept")
+    );
     for hidden in ["([a->kept release], ...);", "[lib::find(a)->kept release];"] {
         let unread = run(&[("A.h", header), ("A.m", class), ("B.mm", &user(hidden))]);
         assert_eq!([unread.status("A.m"), unread.status("B.mm")], [Status::Manual; 2], "{hidden}");

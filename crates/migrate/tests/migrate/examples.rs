@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::support::check;
 
 const INTRODUCTION: &str = "# Rewrites\n\n\
-    <!-- Generated from crates/migrate/src/rewrite. `UPDATE_DOCS=1 cargo test -p objc-arc-migrate` renews it. -->\n\n\
+    <!-- Generated from crates/migrate/src/render/rewrites. `UPDATE_DOCS=1 cargo test -p objc-arc-migrate` renews it. -->\n\n\
     What `objc-arc migrate` does to each kind of MRC code. Each example shows a file before and after, and runs\n\
     as a test. [The migration guide](migration.md) says how the decisions are made.\n";
 
@@ -16,7 +16,7 @@ fn crate_path(path: &str) -> PathBuf {
 
 /// The opening comments that have a heading, in the order of their headings.
 fn pages() -> Vec<String> {
-    let files = fs::read_dir(crate_path("src/rewrite")).unwrap().map(|entry| entry.unwrap().path());
+    let files = fs::read_dir(crate_path("src/render/rewrites")).unwrap().map(|entry| entry.unwrap().path());
     let sources =
         files.map(|path| fs::read_to_string(if path.is_dir() { path.join("mod.rs") } else { path }).unwrap());
     let comment = |source: String| -> String {

@@ -5,6 +5,7 @@ mod collector;
 mod configurations;
 mod cxx;
 mod examples;
+mod layers;
 mod layout;
 mod projects;
 mod support;

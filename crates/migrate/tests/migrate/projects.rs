@@ -61,7 +61,12 @@ fn one_use_of_a_macro_does_not_change_it_for_the_others() {
         "a.m",
         &format!("{source}- (void)a {{ DROP(timer); }}\n- (void)b {{ id x = [A new]; DROP(x); }}\n@end\n"),
     )]);
-    assert_eq!(torn.status("a.m"), Status::Manual);
+    let text = torn.text("a.m");
+    assert!(
+        text.contains("#define DROP(x) { NSLog(@\"\"); x = nil; }\n#define DROP_2(x) { NSLog(@\"\"); }\n"),
+        "{text}"
+    );
+    assert!(text.contains("{ DROP(timer); }") && text.contains("DROP_2(x); }"), "{text}");
 }
 
 #[test]
@@ -89,8 +94,8 @@ fn an_ivar_that_mrc_code_uses_is_never_weak_or_released_twice() {
             .contains("__unsafe_unretained id seen")
     );
     let tied = run(&[("a.h", &header), ("a.m", base), ("b.m", &subclass("[kept release];"))]);
-    assert_eq!((tied.status("a.m"), tied.text("a.h")), (Status::Manual, header));
-    assert!(tied.found(Severity::Error).contains(&("tied-to-mrc", 2)));
+    assert!(tied.text("a.h").contains("__unsafe_unretained id kept"));
+    assert!(tied.text("a.m").contains("kept = (__bridge id)CFBridgingRetain([o copy])"));
 }
 
 #[test]
@@ -204,30 +209,31 @@ fn an_import_that_would_not_be_found_holds_its_file_back() {
 }
 
 #[test]
-fn the_two_ends_of_a_travelling_count_convert_together_or_keep_it() {
+fn the_two_ends_of_a_posted_count_keep_it_whichever_converts() {
     let header = format!("{IMPORT}@interface Inbox : NSObject\n- (void)take:(NSString *)text;\n@end\n");
     let receiver = "#import \"i.h\"\n@implementation Inbox\n- (void)take:(NSString *)text { NSLog(@\"%@\", text); [text release]; }\n@end\n";
     let sender = "#import \"i.h\"\nvoid post(Inbox *inbox, NSString *text) { [inbox performSelector:@selector(take:) withObject:[text retain] afterDelay:1]; }\n";
-    let both = run(&[("i.h", &header), ("i.m", receiver), ("s.m", sender)]);
-    assert_eq!(
-        (both.text("i.h"), both.text("i.m")),
-        (header.clone(), receiver.replace(" [text release];", ""))
-    );
-    assert_eq!(both.text("s.m"), sender.replace("[text retain]", "text"));
-
-    let stuck_receiver = run(&[("i.h", &header), ("i.m", &format!("{receiver}{STUCK}")), ("s.m", sender)]);
-    assert!(stuck_receiver.text("s.m").contains("CFBridgingRetain(text)"));
-    let stuck_sender = run(&[("i.h", &header), ("i.m", receiver), ("s.m", &format!("{sender}{STUCK}"))]);
-    assert_eq!((stuck_sender.status("i.m"), stuck_sender.text("i.m")), (Status::Manual, receiver.to_owned()));
+    for (at_receiver, at_sender) in [("", ""), (STUCK, ""), ("", STUCK)] {
+        let run = run(&[
+            ("i.h", &header),
+            ("i.m", &format!("{receiver}{at_receiver}")),
+            ("s.m", &format!("{sender}{at_sender}")),
+        ]);
+        assert_eq!(
+            run.text("i.m").contains("CFBridgingRelease((__bridge CFTypeRef)text)"),
+            at_receiver.is_empty()
+        );
+        assert_eq!(run.text("s.m").contains("CFBridgingRetain(text)"), at_sender.is_empty());
+    }
 }
 
 #[test]
 fn a_header_that_leads_to_a_missing_one_is_not_imported() {
-    let root = "@interface Root\n- (id)name;\n- (id)retain;\n@end\n";
+    let root = "@interface Root\n- (id)name;\n- (id)retain;\n- (id)autorelease;\n@end\n";
     let header = "#import \"root.h\"\n#import <Absent/Absent.h>\n@interface B : Root\n@end\n";
-    let user = "#import \"root.h\"\n@class B;\nid newName(B *b) { return [[b name] retain]; }\n";
+    let user = "#import \"root.h\"\n@class B;\nid name(B *b) { return [[[b name] retain] autorelease]; }\n";
     let run = run(&[("root.h", root), ("b.h", header), ("b.m", "#import \"b.h\"\n"), ("a.m", user)]);
-    assert_eq!(run.text("a.m"), user.replace("[[b name] retain]", "[(id)b name]"));
+    assert_eq!(run.text("a.m"), user.replace("[[[b name] retain] autorelease]", "[(id)b name]"));
 }
 
 /// Migrates a class and its user twice, with one of them held back each time.
@@ -240,7 +246,7 @@ fn each_stuck(header: &str, class: &str, user: &str) -> [crate::support::Run; 2]
 }
 
 #[test]
-fn a_count_that_a_caller_leaves_for_an_ivar_is_kept_or_holds_the_class_back() {
+fn a_count_that_a_caller_leaves_for_an_ivar_is_kept_whichever_end_converts() {
     let dealloc = "- (void)dealloc { [_item release]; [super dealloc]; }\n@end\n";
     for (header, methods, call) in [
         ("@property (assign) id item;\n", "", "a.item = [NSObject new]"),
@@ -255,19 +261,26 @@ fn a_count_that_a_caller_leaves_for_an_ivar_is_kept_or_holds_the_class_back() {
             &format!("@implementation A\n{methods}{dealloc}"),
             &format!("void f(void) {{ A *a = [A new]; {call}; [a release]; }}\n"),
         );
-        assert!(class_stuck.text("user.m").contains("CFBridgingRetain([NSObject new])"), "{call}");
-        assert_eq!(user_stuck.status("a.m"), Status::Manual, "{call}");
+        let text = class_stuck.text("a.h") + &class_stuck.text("user.m");
+        assert!(text.contains("CFBridgingRetain([NSObject new])") || text.contains("ns_consumed"), "{text}");
+        let text = user_stuck.text("a.h") + &user_stuck.text("a.m");
+        assert!(
+            text.contains("unsafe_unretained") && text.contains("CFBridgingRelease(")
+                || text.contains("ns_consumed"),
+            "{text}"
+        );
     }
 }
 
 #[test]
-fn a_block_that_returns_a_count_converts_only_with_its_caller() {
+fn a_block_that_returns_a_count_keeps_it_whichever_end_converts() {
     let runs = each_stuck(
         "void use(id (^make)(void));\n",
         "void use(id (^make)(void)) { [make() release]; }\n",
         "void f(id o) { use(^{ return [o retain]; }); }\n",
     );
-    assert!(runs.iter().all(|run| [run.status("a.m"), run.status("user.m")] == [Status::Manual; 2]));
+    assert!(runs[0].text("user.m").contains("CFBridgingRetain(o)"));
+    assert!(runs[1].text("a.m").contains("CFBridgingRelease((__bridge CFTypeRef)make())"));
 }
 
 #[test]

@@ -101,3 +101,13 @@ pub(crate) fn check_manual(source: &str, code: &str) {
     assert_eq!(run.found(Severity::Error), [(code, line)]);
     assert_eq!((run.status("a.m"), run.text("a.m")), (Status::Manual, source));
 }
+
+/// The file converts, with a warning that some count is kept, and has each of `pieces`.
+#[track_caller]
+pub(crate) fn check_kept(source: &str, pieces: &[&str]) {
+    let run = run(&[("a.m", &format!("{IMPORT}{source}"))]);
+    run.assert_no_errors();
+    let text = run.text("a.m");
+    assert!(run.found(Severity::Warning).iter().any(|(code, _)| *code == "kept-count"), "{text}");
+    pieces.iter().for_each(|piece| assert!(text.contains(piece), "no `{piece}` in:\n{text}"));
+}

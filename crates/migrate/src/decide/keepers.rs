@@ -1,0 +1,158 @@
+//! Finds room for a new local that holds a value: in the pool, or to the end of a scope.
+
+use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind};
+
+use super::bodies::{Decider, camel_case};
+use super::table::{Keeper, KeeperForm, Qualifier};
+
+pub(super) const POOLED: Qualifier = Qualifier::Ownership(Ownership::Autoreleasing);
+
+/// `pooled` and an `NSMutableArray` make `pooledMutableArray`.
+fn name_for(decider: &mut Decider<'_>, prefix: &str, expr: ExprId) -> String {
+    let class = decider.types.ty(expr).class().map_or("", |class| class.as_str());
+    let word = class
+        .find(char::is_lowercase)
+        .map_or("", |lower| &class[class.floor_char_boundary(lower.saturating_sub(1))..]);
+    // Each configuration of a body must give the local the same name, whichever others it has.
+    let (program, routine) = (decider.cx.program, decider.routine);
+    let is_read_again = program
+        .routines_in(routine.span.file)
+        .iter()
+        .any(|&other| other != decider.id && program.routines[other].span == routine.span);
+    let line = if is_read_again { program.line(routine.locate(expr)).to_string() } else { String::new() };
+    decider.fresh_name(&(camel_case(prefix, word) + &line))
+}
+
+/// The statement before which `expr` can be evaluated instead, with nothing that it could affect in between.
+fn plain_point(decider: &Decider<'_>, expr: ExprId) -> Option<StmtId> {
+    let (routine, tree) = (decider.routine, decider.tree);
+    let comes_first = |other: ExprId| {
+        tree[other].range.end <= tree[expr].range.start
+            && matches!(
+                tree[other].kind,
+                ExprKind::Call { .. }
+                    | ExprKind::Message { .. }
+                    | ExprKind::Assign { .. }
+                    | ExprKind::Unary(..)
+            )
+            && !routine.is_pure(other)
+            && decider.types.send(other).is_none_or(|send| send.selector != objc_arc_frontend::sym::ALLOC)
+    };
+    decider.speller.hoisting_point(routine, expr).filter(|&stmt| !routine.any_expr(stmt, comes_first))
+}
+
+/// The nearest statement around `expr` that a declaration can be written before.
+fn anchor(decider: &Decider<'_>, expr: ExprId) -> Option<StmtId> {
+    let (routine, tree, speller) = (decider.routine, decider.tree, decider.speller);
+    let within = speller.spot(tree[expr].range)?.within;
+    let mut around = routine
+        .enclosing(expr)
+        .take_while(|&stmt| routine.block_literal(stmt) == routine.block_literal(expr));
+    around
+        .find(|&stmt| {
+            routine.block_of(stmt).is_some()
+                && !decider.body.regions.iter().any(|region| region.opener == stmt)
+        })
+        .filter(|&stmt| {
+            speller.spot(tree[stmt].range).is_some_and(|spot| spot.within == within)
+                && !speller.is_repeated(routine, expr)
+        })
+}
+
+fn add(
+    decider: &mut Decider<'_>,
+    expr: ExprId,
+    prefix: &str,
+    qualifier: Qualifier,
+    form: KeeperForm,
+) -> String {
+    // Each use of a macro must make the same of its text.
+    let name = if form == KeeperForm::Enclosed {
+        format!("{prefix}Object_")
+    } else {
+        name_for(decider, prefix, expr)
+    };
+    decider.body.keepers.push(Keeper { expr, name: name.clone(), qualifier, form });
+    name
+}
+
+fn form(decider: &Decider<'_>, expr: ExprId) -> KeeperForm {
+    let whole = decider.routine.with_parens(expr);
+    let is_in_macro = decider.speller.spot(decider.tree[whole].range).is_none_or(|spot| spot.is_in_macro());
+    match plain_point(decider, whole).filter(|_| !decider.speller.is_repeated(decider.routine, whole)) {
+        _ if is_in_macro => KeeperForm::Enclosed,
+        Some(stmt) if decider.tree[stmt].kind == StmtKind::Expr(whole) => KeeperForm::Statement(stmt),
+        // What moves out of another keeper's expression would have to be declared before that.
+        Some(stmt)
+            if decider
+                .body
+                .keepers
+                .iter()
+                .all(|other| !decider.tree[stmt].range.contains(decider.tree[other.expr].range))
+                && !decider.body.is_hoisted(stmt) =>
+        {
+            KeeperForm::Hoisted(stmt)
+        }
+        _ => anchor(decider, whole).map_or(KeeperForm::Enclosed, KeeperForm::Assigned),
+    }
+}
+
+pub(super) fn has_keeper(decider: &Decider<'_>, expr: ExprId) -> bool {
+    let whole = decider.routine.with_parens(expr);
+    decider.body.keepers.iter().any(|keeper| keeper.expr == whole)
+}
+
+/// Keeps the value of `expr` until the current pool is drained.
+pub(super) fn keep_in_pool(decider: &mut Decider<'_>, expr: ExprId) {
+    if !has_keeper(decider, expr) {
+        add(decider, decider.routine.with_parens(expr), "pooled", POOLED, form(decider, expr));
+    }
+}
+
+/// Keeps the value of `expr` for as long as the statements `until` can run. Gives the local's name, unless
+/// there was no room for one and the pool has the value.
+pub(super) fn keep_in_scope(
+    decider: &mut Decider<'_>,
+    expr: ExprId,
+    prefix: &str,
+    until: &[StmtId],
+) -> Option<String> {
+    let (routine, tree, whole) = (decider.routine, decider.tree, decider.routine.with_parens(expr));
+    let lasts = |stmt: StmtId| {
+        let scope = super::scopes::around(decider, stmt);
+        routine.block_of(stmt).is_some() && until.iter().all(|&later| scope.contains(tree[later].range))
+    };
+    let form = match form(decider, expr) {
+        _ if has_keeper(decider, expr) => return None,
+        own @ (KeeperForm::Statement(stmt) | KeeperForm::Hoisted(stmt)) if lasts(stmt) => Some(own),
+        KeeperForm::Enclosed => None,
+        _ => {
+            let openers = decider
+                .body
+                .regions
+                .iter()
+                .filter(|region| region.range.contains(tree[whole].range))
+                .map(|region| region.opener);
+            let mut around: Vec<StmtId> = routine.enclosing(whole).chain(openers).collect();
+            around.sort_by_key(|&stmt| std::cmp::Reverse(tree[stmt].range.start));
+            let is_spelled =
+                |stmt: StmtId| decider.speller.spot(tree[stmt].range).is_some_and(|spot| !spot.is_in_macro());
+            around
+                .into_iter()
+                .find(|&stmt| {
+                    lasts(stmt)
+                        && is_spelled(stmt)
+                        && routine.block_literal(stmt) == routine.block_literal(whole)
+                })
+                .map(KeeperForm::Assigned)
+        }
+    };
+    match form {
+        Some(form) => Some(add(decider, whole, prefix, Qualifier::Precise, form)),
+        None => {
+            keep_in_pool(decider, expr);
+            None
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Objects in memory that C allocates or fills.
+
+use objc_arc_frontend::arc::{self, Indirection, Ownership};
+use objc_arc_frontend::sema::{ConversionSite, RecordHome, Ty, TyKind, Variable};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
+
+use super::bodies::Decider;
+use super::table::{Holding, Qualifier};
+use super::{out_parameters, pointers};
+use crate::facts::{Source, Value};
+use crate::read::{Slot, Storage};
+use crate::{cocoa, codes};
+
+pub(super) fn decide(decider: &mut Decider<'_>) {
+    for expr in decider.tree.expr_ids() {
+        if matches!(decider.routine.function_call(expr), Some(("malloc", [_]))) && holds_strong(decider, expr)
+        {
+            decider.body.zeroed.push(expr);
+        }
+    }
+    for conversion in decider.types.conversions() {
+        let ConversionSite::Argument { call, index } = conversion.site else { continue };
+        // The count that comes along is the one that a strong variable has.
+        if decider.routine.decodes_object(call, index) {
+            continue;
+        }
+        let is_raw = decider.routine.callee_name(call).is_some_and(|name| cocoa::writes_raw(name, index));
+        let is_unretained = matches!(
+            arc::indirection(decider.tree, decider.types, conversion),
+            Some(Indirection::Mismatch { to: Ownership::UnsafeUnretained, .. })
+        );
+        // What an ivar that is read by name holds need be no object, so ARC must not retain it.
+        let is_unchecked = decider.routine.callee_name(call) == Some("object_getInstanceVariable");
+        if (is_raw || is_unretained)
+            && (is_unchecked || out_parameters::c_pointer_target(decider, conversion).is_none())
+        {
+            filled_without_count(decider, call, decider.tree.without_casts(conversion.value));
+        }
+    }
+}
+
+/// Whether a value of type `ty` has a field that will be strong.
+fn has_strong_field(decider: &Decider<'_>, ty: &Ty, depth: u32) -> bool {
+    let TyKind::Record(record) = &ty.element().kind else { return false };
+    let Some(RecordHome::FileScope(record)) = record.definition.filter(|_| depth < 16) else {
+        return matches!(record.definition, Some(RecordHome::Body(_)));
+    };
+    decider.routine.env().fields(record).iter().any(|field| {
+        let slot = field.declaration.and_then(|decl| Slot::field(&decider.routine.analysis, decl));
+        let storage = slot
+            .and_then(|slot| Storage::declared(slot, &field.ty))
+            .filter(|_| field.ty.element().is_retainable());
+        storage.is_some_and(|(storage, _)| decider.cx.holding(storage) == Some(Holding::Strong))
+            || has_strong_field(decider, &field.ty, depth + 1)
+    })
+}
+
+/// ARC releases the old value of a strong place, so new memory for one must hold nil.
+fn holds_strong(decider: &Decider<'_>, allocation: ExprId) -> bool {
+    let Some(conversion) = decider.types.conversion_of(decider.routine.with_parens(allocation)) else {
+        return false;
+    };
+    conversion.to.pointee().is_some_and(|to| match to.element().is_retainable() {
+        true => pointers::destination_ownership(decider, conversion) == Some(Ownership::Strong),
+        false => has_strong_field(decider, to, 0),
+    })
+}
+
+/// `call` writes object pointers to `address` and retains none of them.
+fn filled_without_count(decider: &mut Decider<'_>, call: ExprId, address: ExprId) {
+    let (routine, tree) = (decider.routine, decider.tree);
+    let target =
+        if let ExprKind::Unary(UnaryOp::Address, target) = tree[address].kind { target } else { address };
+    let is_array = matches!(decider.types.ty(target).kind, TyKind::Array(..));
+    if !decider.types.ty(target).element().is_retainable()
+        || target == address && !is_array
+        || decider.types.ty(target).element().ownership != Some(Ownership::Strong)
+    {
+        return;
+    }
+    let declared = routine.slot(target).and_then(|slot| Storage::declared(slot, decider.types.ty(target)));
+    let storage = declared.map(|(storage, _)| storage).or(routine.storage(target));
+    let verdict = storage.and_then(|storage| decider.cx.verdict(storage));
+    let local = routine.local(target).filter(|&decl| {
+        let holds_count = |value: &Value| {
+            value.locals.contains(&Variable::Local(decl))
+                && value.fresh
+                && !matches!(value.source, Source::Out(..))
+        };
+        let is_counted = routine.uses(Variable::Local(decl)).iter().any(|&name| {
+            routine
+                .user(name)
+                .is_some_and(|user| routine.operations.covers(user) && routine.is_discarded(user))
+        });
+        let is_filled =
+            is_array && storage.is_some_and(|storage| decider.cx.facts.places.of(storage).fresh.is_some());
+        !decider.paths.values.iter().any(holds_count)
+            && !is_counted
+            && !is_filled
+            && verdict.as_ref().is_none_or(|verdict| !verdict.is_owned)
+    });
+    match local {
+        Some(decl) if decider.qualify(decl, Qualifier::Ownership(Ownership::UnsafeUnretained)) => {
+            decider.explain(
+                address,
+                format!(
+                    "{} is filled as plain bytes, with no count for ARC to release",
+                    routine.describe(target)
+                ),
+            );
+        }
+        Some(_) => {}
+        None if verdict.is_some_and(|verdict| matches!(verdict.holding, Holding::Unsafe | Holding::Kept)) => {
+        }
+        None => {
+            let message =
+                format!("this writes to {} as plain bytes, behind ARC's back", routine.describe(target));
+            decider.block(
+                codes::RAW_COPY,
+                call,
+                message,
+                "read into an `__unsafe_unretained` local, and assign from that",
+            );
+        }
+    }
+}

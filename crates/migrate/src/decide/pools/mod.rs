@@ -1,0 +1,135 @@
+//! Decides whether each `NSAutoreleasePool` becomes blocks, or is pushed and popped by hand.
+
+mod shape;
+
+use objc_arc_frontend::diagnostics::Diagnostic;
+use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::syntax::{ExprId, Node, TokenRange};
+
+use super::bodies::Decider;
+use super::table::{PoolToken, Region, Treatment};
+use super::{cxx, hoisting};
+use crate::codes;
+use crate::read::siblings;
+use shape::{Pool, Shape};
+
+pub(super) fn decide(decider: &mut Decider<'_>) {
+    let mut taken: Vec<TokenRange> = Vec::new();
+    for pool in shape::pools(decider) {
+        pool.drains.iter().for_each(|&drain| decider.treat(drain, Treatment::Untouched));
+        let first = pool
+            .creations
+            .first()
+            .map(|&creation| decider.tree[creation].range)
+            .or(pool.decl.map(|decl| decider.tree[decl].declarator));
+        // `ENTER_POOL` and dual-mode code have their own words for ARC.
+        let is_foreign = |range: TokenRange| {
+            let program = decider.cx.program;
+            program.is_mrc_only(decider.speller.tokens.span(range))
+                || pool
+                    .decl
+                    .and_then(|decl| decider.speller.tokens.trail(decider.tree[decl].focus().start).next())
+                    .is_some_and(|inner| !program.is_in_project(inner.definition.file))
+                || decider.speller.tokens.trail(range.start).any(|each| program.is_mrc_only(each.definition))
+        };
+        if first.is_none_or(is_foreign) {
+            continue;
+        }
+        let nests = |shape: &Shape| {
+            let is_apart = |a: TokenRange, b: TokenRange| {
+                a.contains(b) || b.contains(a) || a.end <= b.start || b.end <= a.start
+            };
+            keeps_the_pace(decider, shape)
+                && shape.regions.iter().all(|region| {
+                    taken.iter().all(|&other| is_apart(region.range(decider), other))
+                        && cxx::fits_in_block(decider, region.opener, region.last, &region.hoisted)
+                })
+        };
+        match (pool.misuse, shape::find(decider, &pool).filter(nests)) {
+            (Some(expr), _) => {
+                let help = "give the pool one local variable that is only created and drained";
+                decider.block(
+                    codes::IRREGULAR_POOL,
+                    expr,
+                    "ARC has no pool object to pass around or keep",
+                    help,
+                );
+            }
+            (None, Some(shape)) => {
+                taken.extend(shape.regions.iter().map(|region| region.range(decider)));
+                make_blocks(decider, &pool, &shape);
+            }
+            (None, None) => use_token(decider, &pool),
+        }
+    }
+}
+
+/// A pool for each pass frees objects sooner than one that is renewed now and then.
+fn keeps_the_pace(decider: &Decider<'_>, shape: &Shape) -> bool {
+    let (routine, tree) = (decider.routine, decider.tree);
+    shape.loops.iter().all(|&pass| {
+        let is_occasional = |&renewal: &ExprId| {
+            tree[pass].range.contains(tree[renewal].range)
+                && routine
+                    .statement(renewal)
+                    .and_then(|stmt| routine.block_of(stmt))
+                    .is_none_or(|(block, _)| block != pass)
+        };
+        let is_watched =
+            |expr: ExprId| decider.types.ty(expr).is_retainable() && decider.effect(expr).is_watched();
+        // The first renewal also frees what was made before the loop.
+        let is_earlier = |expr: &ExprId| {
+            tree[*expr].range.end <= tree[pass].range.start
+                && shape.regions.iter().any(|region| region.range(decider).contains(tree[*expr].range))
+        };
+        let is_pooled = |expr: ExprId| {
+            decider.paths.values.iter().any(|value| value.autoreleased && value.expr == Some(expr))
+        };
+        !(shape.renewals.iter().any(is_occasional) && routine.any_expr(pass, is_watched)
+            || tree.expr_ids().filter(is_earlier).any(|expr| is_pooled(expr) && is_watched(expr)))
+    })
+}
+
+fn make_blocks(decider: &mut Decider<'_>, pool: &Pool, shape: &Shape) {
+    pool.drains.iter().for_each(|&drain| decider.treat(drain, Treatment::Dropped));
+    decider.body.dropped.extend(pool.clearings.iter().chain(&shape.renewals).map(|&expr| Node::Expr(expr)));
+    let declaration = pool
+        .decl
+        .filter(|&decl| decider.tree[decl].init.is_none_or(|init| decider.tree.is_null(init)))
+        .and_then(|decl| decider.routine.declaring(decl));
+    decider.body.dropped.extend(declaration.map(Node::Stmt));
+    for stretch in &shape.regions {
+        let (opener, last, ends_with_drain, range) =
+            (stretch.opener, stretch.last, stretch.ends_with_drain, stretch.range(decider));
+        decider.body.regions.push(Region { opener, last, ends_with_drain, range });
+        stretch.hoisted.iter().for_each(|&stmt| hoisting::hoist(decider, stmt, opener));
+    }
+    decider.body.pooled_loops.extend(&shape.loops);
+}
+
+fn use_token(decider: &mut Decider<'_>, pool: &Pool) {
+    let (tree, tokens) = (decider.tree, decider.speller.tokens);
+    let Some(decl) = pool.decl.filter(|&decl| siblings(tree, decl).len() == 1) else {
+        let created = pool.creations.first().map(|&creation| tree[creation].range);
+        let at = tokens.span(created.or(pool.decl.map(|decl| tree[decl].focus())).unwrap_or_default());
+        let error = Diagnostic::error(codes::IRREGULAR_POOL, at, "this pool fits no block");
+        return decider
+            .body
+            .diagnostics
+            .push(error.note("put the code that it covers in `@autoreleasepool { }`"));
+    };
+    let may_be_nil = tree[decl].init.is_none_or(|init| tree.is_null(init)) || !pool.clearings.is_empty();
+    decider.body.pool_tokens.push(PoolToken {
+        decl,
+        creations: pool.creations.clone(),
+        drains: pool.drains.clone(),
+        may_be_nil,
+    });
+    let name = decider.routine.variable_name(Variable::Local(decl));
+    let message = format!("`{name}` fits no `@autoreleasepool` block, so it is pushed and popped by hand");
+    decider.body.diagnostics.push(Diagnostic::warning(
+        codes::IRREGULAR_POOL,
+        tokens.span(tree[decl].focus()),
+        message,
+    ));
+}

@@ -1,0 +1,453 @@
+//! Where objects go, across the whole project: through variables, places, arguments, results and collections.
+//!
+//! The graph knows neither the order of statements nor one instance from another, and takes a collection or a
+//! block for one with what it holds. So it may see a way that no object takes, and misses none in sight.
+
+use fixedbitset::FixedBitSet;
+use objc_arc_frontend::sema::{ObjectBase, Resolution, Ty, Variable};
+use objc_arc_frontend::syntax::{DeclRole, ExprId, ExprKind, Node, StmtKind, UnaryOp};
+use objc_arc_frontend::{Symbol, sym};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::callees::TargetId;
+use super::{Callee, Callees, Graph};
+use crate::cocoa;
+use crate::read::{Action, Location, Program, Routine, RoutineId, Storage};
+
+/// Something that objects pass through.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Point {
+    Variable(RoutineId, Variable),
+    Stored(Storage),
+    /// The value of a call or a literal.
+    Expr(RoutineId, ExprId),
+    Result(RoutineId),
+    /// What the calls of a target pass, and what they get.
+    Argument(TargetId, u32),
+    Returned(TargetId),
+    /// The class object, and what it makes.
+    Class(Symbol),
+    /// A class that is looked up by its name.
+    AnyClass,
+    /// Whatever code out of sight hands over.
+    Outside,
+}
+
+pub(super) type PointId = usize;
+
+#[derive(Default)]
+pub(crate) struct Flow {
+    ids: FxHashMap<Point, PointId>,
+    pub(super) points: Vec<Point>,
+    pub(super) onward: Vec<SmallVec<[u32; 2]>>,
+    back: Vec<SmallVec<[u32; 2]>>,
+    /// The class of each point whose type leaves no doubt of what is in it.
+    pub(super) classes: Vec<Option<Symbol>>,
+    /// The points that objects of so many classes get to that the graph says nothing of any one.
+    pub(super) hubs: FixedBitSet,
+}
+
+/// The class of a type, unless that is `NSObject` or a collection's, which say nothing.
+pub(crate) fn specific_class(ty: &Ty) -> Option<Symbol> {
+    ty.class().filter(|&class| class != sym::NS_OBJECT && !cocoa::is_collection(ty))
+}
+
+fn may_be_object(ty: &Ty) -> bool {
+    ty.is_retainable() || ty.is_unknown() || ty.is_bridgeable() || ty.pointee().is_some_and(Ty::is_retainable)
+}
+
+/// What is put into a mutable collection, or behind a pointer, is there under its other names too.
+fn is_written_through(ty: &Ty) -> bool {
+    ty.class().is_some_and(|class| class.as_str().contains("Mutable")) && cocoa::is_collection(ty)
+        || !ty.is_retainable() && ty.pointee().is_some_and(Ty::is_retainable)
+}
+
+/// One body as the graph sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub(super) program: &'a Program,
+    pub(super) id: RoutineId,
+}
+
+impl Scope<'_> {
+    fn routine(&self) -> &Routine {
+        &self.program.routines[self.id]
+    }
+
+    pub(super) fn point(self, location: Location) -> Point {
+        match location {
+            Location::Variable(variable) => Point::Variable(self.id, variable),
+            Location::Stored(storage) => Point::Stored(self.program.declarations.resolve(storage)),
+            Location::Out(index) => Point::Variable(self.id, Variable::Parameter(index)),
+            Location::Opaque => Point::Outside,
+        }
+    }
+
+    /// The points that the value of `expr` comes from.
+    pub(super) fn sources(self, expr: ExprId) -> SmallVec<[Point; 2]> {
+        let (routine, mut found, mut work) =
+            (self.routine(), SmallVec::new(), SmallVec::<[ExprId; 4]>::from([expr].as_slice()));
+        let (tree, types) = (routine.tree(), routine.types());
+        while let Some(expr) = work.pop() {
+            match (&tree[expr].kind, routine.operations.at(expr)) {
+                (_, Some(operation)) => work.extend(
+                    (operation.passes_through() || operation.action == Action::CopyBlock)
+                        .then_some(operation.operand),
+                ),
+                (
+                    &(ExprKind::Paren(inner)
+                    | ExprKind::Cast { operand: inner, .. }
+                    | ExprKind::Comma(_, inner)
+                    | ExprKind::Assign { value: inner, .. }
+                    | ExprKind::Unary(UnaryOp::Address | UnaryOp::Extension, inner)),
+                    _,
+                ) => work.push(inner),
+                (&ExprKind::Conditional { condition, then, otherwise }, _) => {
+                    work.extend([then.unwrap_or(condition), otherwise])
+                }
+                (&ExprKind::Statement(block), _) => {
+                    if let StmtKind::Compound(list) = &tree[block].kind
+                        && let Some(&StmtKind::Expr(last)) = list.last().map(|&last| &tree[last].kind)
+                    {
+                        work.push(last);
+                    }
+                }
+                (&ExprKind::Message { receiver, .. }, _) if routine.is_init_message(expr) => {
+                    work.push(receiver)
+                }
+                (ExprKind::Call { arguments, .. }, _)
+                    if routine.callee_name(expr).and_then(cocoa::bridges_count).is_some() =>
+                {
+                    work.extend(arguments.first().copied())
+                }
+                (ExprKind::Type(_), _) => found.extend(types.ty(expr).class().map(Point::Class)),
+                _ if let Resolution::Class(class) = types.resolution(expr) => {
+                    found.push(Point::Class(*class))
+                }
+                (ExprKind::Message { arguments, .. }, _) if !arguments.is_empty() => {
+                    found.push(Point::Expr(self.id, expr))
+                }
+                _ if let Some(location) = routine.location(expr).filter(|_| routine.is_plain_read(expr)) => {
+                    let is_array = !types.ty(expr).is_retainable()
+                        && types.ty(expr).pointee().is_some_and(Ty::is_retainable);
+                    let elements = routine
+                        .slot(expr)
+                        .filter(|_| is_array)
+                        .map(|slot| Point::Stored(Storage { slot, elements: true }));
+                    found.extend(elements.into_iter().chain([self.point(location)]));
+                }
+                (
+                    ExprKind::Call { .. }
+                    | ExprKind::Message { .. }
+                    | ExprKind::Member { .. }
+                    | ExprKind::Index { .. }
+                    | ExprKind::Block { .. }
+                    | ExprKind::Array(_)
+                    | ExprKind::Dictionary(_)
+                    | ExprKind::VaArg { .. },
+                    _,
+                ) => found.push(Point::Expr(self.id, expr)),
+                _ => {}
+            }
+        }
+        found
+    }
+}
+
+/// The edges of one body.
+struct Edges<'a> {
+    scope: Scope<'a>,
+    routine: &'a Routine,
+    edges: Vec<(Point, Point)>,
+    classes: Vec<(Point, Symbol)>,
+}
+
+impl Edges<'_> {
+    fn connect(&mut self, value: ExprId, to: Point) {
+        let ty = self.routine.types().ty(value);
+        let is_shared = is_written_through(ty);
+        for from in self.scope.sources(value).into_iter().filter(|_| may_be_object(ty)) {
+            self.edges.push((from, to));
+            self.edges.extend((is_shared && !matches!(from, Point::Class(_))).then_some((to, from)));
+        }
+    }
+
+    fn assign(&mut self, value: ExprId, target: ExprId) {
+        self.scope.sources(target).into_iter().for_each(|to| self.connect(value, to));
+    }
+
+    fn typed(&mut self, point: Point, ty: &Ty) {
+        self.classes.extend(specific_class(ty).map(|class| (point, class)));
+    }
+
+    fn signature(&mut self, callees: &Callees) {
+        let (id, signature) = (self.scope.id, self.routine.types().signature());
+        let is_open = callees.callers(id).next().is_none()
+            || callees.overrides_sdk(id)
+            || callees.is_called_indirectly(id);
+        for (parameter, index) in
+            signature.parameters.iter().zip(0..).filter(|(each, _)| may_be_object(&each.ty))
+        {
+            let point = Point::Variable(id, Variable::Parameter(index));
+            self.typed(point, &parameter.ty);
+            self.edges.extend(is_open.then_some((Point::Outside, point)));
+            for &target in callees.targets_with(id) {
+                self.edges.push((Point::Argument(target, index), point));
+                self.edges.extend(
+                    is_written_through(&parameter.ty).then_some((point, Point::Argument(target, index))),
+                );
+            }
+        }
+        if may_be_object(&signature.result) {
+            self.typed(Point::Result(id), &signature.result);
+            self.edges.extend(
+                callees.targets_with(id).iter().map(|&target| (Point::Result(id), Point::Returned(target))),
+            );
+        }
+        if let Some(class) = self.routine.class() {
+            let point = Point::Variable(id, Variable::SelfValue);
+            self.typed(point, &ObjectBase::Instance(class).into());
+            self.edges.push((Point::Outside, point));
+            self.edges.extend(self.routine.is_dealloc().then_some((Point::Class(class), Point::AnyClass)));
+        }
+    }
+
+    fn statements(&mut self) {
+        let (routine, id, tree) = (self.routine, self.scope.id, self.routine.tree());
+        for decl in tree.decl_ids() {
+            let (ty, point) = (routine.types().decl_type(decl), Point::Variable(id, Variable::Local(decl)));
+            self.typed(point, ty);
+            let stored = routine.declared_storage(decl).map(Point::Stored);
+            match tree[decl].init.map(|init| (init, &tree[init].kind)) {
+                Some((_, ExprKind::InitList(elements))) => stored
+                    .into_iter()
+                    .for_each(|to| elements.iter().for_each(|each| self.connect(each.value, to))),
+                Some((init, _)) => stored.into_iter().chain([point]).for_each(|to| self.connect(init, to)),
+                None if tree[decl].role != DeclRole::Local && may_be_object(ty) => {
+                    self.edges.push((Point::Outside, point))
+                }
+                None => {}
+            }
+        }
+        for stmt in tree.stmt_ids() {
+            match tree[stmt].kind {
+                StmtKind::Return(Some(value)) => self.connect(
+                    value,
+                    routine.block_literal(stmt).map_or(Point::Result(id), |block| Point::Expr(id, block)),
+                ),
+                StmtKind::ForIn { element, collection, .. } => match &tree[element].kind {
+                    StmtKind::Declaration(each) => each.decls.iter().for_each(|&decl| {
+                        self.connect(collection, Point::Variable(id, Variable::Local(decl)))
+                    }),
+                    &StmtKind::Expr(target) => self.assign(collection, target),
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+    }
+
+    fn expressions(&mut self) {
+        let (routine, id, tree) = (self.routine, self.scope.id, self.routine.tree());
+        for expr in tree.expr_ids() {
+            match tree[expr].kind {
+                ExprKind::Assign { op: None, target, value } => self.assign(value, target),
+                ExprKind::Message { ref arguments, .. }
+                    if let (&[value], Some(location)) = (&arguments[..], routine.location(expr)) =>
+                {
+                    self.connect(value, self.scope.point(location))
+                }
+                ExprKind::Block { .. } => {
+                    let captured = routine.types().captures(expr).iter();
+                    self.edges.extend(
+                        captured.map(|&variable| (Point::Variable(id, variable), Point::Expr(id, expr))),
+                    );
+                }
+                ExprKind::Array(_) | ExprKind::Dictionary(_) => tree.children(expr, |child| {
+                    if let Node::Expr(element) = child {
+                        self.connect(element, Point::Expr(id, expr));
+                    }
+                }),
+                ExprKind::InitList(ref elements) => {
+                    let fields = routine.initialized_fields(expr).into_iter().zip(elements);
+                    fields.for_each(|(field, each)| {
+                        field.into_iter().for_each(|field| self.connect(each.value, Point::Stored(field)))
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn calls(&mut self, graph: &Graph, callees: &Callees) {
+        let (routine, id, tree) = (self.routine, self.scope.id, self.routine.tree());
+        for (index, call) in graph.calls.iter().enumerate() {
+            let (result, ty) = (Point::Expr(id, call.expr), routine.types().ty(call.expr));
+            let (head, arguments): (ExprId, SmallVec<[ExprId; 4]>) = match &tree[call.expr].kind {
+                ExprKind::Call { callee: head, arguments }
+                | ExprKind::Message { receiver: head, arguments, .. } => (*head, arguments[..].into()),
+                ExprKind::Index { base, index } => {
+                    (*base, [*index].into_iter().chain(routine.assigned_value(call.expr)).collect())
+                }
+                ExprKind::Member { base, .. } => {
+                    (*base, routine.assigned_value(call.expr).into_iter().collect())
+                }
+                _ => continue,
+            };
+            let (reached, gives) = (callees.reached(id, index), may_be_object(ty));
+            if gives {
+                self.typed(result, ty);
+            }
+            if let Some((target, first)) = reached {
+                let passed = arguments.iter().skip(first as usize).zip(0..);
+                passed.for_each(|(&argument, index)| self.connect(argument, Point::Argument(target, index)));
+                self.edges.extend(gives.then_some((Point::Returned(target), result)));
+            }
+            if !callees.of(id, index).is_empty() && !call.is_foreign {
+                continue;
+            }
+            // Code out of sight may hand back its receiver's contents or its arguments, and may keep those.
+            let name = routine.callee_name(call.expr).unwrap_or_default();
+            let is_container =
+                specific_class(routine.types().ty(head)).is_none() || cocoa::takes_ownership(name);
+            let is_message = matches!(call.callee, Callee::Method { .. });
+            let holders = match is_container
+                && !routine.is_self(head)
+                && (is_message || call.callee == Callee::Block)
+            {
+                true => self.scope.sources(head),
+                false => arguments
+                    .first()
+                    .filter(|_| {
+                        name.starts_with("CF") || name.starts_with("NSMap") || name.starts_with("objc_")
+                    })
+                    .map(|&first| self.scope.sources(first))
+                    .unwrap_or_default(),
+            };
+            for (&argument, _) in arguments
+                .iter()
+                .zip(0..)
+                .filter(|&(_, index)| !cocoa::only_reads(name, index) && !cocoa::does_not_retain(name, index))
+            {
+                let keeps = !is_message
+                    || cocoa::takes_ownership(name)
+                    || name.starts_with("addObjects")
+                    || name.starts_with("addEntries")
+                    || name.starts_with("init");
+                let keepers = holders
+                    .iter()
+                    .copied()
+                    .filter(|point| keeps && !matches!(point, Point::Class(_) | Point::Outside));
+                keepers.chain(gives.then_some(result)).for_each(|to| self.connect(argument, to));
+            }
+            if gives {
+                self.edges.extend(
+                    matches!(name, "NSClassFromString" | "objc_getClass")
+                        .then_some((Point::AnyClass, result)),
+                );
+                let is_new =
+                    call.gives_ownership || matches!(call.callee, Callee::Method { is_class: true, .. });
+                self.edges
+                    .extend((!is_new && !cocoa::gives_element(name)).then_some((Point::Outside, result)));
+                let is_own_content = !routine.is_self(head) || is_new || name == "class";
+                self.scope
+                    .sources(head)
+                    .into_iter()
+                    .filter(|_| is_own_content)
+                    .for_each(|from| self.edges.push((from, result)));
+            }
+        }
+    }
+}
+
+impl Flow {
+    pub(super) fn new(program: &Program, graphs: &[Graph], callees: &Callees) -> Self {
+        let read = |(id, routine): (RoutineId, &Routine)| {
+            let mut edges =
+                Edges { scope: Scope { program, id }, routine, edges: Vec::new(), classes: Vec::new() };
+            if routine.dead.is_none() {
+                edges.signature(callees);
+                edges.statements();
+                edges.expressions();
+                edges.calls(&graphs[id], callees);
+            }
+            (edges.edges, edges.classes)
+        };
+        let mut flow = Self::default();
+        flow.intern(Point::Outside);
+        for (edges, classes) in program.routines.par_iter().enumerate().map(read).collect::<Vec<_>>() {
+            for (from, to) in edges.into_iter().filter(|&(from, to)| from != to && to != Point::Outside) {
+                let (from, to) = (flow.intern(from), flow.intern(to));
+                flow.onward[from].push(to as u32);
+                flow.back[to].push(from as u32);
+            }
+            for (point, class) in classes {
+                let id = flow.intern(point);
+                flow.classes[id] = Some(class);
+            }
+        }
+        for (storage, declared) in program.declarations.iter() {
+            let id = flow.intern(Point::Stored(storage));
+            flow.classes[id] = specific_class(&declared.held);
+        }
+        flow
+    }
+
+    fn intern(&mut self, point: Point) -> PointId {
+        *self.ids.entry(point).or_insert_with(|| {
+            self.points.push(point);
+            self.onward.push(SmallVec::new());
+            self.back.push(SmallVec::new());
+            self.classes.push(if let Point::Class(class) = point {
+                specific_class(&ObjectBase::Instance(class).into())
+            } else {
+                None
+            });
+            self.points.len() - 1
+        })
+    }
+
+    pub(super) fn id(&self, point: Point) -> Option<PointId> {
+        self.ids.get(&point).copied()
+    }
+
+    /// Visits `start`, and each point that is not `seen` from which an object can get there, as long as `admits` it.
+    pub(super) fn trace_back(
+        &self,
+        start: PointId,
+        seen: &mut FixedBitSet,
+        admits: impl Fn(PointId) -> bool,
+        visit: impl FnMut(PointId),
+    ) {
+        walk(&self.back, start, seen, admits, visit);
+    }
+
+    pub(super) fn trace_onward(
+        &self,
+        start: PointId,
+        seen: &mut FixedBitSet,
+        admits: impl Fn(PointId) -> bool,
+        visit: impl FnMut(PointId),
+    ) {
+        walk(&self.onward, start, seen, admits, visit);
+    }
+}
+
+fn walk(
+    edges: &[SmallVec<[u32; 2]>],
+    start: PointId,
+    seen: &mut FixedBitSet,
+    admits: impl Fn(PointId) -> bool,
+    mut visit: impl FnMut(PointId),
+) {
+    let mut work = vec![start];
+    while let Some(point) = work.pop() {
+        if !seen.contains(point) && admits(point) {
+            seen.insert(point);
+            visit(point);
+            work.extend(edges[point].iter().map(|&next| next as PointId));
+        }
+    }
+}

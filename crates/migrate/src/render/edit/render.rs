@@ -1,0 +1,121 @@
+//! Applies a file's edits to its text.
+
+use std::cmp::Reverse;
+
+use objc_arc_frontend::source::Span;
+
+use super::{Edit, Layer, Piece, lines};
+use crate::read::layout;
+
+/// Two edits that cannot both be made.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Conflict(pub(crate) Span, pub(crate) Span);
+
+/// `edits` all belong to the file whose text is given. Equal edits count as one.
+pub(crate) fn render(text: &str, mut edits: Vec<&Edit>) -> Result<String, Conflict> {
+    edits.sort_by_key(|&edit| (edit.span.start, Reverse(edit.span.end), Reverse(edit.layer), &edit.pieces));
+    edits.dedup();
+    let mut open: Vec<&Edit> = Vec::new();
+    for &edit in &edits {
+        open.retain(|outer| outer.span.end > edit.span.start);
+        if let Some(outer) = open.last() {
+            let rivals = outer.span == edit.span
+                && outer.layer == edit.layer
+                && edit.layer <= Layer::Wrap
+                && !stacks(outer, edit);
+            if rivals || outer.span.end < edit.span.end {
+                return Err(Conflict(outer.span, edit.span));
+            }
+        }
+        open.push(edit);
+    }
+    let gap = ('\u{f0000}'..).find(|&unused| !text.contains(unused)).unwrap_or('\0');
+    let mut renderer = Renderer { text, edits, active: Vec::new(), gap };
+    Ok(lines::close_gaps(&renderer.source(0, text.len(), Layer::Braces), gap))
+}
+
+/// Attributes and qualifiers can be put side by side, but two casts of one operand are rivals.
+fn stacks(first: &Edit, second: &Edit) -> bool {
+    let is_word = |edit: &Edit| {
+        edit.layer == Layer::Wrap
+            && edit.pieces.iter().all(
+                |piece| !matches!(piece, Piece::Text(text) if text.starts_with('(') || text.ends_with('(')),
+            )
+    };
+    is_word(first) || is_word(second)
+}
+
+struct Renderer<'a> {
+    text: &'a str,
+    edits: Vec<&'a Edit>,
+    /// The edits whose pieces are being written.
+    active: Vec<usize>,
+    /// Marks where something was removed, until the lines are tidied.
+    gap: char,
+}
+
+impl Renderer<'_> {
+    /// The edited text of a range. Edits of exactly that range count up to layer `outermost`.
+    fn source(&mut self, start: usize, end: usize, outermost: Layer) -> String {
+        let (mut out, mut at) = (String::new(), start);
+        for index in self.edits.partition_point(|edit| (edit.span.start as usize) < start)..self.edits.len() {
+            let (edit, range) = (self.edits[index], self.edits[index].span.range());
+            if range.start >= end {
+                break;
+            }
+            if range.start < at
+                || range.end > end
+                || self.active.contains(&index)
+                || range == (start..end) && edit.layer > outermost
+            {
+                continue;
+            }
+            out.push_str(&self.text[at..range.start]);
+            self.active.push(index);
+            edit.pieces.iter().for_each(|piece| out.push_str(&self.piece(piece, range.start)));
+            self.active.pop();
+            at = range.end;
+        }
+        out + &self.text[at..end]
+    }
+
+    fn edited(&mut self, span: Span) -> String {
+        self.source(span.start as usize, span.end as usize, Layer::Braces)
+    }
+
+    fn piece(&mut self, piece: &Piece, at: usize) -> String {
+        // Finding it takes as long as the line is.
+        let is_one_line =
+            matches!(piece, Piece::Source(_)) || matches!(piece, Piece::Text(text) if !text.contains('\n'));
+        let newline = if is_one_line { "\n" } else { layout::line_ending(self.text, at) };
+        match piece {
+            Piece::Text(text) => text.replace('\n', newline),
+            Piece::Source(span) => self.edited(*span),
+            Piece::Moved(span) => self.source(span.start as usize, span.end as usize, Layer::Value),
+            Piece::Verbatim(span) => self.text[span.range()].to_owned(),
+            Piece::Indented(span, step) => {
+                lines::indent(&self.edited(*span), step, &format!("{}{newline}", self.gap))
+            }
+            Piece::Outdented(span, step) => lines::outdent(&self.edited(*span), step),
+            Piece::Comments(span) => self.comments(*span, newline),
+            Piece::UnlessEmptied(whole, body) => {
+                let left = lines::close_gaps(&self.edited(*body), self.gap);
+                if layout::tokens(&left).is_empty() {
+                    self.comments(*whole, newline)
+                } else {
+                    self.edited(*whole)
+                }
+            }
+        }
+    }
+
+    fn comments(&self, span: Span, newline: &str) -> String {
+        let indentation = layout::indentation(self.text, span.start as usize);
+        let comments = layout::comments(&self.text[span.range()]);
+        let worded = comments.iter().filter(|comment| comment.contains(char::is_alphanumeric));
+        worded
+            .map(|comment| format!("{comment}{newline}{indentation}"))
+            .chain([self.gap.to_string()])
+            .collect()
+    }
+}

@@ -1,0 +1,44 @@
+//! # Pointers to object pointers
+//!
+//! Outside a parameter list, `id *` must say what it points to. A local takes the ownership of what
+//! it is set to, and a cast takes that of where its value goes.
+//!
+//! ```objc
+//! void report(NSError **error) {
+//!     NSError **target = error;
+//!     NSString *first = @"a", *second = @"b";
+//!     NSString **chosen = target ? &first : &second;
+//!     NSLog(@"%@", *chosen);
+//!     [first release];
+//! }
+//! ```
+//!
+//! ```objc
+//! void report(NSError **error) {
+//!     NSError *__autoreleasing *target = error;
+//!     NSString *first = @"a", *second = @"b";
+//!     NSString *__strong *chosen = target ? &first : &second;
+//!     NSLog(@"%@", *chosen);
+//! }
+//! ```
+
+use crate::render::editor::Editor;
+use crate::render::qualifier;
+
+pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    let (tree, body) = (editor.tree, editor.body);
+    for &(ty, range, ownership) in &body.pointees {
+        editor.push(range, qualifier::add_to_pointee(editor.writer, tree, ty, ownership.keyword()));
+    }
+    for &(value, ownership) in &body.pointer_casts {
+        if let Some(pointee) =
+            editor.types.conversion_of(value).and_then(|conversion| conversion.to.pointee())
+        {
+            editor.cast(
+                value,
+                tree[value].range,
+                &format!("{} {}", ownership.keyword(), pointee.value().declare("*")),
+            );
+        }
+    }
+}

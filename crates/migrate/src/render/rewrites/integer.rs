@@ -1,0 +1,53 @@
+//! # Objects in integers
+//!
+//! An object that waits in an integer as wide as a pointer, as in the state of a fast enumeration,
+//! comes back through `void *`. If only the pool owned it, it stays there.
+//!
+//! ```objc
+//! id next(unsigned long *extra, NSArray *items) {
+//!     if (extra[0] == 0) {
+//!         extra[0] = (unsigned long)[[[items objectEnumerator] retain] autorelease];
+//!     }
+//!     return [(NSEnumerator *)extra[0] nextObject];
+//! }
+//! ```
+//!
+//! ```objc
+//! id next(unsigned long *extra, NSArray *items) {
+//!     if (extra[0] == 0) {
+//!         __autoreleasing id pooled = [items objectEnumerator];
+//!         extra[0] = (unsigned long)pooled;
+//!     }
+//!     return [(__bridge NSEnumerator *)(void *)extra[0] nextObject];
+//! }
+//! ```
+
+use objc_arc_frontend::sema::ConversionSite;
+use objc_arc_frontend::syntax::{ExprKind, TokenRange};
+
+use crate::read::is_pointer_wide;
+use crate::render::editor::Editor;
+
+pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    let (routine, tree) = (editor.routine, editor.tree);
+    for conversion in editor.types.conversions() {
+        let (ConversionSite::Cast(cast), value) = (conversion.site, conversion.value) else { continue };
+        let (from, site) = (
+            editor.types.ty(value),
+            editor.types.conversion_of(routine.with_parens(cast)).map(|each| each.site),
+        );
+        // A number that poses as an object on its way through a call must not be retained.
+        let is_used_as_object =
+            !matches!(site, Some(ConversionSite::Argument { .. } | ConversionSite::Return))
+                && matches!(
+                    tree[tree.without_parens(value)].kind,
+                    ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_)
+                )
+                && tree.constant(value).is_none();
+        if is_pointer_wide(from) && conversion.to.is_retainable() && is_used_as_object {
+            let open = TokenRange::at(tree[cast].range.start);
+            editor.push(open, editor.writer.wrap(open, "", "__bridge "));
+            editor.cast(value, tree[cast].range, "void *");
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! # Properties
+//!
+//! `retain` becomes `strong`. `assign`, written or implied, follows its ivar: `weak`,
+//! `unsafe_unretained`, or `strong` where the class owns the object by hand.
+//!
+//! ```objc
+//! @interface Pane : NSObject
+//! @property (nonatomic, assign) Pane *container;
+//! @property (nonatomic, retain) Pane *content;
+//! @property id observer;
+//! @end
+//! @implementation Pane
+//! - (void)dealloc { [_content release]; [super dealloc]; }
+//! @end
+//! ```
+//!
+//! ```objc
+//! @interface Pane : NSObject
+//! @property (nonatomic, weak) Pane *container;
+//! @property (nonatomic, strong) Pane *content;
+//! @property (weak) id observer;
+//! @end
+//! @implementation Pane
+//! @end
+//! ```
+
+use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::source::Span;
+use objc_arc_frontend::sym;
+use objc_arc_frontend::syntax::{ContainerKind, TokenRange};
+use rustc_hash::FxHashSet;
+
+use crate::decide::table::Holding;
+use crate::read::{Backed, Program, implemented_properties};
+use crate::render::plan::Plan;
+use crate::render::writer::Writer;
+use crate::render::{Unit, qualifier};
+
+pub(super) fn rewrite(unit: Unit<'_>, plan: &mut Plan) {
+    let mut own = Plan::default();
+    unit.decisions
+        .properties
+        .iter()
+        .for_each(|&(backed, holding)| agree(unit.program, backed, holding, &mut own));
+    let mut edited: FxHashSet<Span> = own.edits.iter().map(|each| each.edit.span).collect();
+    for analysis in unit.program.sources[unit.source].live_views().map(|view| &view.analysis) {
+        for at in implemented_properties(analysis) {
+            let writer = Writer::new(unit.program, analysis.segment(at.segment).tokens());
+            let retain = analysis.env()[at]
+                .modifier(sym::RETAIN)
+                .map(|modifier| writer.replace(modifier.name.range(), "strong"));
+            // Where an ivar has changed the word already, that stands.
+            plan.edits
+                .extend(retain.and_then(Result::ok).flatten().filter(|new| edited.insert(new.edit.span)));
+        }
+    }
+    plan.edits.append(&mut own.edits);
+    plan.diagnostics.append(&mut own.diagnostics);
+}
+
+/// Makes the declarations of a property agree with its ivar.
+fn agree(program: &Program, backed: &Backed, holding: Holding, plan: &mut Plan) {
+    let (env, wanted) = (backed.analysis.env(), holding.ownership());
+    let word = match wanted {
+        Ownership::Weak => sym::WEAK,
+        Ownership::UnsafeUnretained => sym::UNSAFE_UNRETAINED,
+        _ => sym::STRONG,
+    };
+    for &at in backed.property.declarations.iter().filter(|at| !env.is_system(at.segment)) {
+        let (property, writer) =
+            (&env[at], Writer::new(program, backed.analysis.segment(at.segment).tokens()));
+        let written = property
+            .modifiers
+            .iter()
+            .find_map(|modifier| Some((modifier.name, Ownership::from_modifier(modifier.name.symbol)?)));
+        if wanted == Ownership::Strong {
+            qualifier::remove_other(writer, env.tree(at.segment), property.decl, wanted)
+                .for_each(|outcome| plan.add(outcome));
+        }
+        let is_shared = env[at.with(property.container)].kind == ContainerKind::Protocol;
+        match (written, property.modifier_list) {
+            _ if is_shared => {}
+            (None, _) if backed.property.ty.written_ownership() == Some(wanted) => {}
+            // A hand-written accessor keeps its promise of `retain` or `copy` in its own way.
+            (Some((_, Ownership::Strong)), _) if backed.by_hand || wanted == Ownership::Strong => {}
+            (Some((name, _)), _) if name.symbol != word => {
+                plan.add(writer.replace(name.range(), word.as_str()))
+            }
+            (Some(_), _) => {}
+            (None, _) if wanted == Ownership::Strong || backed.by_hand => {}
+            (None, Some(list)) => match property.modifiers.is_empty() {
+                true => plan.add(writer.wrap(list.first(), "", word.as_str())),
+                // The list may be a macro's, which adds words of its own for all its uses.
+                false if writer.spot(list.last()).is_some_and(|spot| spot.is_in_macro()) => {
+                    let mut names = property.modifiers.iter().map(|modifier| modifier.name.range());
+                    let own = names.find(|&name| writer.spot(name).is_some_and(|spot| !spot.is_in_macro()));
+                    plan.add(own.map_or_else(
+                        || writer.unspellable(list),
+                        |name| writer.wrap(name, &format!("{word}, "), ""),
+                    ));
+                }
+                false => {
+                    plan.add(writer.suffix(TokenRange { end: list.end - 1, ..list }, &format!(", {word}")))
+                }
+            },
+            (None, None) => {
+                plan.add(writer.wrap(TokenRange::at(property.range.start + 1), "", &format!(" ({word})")))
+            }
+        }
+    }
+}
