@@ -341,6 +341,27 @@ impl Facts {
         self.claim_on(program, id, loose).is_some() && (loose.returned || is_of_class())
     }
 
+    /// A loose release that may give up an initializer's `self`, in a body that it calls at any depth.
+    fn release_in_helper(&self, program: &Program, id: RoutineId) -> Option<Span> {
+        let class = program.routines[id].class();
+        let (mut seen, mut work) = (FxHashSet::from_iter([id]), vec![id]);
+        while let Some(caller) = work.pop() {
+            for callee in self.callees.called_by(caller).filter(|&callee| seen.insert(callee)) {
+                let helper = &program.routines[callee];
+                let is_given = |value: &Value| matches!(value.source, Source::Entry(Location::Variable(_)));
+                let release = self.unanswered_releases(program, callee).into_iter().find(|&(expr, value)| {
+                    (helper.is_self(expr) || is_given(value))
+                        && may_be_same(program, class, class_of(helper, expr))
+                });
+                if let Some((expr, _)) = release {
+                    return Some(helper.locate(expr));
+                }
+                work.push(callee);
+            }
+        }
+        None
+    }
+
     /// Whether instances do nothing unless they are sent a message.
     fn is_inert(&self, program: &Program, class: Symbol) -> bool {
         let is_passive = |&class: &Symbol| {
@@ -369,7 +390,8 @@ impl Facts {
         let (routine, graph, value) =
             (&program.routines[id], &self.graphs[id], &self.paths[id].values[loose.value]);
         if self.counted(program, id, loose.end).is_some_and(|expr| gives_up(routine, expr, loose)) {
-            return None;
+            let release = self.release_in_helper(program, id)?;
+            return Some(format!("the release at {} may answer it", program.cite(release)));
         }
         if let Some(release) = self.claim_on(program, id, loose) {
             return Some(format!("the release at {} may answer it", program.cite(release)));

@@ -304,3 +304,23 @@ fn each_file_that_a_caught_exception_passes_through_asks_for_the_flag() {
     let asking = run.migration.files.iter().filter(|file| file.needs_arc_exceptions);
     assert_eq!(asking.map(|file| file.path.file_name().unwrap()).collect::<Vec<_>>(), ["a.m", "b.m"]);
 }
+
+#[test]
+fn an_initializer_keeps_the_count_of_self_that_a_helper_gives_up() {
+    for helper in ["discard", "fail"] {
+        let [helper_stuck, user_stuck] = each_stuck(
+            "@interface A : NSObject\n- (void)discard;\n- (void)fail;\n@end\n",
+            "@implementation A\n- (void)discard { [self release]; }\n- (void)fail { [self discard]; }\n@end\n",
+            &format!(
+                "@implementation A (Making)\n- (id)initWithSize:(int)size {{\n    self = [self init];\n    \
+                 if (size < 0) {{ [self {helper}]; return nil; }}\n    return self;\n}}\n@end\n"
+            ),
+        );
+        let (user, class) = (helper_stuck.text("user.m"), user_stuck.text("a.m") + &user_stuck.text("a.h"));
+        assert!(
+            user.contains("CFBridgingRetain(") || helper_stuck.text("a.h").contains("ns_consumes_self"),
+            "{user}"
+        );
+        assert!(class.contains("CFBridgingRelease(") || class.contains("ns_consumes_self"), "{class}");
+    }
+}
