@@ -164,6 +164,7 @@ fn dangling_obstacle(
     let ends_with_owner = |id: RoutineId| {
         matches!(storage.slot, Slot::Ivar { .. })
             && (program.routines[id].is_dealloc() || facts.places.runs_in_dealloc(id))
+            || facts.cxx.is_class_field(storage.slot) && super::cxx::is_destructor(&program.routines[id])
     };
     let is_deferred = matches!(end, End::Operation(operation) if routine.operations[operation].action == Action::Autorelease);
     let is_read_elsewhere = evidence.readers.iter().any(|&reader| reader != id)

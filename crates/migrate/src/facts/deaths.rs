@@ -2,9 +2,10 @@
 
 use super::Effect;
 use super::flow::{Point, PointId, Scope, specific_class};
-use super::{Facts, RECEIVER};
+use super::{Facts, Management, RECEIVER};
 use crate::cocoa;
-use crate::read::{Action, Program, RoutineId, Slot};
+use crate::read::{Action, Program, RoutineId, Slot, Storage};
+use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::ExprId;
 use objc_arc_frontend::{Symbol, sym};
@@ -53,6 +54,15 @@ fn hosts(program: &Program, facts: &Facts) -> FxHashMap<PointId, Vec<PointId>> {
     all
 }
 
+/// A place of a class that is ARC already owns its object, though no release shows it.
+fn is_strong_under_arc(program: &Program, facts: &Facts, storage: Storage) -> bool {
+    program.declarations.get(storage).is_some_and(|declared| {
+        declared.homes.iter().any(|&home| facts.management[home] == Management::Arc)
+            && declared.held.written_ownership().is_none_or(|written| written == Ownership::Strong)
+            && !declared.has_setter(false)
+    })
+}
+
 impl<'a> Deaths<'a> {
     pub(super) fn new(program: &'a Program, facts: &'a Facts) -> Self {
         let flow = &facts.flow;
@@ -64,7 +74,11 @@ impl<'a> Deaths<'a> {
         let mut own = |class: Symbol, point: Point| {
             flow.id(point).into_iter().for_each(|point| owners.entry(point).or_default().push(class))
         };
-        for &storage in facts.owning.keys() {
+        let managed = flow.points.iter().filter_map(|point| match *point {
+            Point::Stored(storage) if is_strong_under_arc(program, facts, storage) => Some(storage),
+            _ => None,
+        });
+        for storage in facts.owning.keys().copied().chain(managed) {
             if let Slot::Ivar { class, .. } = storage.slot {
                 own(class, Point::Stored(storage));
             }

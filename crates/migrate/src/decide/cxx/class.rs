@@ -20,7 +20,7 @@ fn member_name(routine: &Routine) -> Option<&'static str> {
     Some(split_member(routine.env()[decl].name?.symbol)?.1)
 }
 
-pub(super) fn is_destructor(routine: &Routine) -> bool {
+pub(in crate::decide) fn is_destructor(routine: &Routine) -> bool {
     member_name(routine).is_some_and(|name| name.starts_with('~'))
 }
 
