@@ -59,12 +59,8 @@ fn hazards(decider: &Decider<'_>) -> Vec<Hazard> {
             .at(stmt)
             .filter(|each| each.action != Action::Retain)
             .map(|each| decider.effect(each.operand));
-        found.extend(pool.map(|_| Effect::SOURCES).or(by_macro).map(|freed| Hazard {
-            stmt,
-            freed,
-            busy_call: None,
-            pool,
-        }));
+        let by_end = (pool.is_some() || ends_with_destructor(decider, stmt)).then_some(Effect::SOURCES);
+        found.extend(by_end.or(by_macro).map(|freed| Hazard { stmt, freed, busy_call: None, pool }));
     }
     // Whoever gets a count may give it up at any time after.
     for &(_, debt) in
@@ -88,6 +84,13 @@ fn hazards(decider: &Decider<'_>) -> Vec<Hazard> {
 
 fn cxx_frees(decider: &Decider<'_>, expr: ExprId) -> bool {
     decider.types.cxx().removals.iter().any(|&(removal, _)| removal == expr)
+}
+
+/// Whether `stmt` is a block at whose end a destructor may run.
+fn ends_with_destructor(decider: &Decider<'_>, stmt: StmtId) -> bool {
+    let tree = decider.tree;
+    let declares_one = |&each: &StmtId| matches!(&tree[each].kind, StmtKind::Declaration(declaration) if declaration.decls.iter().any(|&decl| super::cxx::runs_code(decider, decl)));
+    tree.is_cxx() && matches!(&tree[stmt].kind, StmtKind::Compound(list) if list.iter().any(declares_one))
 }
 
 /// The tokens of the pool that a statement drains, or of the whole body where that is no block.
@@ -266,10 +269,9 @@ fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Reme
     let (target, range) = (Target::Name(routine.variable_name(variable)), tree[stmt].range);
     let is_used = routine.uses(variable).iter().any(|&name| range.contains(tree[name].range))
         || matches!(variable, Variable::Local(decl) if range.contains(tree[decl].declarator));
-    let last_inside = match tree[stmt].kind {
-        StmtKind::AutoreleasePool(block) if let StmtKind::Compound(list) = &tree[block].kind => {
-            list.last().copied().filter(|&last| !is_jump(&tree[last].kind))
-        }
+    let block = if let StmtKind::AutoreleasePool(block) = tree[stmt].kind { block } else { stmt };
+    let last_inside = match &tree[block].kind {
+        StmtKind::Compound(list) => list.last().copied().filter(|&last| !is_jump(&tree[last].kind)),
         _ => None,
     };
     let place = match last_inside {

@@ -101,8 +101,10 @@ pub(crate) fn settle<'a>(
     };
     checker.restore(db);
     if options.partial {
-        let Round { plans, arc, .. } =
-            planner.plan_all(Round::default(), |source| planner.unreadable(source).is_empty());
+        // A half-converted source has lost its releases, so reading it as MRC again would find leaks to keep.
+        let is_begun = |source: SourceId| program.text(program.sources[source].file).contains(assemble::MARK);
+        let Round { plans, arc, .. } = planner
+            .plan_all(Round::default(), |source| planner.unreadable(source).is_empty() && !is_begun(source));
         let marks = settled
             .blockers
             .iter()
