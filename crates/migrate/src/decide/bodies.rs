@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::table::{Body, ParameterMark, Qualifier, Treatment};
 use super::{
     Context, block_variables, bridges, collector, counts, cxx, dealloc, dispatch, jumps, lifetimes,
-    lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures,
+    lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures, temporaries,
 };
 use crate::facts::{Account, Effect, End, Graph, Level, Paths};
 use crate::read::{Operation, OperationId, Routine, RoutineId, Speller};
@@ -82,6 +82,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         counts::manage,
         lifetimes::decide,
         lingering::decide,
+        temporaries::decide,
         dispatch::decide,
         bridges::decide,
         pointers::decide,

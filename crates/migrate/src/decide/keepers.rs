@@ -1,12 +1,14 @@
-//! Finds room for a new local that holds a value: in the pool, or to the end of a scope.
+//! Finds room for a new local that holds a value: in the pool, to the end of a scope, or with no count.
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind};
+use objc_arc_frontend::{Symbol, sym};
 
 use super::bodies::{Decider, camel_case};
 use super::table::{Keeper, KeeperForm, Qualifier};
 
 pub(super) const POOLED: Qualifier = Qualifier::Ownership(Ownership::Autoreleasing);
+pub(super) const UNRETAINED: Qualifier = Qualifier::Ownership(Ownership::UnsafeUnretained);
 
 /// `pooled` and an `NSMutableArray` make `pooledMutableArray`.
 fn name_for(decider: &mut Decider<'_>, prefix: &str, expr: ExprId) -> String {
@@ -24,6 +26,18 @@ fn name_for(decider: &mut Decider<'_>, prefix: &str, expr: ExprId) -> String {
     decider.fresh_name(&(camel_case(prefix, word) + &line))
 }
 
+/// Whether `expr` sends `alloc`, and that runs no code of the project's.
+fn is_plain_allocation(decider: &Decider<'_>, expr: ExprId) -> bool {
+    let Some(send) = decider.types.send(expr).filter(|send| send.selector == sym::ALLOC) else {
+        return false;
+    };
+    let has_hook = |&class: &Symbol| {
+        let mut hooks = ["alloc", "allocWithZone:", "initialize"].into_iter().map(Symbol::new);
+        hooks.any(|hook| !decider.cx.facts.callees.methods(hook, Some(class), true).is_empty())
+    };
+    send.class.is_none_or(|class| !decider.cx.program.classes.lineage(class).iter().any(has_hook))
+}
+
 /// The statement before which `expr` can be evaluated instead, with nothing that it could affect in between.
 fn plain_point(decider: &Decider<'_>, expr: ExprId) -> Option<StmtId> {
     let (routine, tree) = (decider.routine, decider.tree);
@@ -37,7 +51,11 @@ fn plain_point(decider: &Decider<'_>, expr: ExprId) -> Option<StmtId> {
                     | ExprKind::Unary(..)
             )
             && !routine.is_pure(other)
-            && decider.types.send(other).is_none_or(|send| send.selector != objc_arc_frontend::sym::ALLOC)
+            && !is_plain_allocation(decider, other)
+            && !decider.body.keepers.iter().any(|keeper| {
+                matches!(keeper.form, KeeperForm::Hoisted(_))
+                    && tree[keeper.expr].range.contains(tree[other].range)
+            })
     };
     decider.speller.hoisting_point(routine, expr).filter(|&stmt| !routine.any_expr(stmt, comes_first))
 }
@@ -155,4 +173,25 @@ pub(super) fn keep_in_scope(
             None
         }
     }
+}
+
+/// Moves `expr` into a local that does not retain, so that ARC does not hold its value for the rest of the statement.
+/// False if it cannot be evaluated earlier.
+pub(super) fn lend(decider: &mut Decider<'_>, expr: ExprId) -> bool {
+    let (routine, tree, whole) = (decider.routine, decider.tree, decider.routine.with_parens(expr));
+    let is_spelled = decider.speller.spot(tree[whole].range).is_some_and(|spot| !spot.is_in_macro());
+    let has_room = |&stmt: &StmtId| {
+        let inside =
+            decider.body.keepers.iter().filter(|other| tree[stmt].range.contains(tree[other.expr].range));
+        let is_moved = |other: &Keeper| other.form == KeeperForm::Hoisted(stmt);
+        let is_in_the_way = |other: &&Keeper| tree[other.expr].range.start < tree[whole].range.end;
+        is_spelled
+            && !decider.speller.is_repeated(routine, whole)
+            && !decider.body.is_hoisted(stmt)
+            && inside.filter(is_in_the_way).all(is_moved)
+    };
+    let point = plain_point(decider, whole).filter(has_room);
+    point
+        .inspect(|&stmt| _ = add(decider, whole, "borrowed", UNRETAINED, KeeperForm::Hoisted(stmt)))
+        .is_some()
 }

@@ -1,104 +1,21 @@
 //! Has a variable that only borrows an object let go of it, before the statement that may free it.
 
-use super::bodies::Decider;
-use super::liveness::{is_dead_after, is_unused_after};
-use super::locals::{end_captures, is_noticed_after, is_strong};
-use super::scopes::scope;
-use super::table::{ParameterMark, Qualifier, Side, Target, Treatment};
-use crate::facts::{Effect, End, Level, Source};
-use crate::read::{Action, OperationId, is_jump, is_pool};
-use crate::{cocoa, codes};
-use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::{
     DeclId, DeclRole, ExprId, ExprKind, Node, StmtId, StmtKind, Storage, TokenRange, UnaryOp,
 };
 
-const UNRETAINED: Qualifier = Qualifier::Ownership(Ownership::UnsafeUnretained);
-
-/// A statement that may free an object which is watched.
-#[derive(Clone, Copy)]
-struct Hazard {
-    stmt: StmtId,
-    freed: Effect,
-    /// The call in it that may free one, and then do something that shows.
-    busy_call: Option<ExprId>,
-    /// It is the end of this pool.
-    pool: Option<TokenRange>,
-}
-
-fn hazards(decider: &Decider<'_>) -> Vec<Hazard> {
-    let (cx, routine, tree, effects) = (decider.cx, decider.routine, decider.tree, &decider.cx.facts.effects);
-    let around = |expr: ExprId| routine.enclosing(expr).find(|&stmt| routine.block_of(stmt).is_some());
-    let mut found: Vec<Hazard> = Vec::new();
-    for expr in tree.expr_ids() {
-        let freed = if cxx_frees(decider, expr) {
-            Effect::SOURCES
-        } else {
-            effects.freed_by(cx.program, cx.facts, decider.id, expr)
-        };
-        let Some(stmt) = around(expr).filter(|_| !freed.is_empty()) else { continue };
-        let is_busy = !effects.freed_in_callee(cx.facts, decider.id, expr).is_empty()
-            && decider
-                .graph
-                .call_at(expr)
-                .is_some_and(|call| effects.of_call(cx.program, cx.facts, decider.id, call).is_watched());
-        let is_drain =
-            routine.operations.at(expr).is_some_and(|each| is_pool(decider.types.ty(each.operand)));
-        found.push(Hazard {
-            stmt,
-            freed,
-            busy_call: is_busy.then_some(expr),
-            pool: is_drain.then(|| scope_of_drain(decider, stmt)),
-        });
-    }
-    for stmt in tree.stmt_ids().filter(|&stmt| routine.block_of(stmt).is_some()) {
-        let pool = matches!(tree[stmt].kind, StmtKind::AutoreleasePool(_)).then_some(tree[stmt].range);
-        let by_macro = routine
-            .operations
-            .at(stmt)
-            .filter(|each| each.action != Action::Retain)
-            .map(|each| decider.effect(each.operand));
-        let by_end = (pool.is_some() || ends_with_destructor(decider, stmt)).then_some(Effect::SOURCES);
-        found.extend(by_end.or(by_macro).map(|freed| Hazard { stmt, freed, busy_call: None, pool }));
-    }
-    // Whoever gets a count may give it up at any time after.
-    for &(_, debt) in
-        decider.account.links.iter().filter(|(_, debt)| matches!(debt, End::Crossing(_) | End::Argument(..)))
-    {
-        let value = cx
-            .facts
-            .counted(cx.program, decider.id, debt)
-            .filter(|&value| routine.variable(routine.without_counts(value)).is_some());
-        found.extend(value.and_then(|value| {
-            Some(Hazard { stmt: around(value)?, freed: decider.effect(value), busy_call: None, pool: None })
-        }));
-    }
-    found.sort_by_key(|hazard| (tree[hazard.stmt].range.end, hazard.busy_call.is_none()));
-    found.dedup_by(|later, first| {
-        first.freed |= if later.stmt == first.stmt { later.freed } else { Effect::empty() };
-        later.stmt == first.stmt
-    });
-    found
-}
-
-fn cxx_frees(decider: &Decider<'_>, expr: ExprId) -> bool {
-    decider.types.cxx().removals.iter().any(|&(removal, _)| removal == expr)
-}
-
-/// Whether `stmt` is a block at whose end a destructor may run.
-fn ends_with_destructor(decider: &Decider<'_>, stmt: StmtId) -> bool {
-    let tree = decider.tree;
-    let declares_one = |&each: &StmtId| matches!(&tree[each].kind, StmtKind::Declaration(declaration) if declaration.decls.iter().any(|&decl| super::cxx::runs_code(decider, decl)));
-    tree.is_cxx() && matches!(&tree[stmt].kind, StmtKind::Compound(list) if list.iter().any(declares_one))
-}
-
-/// The tokens of the pool that a statement drains, or of the whole body where that is no block.
-fn scope_of_drain(decider: &Decider<'_>, stmt: StmtId) -> TokenRange {
-    let regions =
-        decider.body.regions.iter().filter(|region| region.range.contains(decider.tree[stmt].range));
-    regions.map(|region| region.range).max_by_key(|range| range.start).unwrap_or_default()
-}
+use super::bodies::Decider;
+use super::borrows::{is_only_pooled, is_watched_class, only_borrows};
+use super::hazards::{self, Hazard};
+use super::keepers::UNRETAINED;
+use super::liveness::{is_dead_after, is_unused_after};
+use super::locals::{end_captures, is_noticed_after, is_strong};
+use super::scopes::{afterwards, scope};
+use super::table::{ParameterMark, Side, Target, Treatment};
+use crate::codes;
+use crate::facts::{End, Level};
+use crate::read::{Action, OperationId, is_jump, loop_body};
 
 /// Has each variable let go of a watched object before something else may free that.
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -119,52 +36,156 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             && is_strong(decider, variable)
     };
     let variables: Vec<Variable> = locals.chain(parameters).filter(is_candidate).collect();
-    let hazards =
-        if variables.is_empty() || routine.body.root().is_none() { Vec::new() } else { hazards(decider) };
+    if variables.is_empty() || routine.body.root().is_none() {
+        return;
+    }
+    let hazards = hazards::find(decider);
     for variable in variables {
-        if let Variable::Local(decl) = variable
-            && has_kept_counts_only(decider, decl)
-            && decider.qualify(decl, UNRETAINED)
+        match variable {
+            Variable::Local(decl)
+                if has_kept_counts_only(decider, decl) && decider.qualify(decl, UNRETAINED) => {}
+            _ => pass_hazards(decider, variable, &hazards),
+        }
+    }
+}
+
+/// The first token from which the variable may hold an object. In a loop it does from the second pass on.
+fn first_hold(decider: &Decider<'_>, variable: Variable) -> u32 {
+    let (routine, tree, Variable::Local(decl)) = (decider.routine, decider.tree, variable) else { return 0 };
+    let given =
+        tree[decl].init.filter(|&init| !tree.is_null(init)).or(routine.uses(variable).first().copied());
+    let Some(given) = given else { return u32::MAX };
+    let loops = routine.enclosing(given).filter(|&stmt| {
+        loop_body(&tree[stmt].kind).is_some() && !tree[stmt].range.contains(tree[decl].declarator)
+    });
+    loops.last().map_or(tree[given].range.start, |stmt| tree[stmt].range.start)
+}
+
+fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard]) {
+    let (tree, program, effects) = (decider.tree, decider.cx.program, &decider.cx.facts.effects);
+    let (scope, effect, ty) =
+        (scope(decider, variable), decider.effect_of(variable), decider.routine.variable_type(variable));
+    let start = first_hold(decider, variable);
+    let first = hazards.partition_point(|hazard| tree[hazard.stmt].range.end <= start);
+    let (mut cleared, mut can_borrow): (Option<StmtId>, bool) = (None, true);
+    for hazard in hazards[first..].iter().take_while(|hazard| tree[hazard.stmt].range.end <= scope.end) {
+        let (stmt, range) = (hazard.stmt, tree[hazard.stmt].range);
+        // What a caller passes is older than any pool of this body.
+        let is_own_pool = hazard
+            .pool
+            .is_some_and(|pool| pool.contains(scope) || matches!(variable, Variable::Parameter(_)));
+        if !effects.is_among(program, &ty, effect, hazard.freed)
+            || !scope.contains(range)
+            || scope == range
+            || is_own_pool
+            || cleared.is_some_and(|at| stays_nil(decider, variable, at, stmt))
         {
             continue;
         }
-        let (scope, level) = (scope(decider, variable), decider.effect_of(variable).level());
-        let start = routine.uses(variable).first().map_or(0, |&name| tree[name].range.start);
-        let start = if let Variable::Local(decl) = variable {
-            tree[decl].init.map_or(start, |init| tree[init].range.start)
-        } else {
-            0
+        if is_cleared_in(decider, variable, stmt) {
+            cleared = Some(stmt);
+            continue;
+        }
+        if hazard.pool.is_none() && is_only_pooled(decider, variable, stmt)
+            || is_surely_used_after(decider, variable, stmt)
+        {
+            continue;
+        }
+        let is_used = is_used_in(decider, variable, stmt);
+        let is_unused_after = is_unused_after(decider, variable, stmt.into());
+        // Nothing but an unretained reference ends in the middle of a statement, or on some paths only.
+        let ends_midway = match is_unused_after {
+            true => is_used && effects.is_among(program, &ty, effect, hazard.in_callee),
+            false => is_watched_class(decider, &ty),
         };
-        let first = hazards.partition_point(|hazard| tree[hazard.stmt].range.end <= start);
-        let mut cleared: Option<StmtId> = None;
-        for hazard in hazards[first..].iter().take_while(|hazard| tree[hazard.stmt].range.end <= scope.end) {
-            // What a caller passes is older than any pool of this body.
-            let is_own_pool = hazard
-                .pool
-                .is_some_and(|pool| pool.contains(scope) || matches!(variable, Variable::Parameter(_)));
-            if !(hazard.freed & decider.effect_of(variable)).intersects(Effect::SOURCES)
-                || !scope.contains(tree[hazard.stmt].range)
-                || scope == tree[hazard.stmt].range
-                || is_own_pool
-                || cleared.is_some_and(|at| stays_nil(decider, variable, at, hazard.stmt))
-            {
-                continue;
+        if can_borrow && ends_midway {
+            if stop_retaining(decider, variable) {
+                return;
             }
-            if is_cleared_in(decider, variable, hazard.stmt) {
-                cleared = Some(hazard.stmt);
-            } else if (hazard.pool.is_some() || !is_only_pooled(decider, variable))
-                && (hazard.busy_call.is_some()
-                    || hazard.pool.is_some()
-                    || is_noticed_after(decider, variable, hazard.stmt.into(), level))
-                && is_unused_after(decider, variable, hazard.stmt.into())
-            {
-                match let_go(decider, variable, *hazard) {
-                    Remedy::Cleared => cleared = Some(hazard.stmt),
-                    Remedy::Unretained => break,
-                    Remedy::None => {}
-                }
+            can_borrow = false;
+        }
+        let shows = hazard.is_busy
+            || hazard.pool.is_some()
+            || is_noticed_after(decider, variable, stmt.into(), effect.level())
+            || effect.level() == Level::Loud && !is_used && !ends_first(decider, variable, stmt);
+        if is_unused_after && shows {
+            match let_go(decider, variable, *hazard) {
+                Remedy::Cleared => cleared = Some(stmt),
+                Remedy::Unretained => return,
+                Remedy::None => {}
             }
         }
+    }
+}
+
+fn is_used_in(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
+    let (tree, range) = (decider.tree, decider.tree[stmt].range);
+    decider.routine.uses(variable).iter().any(|&name| range.contains(tree[name].range))
+        || matches!(variable, Variable::Local(decl) if range.contains(tree[decl].declarator))
+}
+
+/// Whether every path from `stmt` goes on to use the variable's object, which `stmt` then cannot have freed.
+fn is_surely_used_after(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
+    let (routine, tree, uses) = (decider.routine, decider.tree, decider.routine.uses(variable));
+    let is_dereferenced = |name: ExprId| {
+        routine.user(name).is_none_or(|user| {
+            matches!(
+                tree[user].kind,
+                ExprKind::Message { .. } | ExprKind::Member { .. } | ExprKind::Call { .. }
+            )
+        })
+    };
+    let may_leave = |later: StmtId| {
+        tree.any(later, |node| matches!(node, Node::Stmt(inner) if is_jump(&tree[inner].kind)))
+    };
+    if uses.last().is_none_or(|&name| tree[name].range.start < tree[stmt].range.end) {
+        return false;
+    }
+    for later in afterwards(decider, stmt.into(), scope(decider, variable)) {
+        let first = uses.partition_point(|&name| tree[name].range.start < tree[later].range.start);
+        let mut inside =
+            uses[first..].iter().copied().take_while(|&name| tree[later].range.contains(tree[name].range));
+        if inside.clone().any(|name| !routine.is_only_read(name)) {
+            return false;
+        }
+        if inside.any(|name| routine.statement(name) == Some(later) && is_dereferenced(name)) {
+            return true;
+        }
+        if may_leave(later) {
+            return false;
+        }
+    }
+    false
+}
+
+/// Whether `stmt` is a release that goes, of a local that ARC ends after `variable`.
+fn ends_first(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
+    let (routine, tree, StmtKind::Expr(expr)) = (decider.routine, decider.tree, &decider.tree[stmt].kind)
+    else {
+        return false;
+    };
+    let start = |variable: Variable| {
+        if let Variable::Local(decl) = variable { tree[decl].declarator.start } else { 0 }
+    };
+    decider.body.dropped.contains(&(*expr).into())
+        || routine.operations.id_at(*expr).is_some_and(|id| {
+            decider.body.treatments[id] == Treatment::Dropped
+                && routine.variable(routine.operations[id].operand).is_some_and(|owner| {
+                    start(owner) < start(variable) || matches!(variable, Variable::Parameter(_))
+                })
+        })
+}
+
+/// False if the variable may have the only count of its object.
+fn stop_retaining(decider: &mut Decider<'_>, variable: Variable) -> bool {
+    match variable {
+        _ if !only_borrows(decider, variable) => false,
+        Variable::Local(decl) => decider.qualify(decl, UNRETAINED),
+        Variable::Parameter(index) => {
+            decider.extras.parameters.push((index, ParameterMark::Unretained));
+            true
+        }
+        Variable::SelfValue | Variable::Command => false,
     }
 }
 
@@ -219,45 +240,6 @@ fn stays_nil(decider: &Decider<'_>, variable: Variable, cleared: StmtId, later: 
     }) && !routine.uses(variable).iter().any(is_assigned)
 }
 
-/// Whether the pool has a count of all that the variable is given, so that nothing else can free it.
-fn is_only_pooled(decider: &Decider<'_>, variable: Variable) -> bool {
-    let Variable::Local(decl) = variable else { return false };
-    let is_pooled = |expr: ExprId| {
-        let bare = decider.routine.without_counts(expr);
-        decider.tree.is_null(expr)
-            || decider
-                .routine
-                .operations
-                .at(decider.tree.without_casts(expr))
-                .is_some_and(|each| each.action == Action::Autorelease)
-            || decider.paths.values.iter().any(|value| {
-                value.expr == Some(bare)
-                    && value.fresh
-                    && !value.owned
-                    && !is_literal_block(decider, bare)
-                    && is_surely_new(decider, value.source)
-            })
-    };
-    !decider.routine.uses(variable).iter().any(|&name| decider.routine.is_address_taken(name))
-        && decider.routine.values_of(decl).all(is_pooled)
-}
-
-fn is_literal_block(decider: &Decider<'_>, expr: ExprId) -> bool {
-    matches!(decider.tree[expr].kind, ExprKind::Block { .. })
-}
-
-/// A method of the project's may return a new object on one path, and an old one on another.
-fn is_surely_new(decider: &Decider<'_>, source: Source) -> bool {
-    let Source::Call(call) = source else { return true };
-    decider.cx.facts.callees.of(decider.id, call).iter().all(|&callee| {
-        decider.cx.facts.paths[callee]
-            .values
-            .iter()
-            .filter(|value| value.returned)
-            .all(|value| value.autoreleased)
-    })
-}
-
 enum Remedy {
     Cleared,
     Unretained,
@@ -267,8 +249,7 @@ enum Remedy {
 fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Remedy {
     let (routine, tree, stmt) = (decider.routine, decider.tree, hazard.stmt);
     let (target, range) = (Target::Name(routine.variable_name(variable)), tree[stmt].range);
-    let is_used = routine.uses(variable).iter().any(|&name| range.contains(tree[name].range))
-        || matches!(variable, Variable::Local(decl) if range.contains(tree[decl].declarator));
+    let is_used = is_used_in(decider, variable, stmt);
     let block = if let StmtKind::AutoreleasePool(block) = tree[stmt].kind { block } else { stmt };
     let last_inside = match &tree[block].kind {
         StmtKind::Compound(list) => list.last().copied().filter(|&last| !is_jump(&tree[last].kind)),
@@ -278,22 +259,16 @@ fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Reme
         Some(last) if is_used => Some((last, Side::After)),
         _ if !is_used => Some((stmt, Side::Before)),
         _ if is_jump(&tree[stmt].kind)
-            || hazard.busy_call.is_some()
+            || hazard.is_busy
             || !matches!(tree[stmt].kind, StmtKind::Expr(_) | StmtKind::Declaration(_)) =>
         {
             None
         }
         _ => Some((stmt, Side::After)),
     };
-    let is_spelled = |&(stmt, _): &(StmtId, Side)| {
-        decider
-            .speller
-            .spot(decider.speller.with_semicolon(tree[stmt].range))
-            .is_some_and(|spot| !spot.is_in_macro())
-    };
     let end = TokenRange::at(range.end - 1);
     let can_clear = super::scopes::can_assign_at(decider, variable, stmt.into(), end);
-    if let Some((at, side)) = place.filter(is_spelled).filter(|_| can_clear) {
+    if let Some((at, side)) = place.filter(|&(at, _)| can_clear && is_spelled_plainly(decider, at)) {
         // A drain that has a neighbour cannot be the brace that closes its pool.
         decider
             .body
@@ -307,16 +282,10 @@ fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Reme
         }
         return Remedy::Cleared;
     }
-    match variable {
-        _ if !only_borrows(decider, variable) => {}
-        Variable::Local(decl) if decider.qualify(decl, UNRETAINED) => return Remedy::Unretained,
-        Variable::Parameter(index) => {
-            decider.extras.parameters.push((index, ParameterMark::Unretained));
-            return Remedy::Unretained;
-        }
-        _ => {}
+    if stop_retaining(decider, variable) {
+        return Remedy::Unretained;
     }
-    if is_jump(&tree[stmt].kind) && hazard.busy_call.is_none() || is_returned_in(decider, variable, stmt) {
+    if is_jump(&tree[stmt].kind) && !hazard.is_busy || is_returned_in(decider, variable, stmt) {
         return Remedy::None;
     }
     let message = format!(
@@ -339,43 +308,6 @@ fn is_spelled_plainly(decider: &Decider<'_>, stmt: StmtId) -> bool {
 
 fn is_returned_in(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
     matches!(decider.tree[stmt].kind, StmtKind::Return(Some(value)) if decider.routine.variable(decider.routine.without_counts(value)) == Some(variable))
-}
-
-/// Whether all that a variable is given has another owner, which ARC keeps as long as MRC did.
-fn only_borrows(decider: &Decider<'_>, variable: Variable) -> bool {
-    let (routine, tree) = (decider.routine, decider.tree);
-    let is_borrowed = |value: ExprId| {
-        let bare = tree.without_casts(value);
-        let is_lent_by_call = decider.graph.call_at(bare).is_some_and(|call| {
-            let is_own = !decider.cx.facts.callees.of(decider.id, call).is_empty();
-            (is_own
-                || routine.callee_name(bare).is_some_and(cocoa::gives_element)
-                || matches!(tree[bare].kind, ExprKind::Index { .. }))
-                && !decider.paths.values.iter().any(|each| each.expr == Some(bare) && each.fresh)
-        });
-        tree.is_null(bare) || routine.location(bare).is_some() || is_lent_by_call
-    };
-    let is_plain = |&name: &ExprId| {
-        !routine.is_address_taken(name)
-            && routine.outermost_capture(name, variable).is_none()
-            && !routine.user(name).is_some_and(|user| routine.operations.covers(user))
-            && routine.assigned_value(name).is_none_or(is_borrowed)
-    };
-    let is_counted = |index: usize| {
-        decider.paths.values[index].owned
-            || decider.paths.operations.iter().any(|each| {
-                each.values.contains(&index)
-                    && each.holders.contains(&variable)
-                    && !decider.paths.values[index].locals.iter().any(|&other| other != variable)
-            })
-    };
-    let has_count = (0..decider.paths.values.len())
-        .any(|index| decider.paths.values[index].locals.first() == Some(&variable) && is_counted(index));
-    let init = if let Variable::Local(decl) = variable { tree[decl].init } else { None };
-    routine.variable_type(variable).written_ownership().is_none()
-        && !has_count
-        && init.is_none_or(is_borrowed)
-        && routine.uses(variable).iter().all(is_plain)
 }
 
 /// Whether a copy of `place`, made at `call`, would be seen to keep an object that the place loses.

@@ -4,7 +4,8 @@
 //! lets go at the release that it had.
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::Variable;
+use objc_arc_frontend::sema::{Resolution, Variable};
+use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange};
 
 use super::block_variables;
@@ -30,11 +31,37 @@ pub(super) fn release(decider: &mut Decider<'_>, id: OperationId) {
     {
         return decider.treat(id, Treatment::ClearedArm);
     }
+    if routine.is_init() && routine.is_self(operand) && gives_self_up_early(decider, id) {
+        return decider.treat(id, Treatment::Cleared(vec![Target::Name(sym::SELF)]));
+    }
     if let Some(variable) = routine.variable(operand) {
         keep_until_release(decider, variable, id);
     }
     let targets = holders_to_clear(decider, id);
     decider.treat(id, if targets.is_empty() { Treatment::Dropped } else { Treatment::Cleared(targets) });
+}
+
+/// Whether an initializer frees `self` and then does more, as one that gives another object does.
+fn gives_self_up_early(decider: &Decider<'_>, release: OperationId) -> bool {
+    let (routine, operation) = (decider.routine, &decider.routine.operations[release]);
+    let goes_through_self = |expr: ExprId| {
+        matches!(
+            (&decider.tree[expr].kind, decider.types.resolution(expr)),
+            (_, Resolution::Super) | (ExprKind::Name(_), Resolution::Ivar(_))
+        )
+    };
+    let is_replaced = |&stmt: &StmtId| {
+        routine.any_expr(stmt, |expr| routine.is_self(expr) && routine.assigned_value(expr).is_some())
+    };
+    let later = afterwards(decider, operation.node, scope(decider, Variable::SelfValue));
+    let until = later.iter().position(is_replaced).map_or(later.len(), |index| index + 1);
+    !decider.paths.operations[release].leaves_count
+        && !is_set_next(decider, Variable::SelfValue, release)
+        && routine.block_literal(operation.node).is_none()
+        && decider.effect(operation.operand).is_watched()
+        && is_noticed_after(decider, Variable::SelfValue, operation.node, decider.level(operation.operand))
+        && is_dead_after(decider, Variable::SelfValue, operation.node)
+        && !later[..until].iter().any(|&stmt| routine.any_expr(stmt, goes_through_self))
 }
 
 pub(super) fn is_noticed_after(decider: &Decider<'_>, variable: Variable, node: Node, level: Level) -> bool {
@@ -232,7 +259,7 @@ fn keep_until_release(decider: &mut Decider<'_>, variable: Variable, release: Op
     } else {
         effect.level()
     };
-    let is_alone = is_lent || values().all(|value| !value.shared) || is_guard && effect.is_watched();
+    let is_alone = is_lent || values().all(|value| !value.shared) || effect.is_watched();
     if is_alone && notices(decider, &between, scope(decider, variable), level) {
         match variable {
             Variable::Local(decl) => _ = decider.qualify(decl, Qualifier::Precise),

@@ -5,6 +5,7 @@
 
 mod block_variables;
 mod bodies;
+mod borrows;
 mod bridges;
 mod collector;
 mod counts;
@@ -13,6 +14,7 @@ mod dealloc;
 mod declarations;
 mod dispatch;
 mod groups;
+mod hazards;
 mod hoisting;
 mod jumps;
 mod keepers;
@@ -32,6 +34,7 @@ mod roster;
 mod scopes;
 mod signatures;
 pub(crate) mod table;
+mod temporaries;
 
 pub(crate) use groups::{Groups, Index};
 pub(crate) use roster::Roster;

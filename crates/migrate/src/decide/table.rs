@@ -279,8 +279,8 @@ pub(crate) struct Body {
     /// Casts of an object to a C pointer that no bridge leads to, with their operands.
     pub(crate) detours: Vec<(ExprId, ExprId)>,
     pub(crate) regions: Vec<Region>,
-    /// The bodies of loops that get a pool for each pass.
-    pub(crate) pooled_loops: Vec<StmtId>,
+    /// The blocks whose statements get a pool around them: the body of a loop, for each pass, or that of `main`.
+    pub(crate) pooled_bodies: Vec<StmtId>,
     pub(crate) pool_tokens: Vec<PoolToken>,
     pub(crate) hoists: Vec<Hoist>,
     /// Statements whose `case` gets braces, those that get their own, and those whose block literals must end with them.

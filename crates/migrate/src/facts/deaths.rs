@@ -3,7 +3,6 @@
 use super::Effect;
 use super::flow::{Point, PointId, Scope, specific_class};
 use super::{Facts, Management, RECEIVER};
-use crate::cocoa;
 use crate::read::{Action, Program, RoutineId, Slot, Storage};
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Variable;
@@ -146,7 +145,7 @@ impl<'a> Deaths<'a> {
             let effect = self.points[point];
             for next in flow.onward[point].iter().map(|&next| next as PointId) {
                 let is_fixed = |class: Symbol| {
-                    !classes.implementations(class).is_empty() || cocoa::is_value_class(class)
+                    !classes.implementations(class).is_empty() || classes.is_plain_value(class)
                 };
                 if !self.points[next].contains(effect)
                     && !flow.hubs.contains(next)

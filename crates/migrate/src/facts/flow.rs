@@ -251,6 +251,11 @@ impl Edges<'_> {
 
     fn expressions(&mut self) {
         let (routine, id, tree) = (self.routine, self.scope.id, self.routine.tree());
+        for (_, operation) in routine.operations.iter() {
+            if let Action::Assign { value, .. } = operation.action {
+                self.assign(value, operation.operand);
+            }
+        }
         for expr in tree.expr_ids() {
             match tree[expr].kind {
                 ExprKind::Assign { op: None, target, value } => self.assign(value, target),
@@ -271,7 +276,7 @@ impl Edges<'_> {
                     }
                 }),
                 ExprKind::InitList(ref elements) => {
-                    let fields = routine.initialized_fields(expr).into_iter().zip(elements);
+                    let fields = routine.initialized_fields(expr, may_be_object).into_iter().zip(elements);
                     fields.for_each(|(field, each)| {
                         field.into_iter().for_each(|field| self.connect(each.value, Point::Stored(field)))
                     });
@@ -313,6 +318,9 @@ impl Edges<'_> {
             let is_container =
                 specific_class(routine.types().ty(head)).is_none() || cocoa::takes_ownership(name);
             let is_message = matches!(call.callee, Callee::Method { .. });
+            // The `IMP` of a collection's method.
+            let is_to_collection = call.callee == Callee::Dynamic
+                && arguments.first().is_some_and(|&first| cocoa::is_collection(routine.types().ty(first)));
             let holders = match is_container
                 && !routine.is_self(head)
                 && (is_message || call.callee == Callee::Block)
@@ -321,7 +329,8 @@ impl Edges<'_> {
                 false => arguments
                     .first()
                     .filter(|_| {
-                        name.starts_with("CF") || name.starts_with("NSMap") || name.starts_with("objc_")
+                        ["CF", "NSMap", "NSHash", "objc_"].iter().any(|start| name.starts_with(start))
+                            || is_to_collection
                     })
                     .map(|&first| self.scope.sources(first))
                     .unwrap_or_default(),

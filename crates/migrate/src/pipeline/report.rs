@@ -12,7 +12,7 @@ use objc_arc_project::{Project, Standing};
 use super::Settled;
 use crate::facts::{Facts, Management};
 use crate::outcome::{Change, FileKind, FileOutcome, Migration, Status};
-use crate::read::{Program, SourceId};
+use crate::read::{Action, Program, SourceId};
 use crate::{cocoa, codes};
 
 const HEADERS_NAMED: usize = 3;
@@ -69,7 +69,7 @@ pub(crate) fn migration(
             diagnostics.extend(plan.diagnostics);
             diagnostics.extend(blind_spots(program, id));
         }
-        diagnostics.extend(doubts);
+        diagnostics.extend(doubts.into_iter().chain(dual_mode_lifetime(program, facts, id)));
     }
     for file in project.headers.iter().filter_map(|path| db.open(path)) {
         let path = db.path(file).to_owned();
@@ -205,4 +205,26 @@ fn assumption(program: &Program, facts: &Facts, id: SourceId) -> Vec<Diagnostic>
         Some(Diagnostic::warning(codes::ASSUMED_ARC, declared.span(), message))
     });
     borrowed.collect()
+}
+
+/// A source that is written for both modes is left as it is, though its author's ARC half may free objects at other moments.
+fn dual_mode_lifetime(program: &Program, facts: &Facts, source: SourceId) -> Option<Diagnostic> {
+    let is_built_as_mrc = !matches!(program.sources[source].flags.standing, Standing::Arc | Standing::Converted);
+    let routines = program
+        .routines_of(source)
+        .iter()
+        .filter(|_| facts.management[source] == Management::Dual && is_built_as_mrc);
+    let mut releases =
+        routines.flat_map(|&id| program.routines[id].operations.iter().map(move |(_, each)| (id, each)));
+    let (id, release) = releases.find(|&(id, each)| {
+        matches!(each.action, Action::Release | Action::Autorelease)
+            && !each.is_cf
+            && facts.effects.of_value(program, facts, id, each.operand).is_watched()
+    })?;
+    let routine = &program.routines[id];
+    let message = format!(
+        "this file is written for both modes and is left as it is; ARC may free {} at another moment, and its `dealloc` has effects",
+        routine.describe(release.operand)
+    );
+    Some(Diagnostic::warning(codes::CHANGED_LIFETIME, routine.locate(release.node), message))
 }

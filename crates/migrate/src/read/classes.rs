@@ -120,3 +120,11 @@ impl Program {
             && analysis.env().methods_named(send.selector, false).next().is_some()
     }
 }
+
+impl Classes {
+    /// Whether it is a class such as `NSString`, of which the project implements no subclass.
+    pub(crate) fn is_plain_value(&self, class: Symbol) -> bool {
+        crate::cocoa::is_value_class(class)
+            && self.descendants(class).iter().all(|&each| self.implementations(each).is_empty())
+    }
+}

@@ -297,8 +297,12 @@ impl Routine {
 }
 
 impl Routine {
-    /// The field that each value of a struct's initializer list goes to, where that is plain.
-    pub(crate) fn initialized_fields(&self, list: ExprId) -> Vec<Option<Storage>> {
+    /// The field that each value of a struct's initializer list goes to, where that is plain and its type is wanted.
+    pub(crate) fn initialized_fields(
+        &self,
+        list: ExprId,
+        is_wanted: fn(&Ty) -> bool,
+    ) -> Vec<Option<Storage>> {
         let (ExprKind::InitList(elements), TyKind::Record(record)) =
             (&self.tree()[list].kind, &self.types().ty(list).kind)
         else {
@@ -323,8 +327,7 @@ impl Routine {
                 .filter(|field| field.name.is_some())
                 .filter(is_whole);
             next = field.and(index).map(|index| index + 1);
-            let declaration =
-                field.filter(|field| field.ty.is_retainable()).and_then(|field| field.declaration);
+            let declaration = field.filter(|field| is_wanted(&field.ty)).and_then(|field| field.declaration);
             found.push(declaration.and_then(|decl| Slot::field(&self.analysis, decl)).map(Storage::from));
         }
         found

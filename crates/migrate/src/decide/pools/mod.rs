@@ -7,10 +7,11 @@ use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::syntax::{ExprId, Node, TokenRange};
 
 use super::bodies::Decider;
+use super::scopes::pools_around;
 use super::table::{PoolToken, Region, Treatment};
 use super::{cxx, hoisting};
 use crate::codes;
-use crate::read::siblings;
+use crate::read::{Operation, OperationId, is_pool, layout, siblings};
 use shape::{Pool, Shape};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -62,6 +63,29 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             (None, None) => use_token(decider, &pool),
         }
     }
+    cover_main(decider);
+}
+
+/// ARC autoreleases the receiver of a message such as `UTF8String`. Where `main` has no pool, that would leak it.
+fn cover_main(decider: &mut Decider<'_>) {
+    let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
+    let is_main = decider.types.function().is_some_and(|function| function.name.as_str() == "main");
+    let Some(root) = routine.body.root().filter(|_| is_main && decider.body.pool_tokens.is_empty()) else {
+        return;
+    };
+    let is_uncovered = |expr: ExprId| {
+        cx.facts.effects.takes_inner_pointer(cx.program, cx.facts, decider.id, expr)
+            && pools_around(decider, expr.into()).next().is_none()
+    };
+    let has_other_pool = || {
+        let is_left = |(id, each): (OperationId, &Operation)| {
+            is_pool(decider.types.ty(each.operand)) && decider.body.treatments[id] == Treatment::Untouched
+        };
+        routine.operations.iter().any(is_left) || layout::has_directive(cx.program.spelling(routine.span))
+    };
+    if tree.expr_ids().any(is_uncovered) && !has_other_pool() {
+        decider.body.pooled_bodies.push(root);
+    }
 }
 
 /// A pool for each pass frees objects sooner than one that is renewed now and then.
@@ -104,7 +128,7 @@ fn make_blocks(decider: &mut Decider<'_>, pool: &Pool, shape: &Shape) {
         decider.body.regions.push(Region { opener, last, ends_with_drain, range });
         stretch.hoisted.iter().for_each(|&stmt| hoisting::hoist(decider, stmt, opener));
     }
-    decider.body.pooled_loops.extend(&shape.loops);
+    decider.body.pooled_bodies.extend(&shape.loops);
 }
 
 fn use_token(decider: &mut Decider<'_>, pool: &Pool) {

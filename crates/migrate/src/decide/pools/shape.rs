@@ -242,6 +242,16 @@ impl Finder<'_, '_> {
         })
     }
 
+    /// Whether `stmt` autoreleases an object whose death is watched, so that it matters which pool gets it.
+    fn feeds_outer_pool(&self, stmt: StmtId) -> bool {
+        let (decider, routine) = (self.decider, self.decider.routine);
+        routine.any_expr(stmt, |expr| {
+            routine.operations.at(expr).is_some_and(|each| {
+                each.action == Action::Autorelease && decider.effect(each.operand).is_watched()
+            })
+        })
+    }
+
     /// Whether a `goto` or a `switch` from outside leads into `range`.
     fn is_entered(&self, range: TokenRange) -> bool {
         let (routine, tree) = (self.decider.routine, self.decider.tree);
@@ -359,6 +369,7 @@ impl Finder<'_, '_> {
         let is_count = |stmt: &StmtId| matches!(self.decider.tree[*stmt].kind, StmtKind::Expr(expr) if self.decider.routine.operations.at(expr).is_some_and(|each| each.action == Action::Autorelease));
         let observes = statements.iter().any(|&stmt| {
             self.writes_out(stmt)
+                || self.feeds_outer_pool(stmt)
                 || self.decider.routine.any_expr(stmt, |expr| self.decider.routine.may_observe(expr))
         });
         (matches!(self.decider.tree[last].kind, StmtKind::Return(_))
@@ -430,8 +441,11 @@ impl Finder<'_, '_> {
                 && decider.routine.function_call(expr).is_none_or(|(name, _)| !cocoa::is_quiet_function(name))
                 && decider.types.send(expr).is_none()
         };
-        let minds =
-            |&stmt: &StmtId| self.writes_out(stmt) || is_noticed && decider.routine.any_expr(stmt, looks);
+        let minds = |&stmt: &StmtId| {
+            self.writes_out(stmt)
+                || self.feeds_outer_pool(stmt)
+                || is_noticed && decider.routine.any_expr(stmt, looks)
+        };
         (leaves
             && !(is_noticed && scopes::is_unwinding(decider, node) && self.lets_exception_out(top))
             && !later.iter().any(minds)

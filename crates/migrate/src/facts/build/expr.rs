@@ -165,7 +165,7 @@ impl Builder<'_> {
                 self.fresh(Source::Literal, expr)
             }
             ExprKind::InitList(ref elements) => {
-                let mut fields = routine.initialized_fields(expr).into_iter();
+                let mut fields = routine.initialized_fields(expr, Ty::is_retainable).into_iter();
                 for element in elements {
                     let from = self.value(element.value);
                     let is_c =

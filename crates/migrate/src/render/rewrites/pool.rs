@@ -47,7 +47,7 @@ use crate::render::writer::Part;
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let body = editor.body;
     body.regions.iter().for_each(|region| make_block(editor, region));
-    body.pooled_loops.iter().for_each(|&pass| wrap_loop_body(editor, pass));
+    body.pooled_bodies.iter().for_each(|&pass| wrap_body(editor, pass));
     body.pool_tokens.iter().for_each(|token| push_and_pop(editor, token));
 }
 
@@ -101,7 +101,7 @@ fn make_block(editor: &mut Editor<'_>, region: &Region) {
     }
 }
 
-fn wrap_loop_body(editor: &mut Editor<'_>, body: StmtId) {
+fn wrap_body(editor: &mut Editor<'_>, body: StmtId) {
     let Some(spot) = editor.writer.spot(editor.tree[body].range) else { return };
     let text = editor.program.text(spot.span.file);
     let StmtKind::Compound(list) = &editor.tree[body].kind else { return };

@@ -1,7 +1,9 @@
-//! Whether anyone can tell when an object dies, and which bodies can free one or throw.
+//! Whether anyone can tell when an object dies.
 //!
 //! ARC releases a variable at the end of its scope, which is often later than the `release` that it
 //! replaces. For most classes that changes nothing. For the others the moment is kept.
+
+mod hazards;
 
 use objc_arc_frontend::sema::{Part, Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
@@ -13,7 +15,7 @@ use super::deaths::Deaths;
 use super::flow::{Point, Scope, specific_class};
 use super::{CallId, Callee, Facts, cxx};
 use crate::cocoa;
-use crate::read::{Action, Program, Routine, RoutineId, SourceId, Storage, is_pool};
+use crate::read::{Program, Routine, RoutineId, SourceId, Storage};
 
 bitflags::bitflags! {
     /// What running some code does, or freeing some object.
@@ -57,8 +59,6 @@ impl Effect {
     }
 }
 
-const THROWS: u64 = 1 << 7;
-
 #[derive(Default)]
 pub(crate) struct Effects {
     routines: Vec<u64>,
@@ -71,9 +71,13 @@ pub(crate) struct Effects {
     instances: FxHashMap<Symbol, Effect>,
     /// For each source, that of its own classes. They are what its templates of `id` are taken to hold.
     contents: Vec<Effect>,
-    /// For each routine and each target: `THROWS`, and the sources of what it may free.
+    /// For each routine and each target: the flags of [`hazards`], and the sources of what it may free.
     hazards: Vec<u64>,
     target_hazards: Vec<u64>,
+    /// Those of all block literals, any of which a call of a block may run, and those of all `dealloc` methods.
+    block_hazards: u64,
+    dealloc_hazards: u64,
+    pub(crate) is_any_watched: bool,
     catches: Vec<bool>,
     /// It is called inside a `@try` that catches, so somebody expects it to throw.
     guarded: Vec<bool>,
@@ -228,104 +232,6 @@ impl Effects {
         }
     }
 
-    fn find_hazards(&mut self, program: &Program, facts: &Facts) {
-        let has = |routine: &Routine, test: fn(&StmtKind) -> bool| {
-            routine.tree().stmt_ids().any(|id| test(&routine.tree()[id].kind))
-        };
-        let catches = |routine: &Routine| {
-            has(routine, |kind| matches!(kind, StmtKind::Try { catches, .. } if !catches.is_empty()))
-        };
-        self.catches = program.routines.par_iter().map(catches).collect();
-        self.is_anything_caught = self.catches.contains(&true);
-        let is_any_watched = self.classes.values().any(|effect| effect.is_watched());
-        let own = |(id, routine): (RoutineId, &Routine)| {
-            // An assertion raises too, but nobody counts on catching that.
-            let raises = facts.graphs[id].calls.iter().any(|call| matches!(call.callee, Callee::Method { selector, .. } if cocoa::raises(selector.as_str())));
-            let throws = raises || has(routine, |kind| matches!(kind, StmtKind::Throw(_)));
-            let freed = routine
-                .tree()
-                .expr_ids()
-                .filter(|_| is_any_watched)
-                .map(|expr| self.frees_itself(program, facts, id, expr));
-            (u64::from(throws) * THROWS) | (freed.collect::<Effect>() & Effect::SOURCES).bits()
-        };
-        let mut hazards: Vec<u64> = program.routines.par_iter().enumerate().map(own).collect();
-        self.target_hazards = facts.callees.propagate(&mut hazards, |_, _| u64::MAX);
-        self.hazards = hazards;
-        let is_tried = |id: RoutineId, call: CallId| {
-            let (routine, expr) = (&program.routines[id], facts.graphs[id].calls[call].expr);
-            routine.enclosing(expr).any(|stmt| matches!(&routine.tree()[stmt].kind, StmtKind::Try { body, catches, .. } if !catches.is_empty() && routine.tree()[*body].range.contains(routine.tree()[expr].range)))
-        };
-        let catchers = (0..program.routines.len()).filter(|&id| self.catches[id]);
-        let tried = catchers.flat_map(|id| {
-            (0..facts.graphs[id].calls.len())
-                .filter(move |&call| is_tried(id, call))
-                .filter_map(move |call| facts.callees.reached(id, call))
-        });
-        let guarded = facts
-            .callees
-            .reachable(tried.flat_map(|(target, _)| facts.callees.bodies(target)).copied(), |_, _| true);
-        self.guarded = vec![false; program.routines.len()];
-        guarded.into_iter().for_each(|id| self.guarded[id] = true);
-    }
-
-    /// The objects whose last count `expr` may give up, with no call of the project's.
-    fn frees_itself(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
-        let routine = &program.routines[id];
-        let freed = match (&routine.tree()[expr].kind, routine.operations.at(expr)) {
-            (_, Some(operation)) => {
-                (!matches!(operation.action, Action::Retain | Action::Autorelease | Action::CopyBlock))
-                    .then_some(operation.operand)
-            }
-            (&ExprKind::Assign { target, .. }, _) => {
-                routine.types().send(routine.tree().without_parens(target)).map(|_| target)
-            }
-            (&ExprKind::Message { receiver, selector, ref arguments, .. }, _) => {
-                match routine.storage(expr) {
-                    Some(storage) if !arguments.is_empty() => {
-                        return self.of_storage(program, facts, storage);
-                    }
-                    Some(_) => None,
-                    None => (cocoa::lets_go(selector.as_str())
-                        && specific_class(routine.types().ty(receiver)).is_none())
-                    .then_some(receiver),
-                }
-            }
-            (ExprKind::Call { arguments, .. }, _) => {
-                let lets_go = |name: &str| {
-                    name.contains("Remove") || name.contains("SetValue") || name.contains("Associated")
-                };
-                arguments.first().copied().filter(|_| routine.callee_name(expr).is_some_and(lets_go))
-            }
-            _ => None,
-        };
-        freed.map_or(Effect::empty(), |value| self.of_value(program, facts, id, value))
-    }
-
-    /// The objects that evaluating `expr`, apart from its operands, may free. A pool or a block may free any.
-    pub(crate) fn freed_by(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
-        let routine = &program.routines[id];
-        let is_blind = match routine.tree()[expr].kind {
-            _ if let Some(operation) = routine.operations.at(expr) => {
-                is_pool(routine.types().ty(operation.operand))
-            }
-            ExprKind::Call { callee, .. } => routine.types().ty(callee).is_block(),
-            _ => false,
-        };
-        if is_blind {
-            Effect::SOURCES
-        } else {
-            self.freed_in_callee(facts, id, expr)
-                | self.frees_itself(program, facts, id, expr) & Effect::SOURCES
-        }
-    }
-
-    pub(crate) fn freed_in_callee(&self, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
-        let reached = facts.graphs[id].call_at(expr).and_then(|call| facts.callees.reached(id, call));
-        Effect::from_bits_retain(reached.map_or(0, |(target, _)| self.target_hazards[target]))
-            & Effect::SOURCES
-    }
-
     /// What one call does, with all that it may reach.
     pub(crate) fn of_call(&self, program: &Program, facts: &Facts, id: RoutineId, call: CallId) -> Effect {
         let reached = facts.callees.reached(id, call).map_or(0, |(target, _)| self.targets[target]);
@@ -357,7 +263,11 @@ impl Effects {
         let routine = &program.routines[id];
         let ty = routine.types().ty(routine.tree().without_casts(expr));
         match specific_class(ty) {
-            _ if cocoa::is_value(ty) => Effect::empty(),
+            _ if cocoa::is_value(ty)
+                && ty.class().is_none_or(|class| program.classes.is_plain_value(class)) =>
+            {
+                Effect::empty()
+            }
             Some(class) if !program.classes.implementations(class).is_empty() => self.of_class(class),
             _ if routine.is_cxx() => {
                 self.of_type(ty, routine.source) | self.at(facts, Scope { program, id }.sources(expr))
@@ -393,18 +303,6 @@ impl Effects {
             None if ty.is_retainable() => self.contents[source],
             None => Effect::empty(),
         }
-    }
-
-    pub(crate) fn catches(&self, routine: RoutineId) -> bool {
-        self.catches[routine]
-    }
-
-    pub(crate) fn is_guarded(&self, routine: RoutineId) -> bool {
-        self.guarded[routine]
-    }
-
-    pub(crate) fn may_throw(&self, routine: RoutineId) -> bool {
-        self.hazards[routine] & THROWS != 0
     }
 }
 

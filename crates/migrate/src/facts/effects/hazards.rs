@@ -1,0 +1,211 @@
+//! What running a body may do to those around it: free a watched object, or throw.
+
+use objc_arc_frontend::sema::Ty;
+use objc_arc_frontend::sym;
+use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+use rayon::prelude::*;
+
+use super::{Effect, Effects};
+use crate::cocoa;
+use crate::facts::flow::specific_class;
+use crate::facts::{CallId, Callee, Facts};
+use crate::read::{Action, Program, Routine, RoutineId, is_pool};
+
+const THROWS: u64 = 1 << 7;
+/// It asks an object for a pointer to its own memory, as `UTF8String` does.
+const TAKES_INNER_POINTER: u64 = 1 << 6;
+
+fn has_statement(routine: &Routine, test: fn(&StmtKind) -> bool) -> bool {
+    routine.tree().stmt_ids().any(|id| test(&routine.tree()[id].kind))
+}
+
+fn gives_inner_pointer(routine: &Routine, expr: ExprId) -> bool {
+    routine
+        .types()
+        .send(expr)
+        .and_then(|send| send.method.as_ref())
+        .is_some_and(|method| method.callable.inner_pointer)
+}
+
+impl Effects {
+    pub(super) fn find_hazards(&mut self, program: &Program, facts: &Facts) {
+        self.is_any_watched = self.classes.values().any(|effect| effect.is_watched());
+        let own = |(id, routine): (RoutineId, &Routine)| {
+            // An assertion raises too, but nobody counts on catching that.
+            let raises = facts.graphs[id].calls.iter().any(|call| matches!(call.callee, Callee::Method { selector, .. } if cocoa::raises(selector.as_str())));
+            let throws = raises || has_statement(routine, |kind| matches!(kind, StmtKind::Throw(_)));
+            let of_exprs = routine.tree().expr_ids().map(|expr| self.own_hazards(program, facts, id, expr));
+            of_exprs.fold(u64::from(throws) * THROWS, |all, each| all | each)
+        };
+        let mut hazards: Vec<u64> = program.routines.par_iter().enumerate().map(own).collect();
+        self.target_hazards = facts.callees.propagate(&mut hazards, |_, _| u64::MAX);
+        self.block_hazards = self.of_block_literals(program, facts);
+        if self.block_hazards != 0 {
+            for (own, graph) in hazards.iter_mut().zip(&facts.graphs) {
+                if graph.calls.iter().any(|call| call.callee == Callee::Block) {
+                    *own |= self.block_hazards;
+                }
+            }
+            self.target_hazards = facts.callees.propagate(&mut hazards, |_, _| u64::MAX);
+        }
+        let deallocs = facts.callees.methods(sym::DEALLOC, None, false);
+        self.dealloc_hazards = deallocs.iter().fold(0, |all, &dealloc| all | hazards[dealloc]);
+        self.hazards = hazards;
+        self.find_guarded(program, facts);
+    }
+
+    fn own_hazards(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
+        let freed =
+            if self.is_any_watched { self.frees_itself(program, facts, id, expr) } else { Effect::empty() };
+        (freed & Effect::SOURCES).bits()
+            | (u64::from(gives_inner_pointer(&program.routines[id], expr)) * TAKES_INNER_POINTER)
+    }
+
+    fn of_block_literals(&self, program: &Program, facts: &Facts) -> u64 {
+        let of_routine = |(id, routine): (RoutineId, &Routine)| {
+            let (tree, mut all) = (routine.tree(), 0);
+            for literal in tree.expr_ids().filter(|&expr| matches!(tree[expr].kind, ExprKind::Block { .. })) {
+                routine.any_expr(literal, |expr| {
+                    all |= self.own_hazards(program, facts, id, expr) | self.in_callee(facts, id, expr);
+                    false
+                });
+            }
+            all
+        };
+        program.routines.par_iter().enumerate().map(of_routine).reduce(|| 0, |first, second| first | second)
+            & !THROWS
+    }
+
+    fn find_guarded(&mut self, program: &Program, facts: &Facts) {
+        let catches = |routine: &Routine| {
+            has_statement(
+                routine,
+                |kind| matches!(kind, StmtKind::Try { catches, .. } if !catches.is_empty()),
+            )
+        };
+        self.catches = program.routines.par_iter().map(catches).collect();
+        self.is_anything_caught = self.catches.contains(&true);
+        let is_tried = |id: RoutineId, call: CallId| {
+            let (routine, expr) = (&program.routines[id], facts.graphs[id].calls[call].expr);
+            routine.enclosing(expr).any(|stmt| matches!(&routine.tree()[stmt].kind, StmtKind::Try { body, catches, .. } if !catches.is_empty() && routine.tree()[*body].range.contains(routine.tree()[expr].range)))
+        };
+        let catchers = (0..program.routines.len()).filter(|&id| self.catches[id]);
+        let tried = catchers.flat_map(|id| {
+            (0..facts.graphs[id].calls.len())
+                .filter(move |&call| is_tried(id, call))
+                .filter_map(move |call| facts.callees.reached(id, call))
+        });
+        let guarded = facts
+            .callees
+            .reachable(tried.flat_map(|(target, _)| facts.callees.bodies(target)).copied(), |_, _| true);
+        self.guarded = vec![false; program.routines.len()];
+        guarded.into_iter().for_each(|id| self.guarded[id] = true);
+    }
+
+    /// The objects whose last count `expr` may give up, with no call of the project's.
+    fn frees_itself(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
+        let routine = &program.routines[id];
+        let freed = match (&routine.tree()[expr].kind, routine.operations.at(expr)) {
+            (_, Some(operation)) => {
+                (!matches!(operation.action, Action::Retain | Action::Autorelease | Action::CopyBlock))
+                    .then_some(operation.operand)
+            }
+            (&ExprKind::Assign { target, .. }, _) => {
+                routine.types().send(routine.tree().without_parens(target)).map(|_| target)
+            }
+            (&ExprKind::Message { receiver, selector, ref arguments, .. }, _) => {
+                match routine.storage(expr) {
+                    Some(storage) if !arguments.is_empty() => {
+                        return self.of_storage(program, facts, storage);
+                    }
+                    Some(_) => None,
+                    None => (cocoa::lets_go(selector.as_str())
+                        && specific_class(routine.types().ty(receiver)).is_none())
+                    .then_some(receiver),
+                }
+            }
+            (ExprKind::Call { arguments, .. }, _) => {
+                let lets_go = |name: &str| {
+                    name.contains("Remove") || name.contains("SetValue") || name.contains("Associated")
+                };
+                arguments.first().copied().filter(|_| routine.callee_name(expr).is_some_and(lets_go))
+            }
+            _ => None,
+        };
+        freed.map_or(Effect::empty(), |value| self.of_value(program, facts, id, value))
+    }
+
+    /// The objects that evaluating `expr`, apart from its operands, may free. A pool or a block may free any.
+    pub(crate) fn freed_by(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
+        let routine = &program.routines[id];
+        let is_blind = match routine.tree()[expr].kind {
+            _ if let Some(operation) = routine.operations.at(expr) => {
+                is_pool(routine.types().ty(operation.operand))
+            }
+            ExprKind::Call { callee, .. } => routine.types().ty(callee).is_block(),
+            _ => false,
+        };
+        match is_blind {
+            true => Effect::SOURCES,
+            false => {
+                self.freed_in_callee(facts, id, expr)
+                    | self.frees_itself(program, facts, id, expr) & Effect::SOURCES
+            }
+        }
+    }
+
+    fn in_callee(&self, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
+        let Some(call) = facts.graphs[id].call_at(expr) else { return 0 };
+        match facts.callees.reached(id, call) {
+            Some((target, _)) => self.target_hazards[target],
+            None if facts.graphs[id].calls[call].callee == Callee::Block => self.block_hazards,
+            None => 0,
+        }
+    }
+
+    pub(crate) fn freed_in_callee(&self, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
+        Effect::from_bits_retain(self.in_callee(facts, id, expr)) & Effect::SOURCES
+    }
+
+    /// Whether an object of type `ty`, whose death has `effect`, may be among those that are `freed`. An owner has
+    /// the sources of all that it owns, and is not freed by what frees only some of those.
+    pub(crate) fn is_among(&self, program: &Program, ty: &Ty, effect: Effect, freed: Effect) -> bool {
+        let dies_whole = |&class: &objc_arc_frontend::Symbol| {
+            let sources = self.of_instance(class) & Effect::SOURCES;
+            !sources.is_empty() && freed.contains(sources)
+        };
+        (effect & freed).intersects(Effect::SOURCES)
+            && specific_class(ty)
+                .filter(|&class| !program.classes.implementations(class).is_empty())
+                .is_none_or(|class| program.classes.descendants(class).iter().chain([&class]).any(dies_whole))
+    }
+
+    /// Whether `expr`, what it calls or a `dealloc` that it sets off may ask an object for a pointer to its own memory.
+    pub(crate) fn takes_inner_pointer(
+        &self,
+        program: &Program,
+        facts: &Facts,
+        id: RoutineId,
+        expr: ExprId,
+    ) -> bool {
+        let (routine, reached) = (&program.routines[id], self.in_callee(facts, id, expr));
+        let may_free =
+            routine.operations.at(expr).is_some_and(|each| {
+                each.action != Action::Retain && !is_pool(routine.types().ty(each.operand))
+            }) || !self.freed_by(program, facts, id, expr).is_empty() && !routine.operations.covers(expr);
+        gives_inner_pointer(routine, expr)
+            || (reached | if may_free { self.dealloc_hazards } else { 0 }) & TAKES_INNER_POINTER != 0
+    }
+
+    pub(crate) fn catches(&self, routine: RoutineId) -> bool {
+        self.catches[routine]
+    }
+
+    pub(crate) fn is_guarded(&self, routine: RoutineId) -> bool {
+        self.guarded[routine]
+    }
+
+    pub(crate) fn may_throw(&self, routine: RoutineId) -> bool {
+        self.hazards[routine] & THROWS != 0
+    }
+}
