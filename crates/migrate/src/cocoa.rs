@@ -299,3 +299,14 @@ pub(crate) fn changes_collection(function: &str) -> bool {
     ["CF", "NSMap", "NSHash"].iter().any(|start| function.starts_with(start))
         && ["Remove", "Insert", "Append", "AddValue", "SetValue"].iter().any(|word| function.contains(word))
 }
+
+/// Whether a function makes a selector from its name.
+pub(crate) fn makes_selector(function: &str) -> bool {
+    matches!(function, "NSSelectorFromString" | "sel_registerName" | "sel_getUid")
+}
+
+/// Whether a struct of this name gives CoreFoundation or Foundation functions to call when a collection lets go.
+pub(crate) fn holds_callbacks(record: &str) -> bool {
+    (record.starts_with("CF") || record.starts_with("NS"))
+        && (record.ends_with("CallBacks") || record.ends_with("Context"))
+}

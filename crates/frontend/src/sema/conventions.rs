@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::{ObjectBase, RecordTy, Ty, TyKind};
+use crate::Symbol;
 use crate::arc::Ownership;
 use crate::syntax::Arithmetic;
 
@@ -78,6 +79,41 @@ const PLAIN_TYPES: &[&str] = &[
 /// with a C prefix, such as `CGColor`.
 const CF_RESULTS: &[&str] =
     &["graphicsPort", "getCFRunLoop", "createCGImage:fromRect:", "pointerValue", "windowRef"];
+
+/// The classes of what Foundation's methods give, by the first words of their selectors.
+const OBJECT_RESULTS: &[(&str, &[&str])] = &[
+    (
+        "NSString",
+        &[
+            "stringBy",
+            "substringFrom",
+            "substringTo",
+            "substringWith",
+            "lowercaseString",
+            "uppercaseString",
+            "capitalizedString",
+            "componentsJoinedBy",
+            "lastPathComponent",
+            "pathExtension",
+            "stringValue",
+        ],
+    ),
+    (
+        "NSArray",
+        &[
+            "arrayBy",
+            "subarrayWith",
+            "sortedArrayUsing",
+            "filteredArrayUsing",
+            "componentsSeparatedBy",
+            "allKeys",
+            "allValues",
+            "allObjects",
+        ],
+    ),
+    ("NSEnumerator", &["objectEnumerator", "keyEnumerator", "reverseObjectEnumerator"]),
+    ("NSData", &["dataUsingEncoding", "subdataWith"]),
+];
 
 /// Selector pieces whose argument is a `void *`.
 const CONTEXT_KEYWORDS: &[&str] = &["contextInfo", "userData", "refCon", "refcon"];
@@ -171,7 +207,20 @@ pub(super) fn guess_message_result(selector: &str) -> Ty {
     if has_prefix(selector, &["CG", "CF"]) && !selector.ends_with("Value") || CF_RESULTS.contains(&selector) {
         return cf_pointer();
     }
-    Ty::default()
+    let names_it =
+        |start: &&str| selector.strip_prefix(start).is_some_and(|rest| !rest.starts_with(char::is_lowercase));
+    let found = OBJECT_RESULTS.iter().find(|(_, starts)| starts.iter().any(names_it));
+    found.map_or_else(Ty::default, |(class, _)| Ty::from(ObjectBase::Instance(Symbol::new(class))).guessed())
+}
+
+/// Whether a class method is named after its class, as `array` and `URLWithString:` are, and so gives an instance.
+pub(super) fn is_factory(class: &str, selector: &str) -> bool {
+    let noun = selector.split("With").next().unwrap_or_default();
+    let start = class.len().saturating_sub(noun.len());
+    start > 0
+        && class
+            .get(start..)
+            .is_some_and(|end| end.starts_with(char::is_uppercase) && end.eq_ignore_ascii_case(noun))
 }
 
 /// The address of an object pointer is nearly always passed for an out-parameter.

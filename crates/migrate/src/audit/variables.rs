@@ -142,7 +142,14 @@ fn holds_only_count(pair: &Pair<'_>, decl: DeclId) -> bool {
             && matches!(value.source, Source::Call(_))
             && value.stores.is_empty()
     };
-    values_of(pair, decl).any(|value| value.owned && !value.is_c && is_made_for_it(value))
+    let pools = |new: &Routine| {
+        new.tree()
+            .decl_ids()
+            .any(|each| new.types().decl_type(each).written_ownership() == Some(Ownership::Autoreleasing))
+    };
+    let is_in_pool = |value: &Value| value.autoreleased && pair.new.is_some_and(pools);
+    values_of(pair, decl)
+        .any(|value| value.owned && !value.is_c && is_made_for_it(value) && !is_in_pool(value))
 }
 
 /// A `__block` variable that the blocks only read, and whose object may own them or is another's.
@@ -163,7 +170,7 @@ fn is_newly_retained(pair: &Pair<'_>, decl: DeclId, new: &Routine, now: DeclId) 
     }
     let is_borrowed = !values_of(pair, decl).any(|value| value.fresh)
         && !old.uses(Variable::Local(decl)).iter().any(|&name| is_counted(name))
-        && !old.values_of(decl).any(|value| old.operations.covers(old.tree().without_casts(value)));
+        && !old.values_of(decl).any(|value| old.operations.covers(old.uncast(value)));
     let is_strong_copy = |copy: DeclId| {
         new.types().decl_type(copy).ownership == Some(Ownership::Strong)
             && namesakes(old, (new, copy)).is_empty()

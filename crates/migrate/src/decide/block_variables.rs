@@ -54,7 +54,7 @@ fn weaken(decider: &mut Decider<'_>, decl: DeclId) {
     let values = || decider.paths.values.iter().filter(|value| value.locals.contains(&variable));
     let is_fresh = is_retained
         || values().any(|value| value.fresh)
-        || routine.values_of(decl).any(|value| routine.operations.covers(tree.without_casts(value)));
+        || routine.values_of(decl).any(|value| routine.operations.covers(routine.uncast(value)));
     let refuses_weak = routine.is_dealloc()
         || routine.values_of(decl).any(|value| routine.is_self(value))
             && decider.cx.facts.places.runs_in_dealloc(decider.id)
@@ -138,10 +138,7 @@ fn break_recursion(decider: &mut Decider<'_>, decl: DeclId) {
     let (routine, tree, variable) = (decider.routine, decider.tree, Variable::Local(decl));
     let literals: Vec<ExprId> = recursive_literals(decider, variable).collect();
     let is_pooled = |value: ExprId| {
-        routine
-            .operations
-            .at(tree.without_casts(value))
-            .is_some_and(|each| each.action == Action::Autorelease)
+        routine.operations.at(routine.uncast(value)).is_some_and(|each| each.action == Action::Autorelease)
     };
     let is_unowned = |&value: &ExprId| {
         is_pooled(value) || matches!(tree[tree.without_casts(value)].kind, ExprKind::Block { .. })

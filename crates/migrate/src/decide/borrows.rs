@@ -18,7 +18,7 @@ fn is_autorelease(decider: &Decider<'_>, expr: ExprId) -> bool {
     decider
         .routine
         .operations
-        .at(decider.tree.without_casts(expr))
+        .at(decider.routine.uncast(expr))
         .is_some_and(|each| each.action == Action::Autorelease)
 }
 
@@ -69,7 +69,7 @@ pub(super) fn is_only_pooled(decider: &Decider<'_>, variable: Variable, stmt: St
 
 /// Whether the value of `expr` has an owner other than what it is given to.
 pub(super) fn is_borrowed(decider: &Decider<'_>, expr: ExprId) -> bool {
-    let (routine, tree, bare) = (decider.routine, decider.tree, decider.tree.without_casts(expr));
+    let (routine, tree, bare) = (decider.routine, decider.tree, decider.routine.uncast(expr));
     // ARC may take a collection or a block out of the pool, whatever it holds.
     let stays_in_pool = || is_watched_class(decider, decider.types.ty(bare));
     match tree[bare].kind {

@@ -74,7 +74,7 @@ fn is_object_result(decider: &Decider<'_>, dispatch: &Dispatch) -> bool {
 /// `release` and `autorelease` sent to a C pointer give its count to ARC.
 fn transfer(decider: &mut Decider<'_>, id: OperationId) {
     let (routine, tree, operation) = (decider.routine, decider.tree, &decider.routine.operations[id]);
-    let inner = routine.operations.id_at(tree.without_casts(operation.operand));
+    let inner = routine.operations.id_at(routine.uncast(operation.operand));
     inner
         .filter(|&inner| routine.operations[inner].action == Action::Collectable)
         .inspect(|&inner| decider.treat(inner, Treatment::Untouched));

@@ -10,9 +10,9 @@ use super::bodies::Decider;
 use super::groups::Origin;
 use super::table::{Holding, Treatment};
 use super::{cxx, keepers, lifetimes, locals, out_parameters, place_releases};
-use crate::codes;
 use crate::facts::{End, RECEIVER};
 use crate::read::{Action, Location, OperationId};
+use crate::{cocoa, codes};
 
 /// Every end of a kept group stays explicit.
 pub(super) fn keep(decider: &mut Decider<'_>) {
@@ -157,8 +157,9 @@ fn refuse_what_arc_bans(decider: &mut Decider<'_>) {
         }
         match routine.function_call(expr) {
             // A selector that is made from its name gets past ARC's ban, and changes a count behind its back.
-            Some(("NSSelectorFromString" | "sel_registerName" | "sel_getUid", &[name]))
-                if let Some(last) = routine.tokens().slice(decider.tree[name].range).last()
+            Some((function, &[name]))
+                if cocoa::makes_selector(function)
+                    && let Some(last) = routine.tokens().slice(decider.tree[name].range).last()
                     && let selector @ ("retain" | "release" | "autorelease" | "dealloc") =
                         last.symbol.as_str().trim_matches(['@', '"'])
                     && matches!(decider.tree[name].kind, ExprKind::String | ExprKind::ObjcString) =>

@@ -61,6 +61,14 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
                     {
                         decider.treat(id, Treatment::Cleared(vec![target]))
                     }
+                    true if !is_set_next && decider.effect(operation.operand).is_watched() => {
+                        let message = format!(
+                            "ARC frees {} after this `dealloc`, and its own `dealloc` has effects",
+                            routine.describe(operation.operand)
+                        );
+                        decider.warn(codes::CHANGED_LIFETIME, operation.node, message);
+                        decider.treat(id, Treatment::Dropped)
+                    }
                     _ => decider.treat(id, Treatment::Dropped),
                 }
                 // The object is meant to outlive its owner.
@@ -153,6 +161,7 @@ impl Reads {
             if let Some(storage) = routine.named_storage(expr)
                 && routine.assigned_value(expr).is_none()
                 && cleared_operand(decider, expr).is_none()
+                && routine.is_read(expr)
             {
                 names.entry(storage).or_default().push(expr);
             }

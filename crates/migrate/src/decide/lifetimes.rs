@@ -285,9 +285,8 @@ fn has_owner(decider: &Decider<'_>, value: &Value) -> bool {
 pub(super) fn decide(decider: &mut Decider<'_>) {
     let (routine, effects) = (decider.routine, &decider.cx.facts.effects);
     let is_crossed = effects.is_anything_caught && effects.may_throw(decider.id);
-    // ARC also retains parameters and temporaries.
-    decider.extras.needs_arc_exceptions |=
-        is_crossed && (effects.is_guarded(decider.id) || effects.catches(decider.id));
+    // Any call of the SDK may throw, and ARC also retains parameters and temporaries.
+    decider.extras.needs_arc_exceptions |= effects.is_guarded(decider.id) || effects.catches(decider.id);
     let mut lenders: FxHashMap<DeclId, bool> = FxHashMap::default();
     let mut operations: FxHashMap<usize, Vec<OperationId>> = FxHashMap::default();
     for (id, found) in decider.paths.operations.iter().enumerate() {
@@ -302,8 +301,7 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             .find_map(|&local| if let Variable::Local(decl) = local { Some(decl) } else { None });
         let is_noticed =
             local.is_some_and(|decl| decider.effect_of(Variable::Local(decl)).level() > Level::Quiet);
-        decider.extras.needs_arc_exceptions |=
-            is_crossed && local.is_some() || is_noticed && effects.is_guarded(decider.id);
+        decider.extras.needs_arc_exceptions |= is_crossed && local.is_some();
         if value.is_c || matches!(value.source, Source::Out(..)) {
             continue;
         }
@@ -420,7 +418,7 @@ fn keep_integers(decider: &mut Decider<'_>) {
 }
 
 fn is_pooled(decider: &Decider<'_>, value: ExprId) -> bool {
-    let (routine, bare) = (decider.routine, decider.tree.without_casts(value));
+    let (routine, bare) = (decider.routine, decider.routine.uncast(value));
     match (routine.operations.at(bare), routine.local(bare)) {
         (Some(operation), _) => operation.action == Action::Autorelease,
         (None, Some(decl)) => {

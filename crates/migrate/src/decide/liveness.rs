@@ -294,6 +294,10 @@ impl Search<'_, '_> {
     fn repeat(&mut self, stmt: StmtId) {
         let tree = self.decider.tree;
         match tree[stmt].kind {
+            // The collection is in use until the loop ends.
+            StmtKind::ForIn { collection, .. } if self.first_use(tree[collection].range).is_some() => {
+                self.work.push(Point::Read)
+            }
             StmtKind::ForIn { element, body, .. } => {
                 let is_assigned = match &tree[element].kind {
                     StmtKind::Declaration(own) => {

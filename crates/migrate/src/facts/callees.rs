@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::graph::{Call, Indirection};
 use super::{CallId, Callee, Graph};
+use crate::cocoa;
 use crate::read::{Program, Routine, RoutineId, Slot};
 
 /// An index into [`Callees::targets`].
@@ -138,7 +139,7 @@ impl Callees {
                 let send = program.routines[caller].types().send(call.expr);
                 let to_super = program.routines[caller].is_to_super(call.expr);
                 let in_sdk = call.is_foreign && send.is_some_and(|send| send.method.is_some());
-                self.has_computed_selectors |= matches!(call.callee, Callee::Function { name, .. } if matches!(name.as_str(), "NSSelectorFromString" | "sel_registerName" | "sel_getUid"));
+                self.has_computed_selectors |= matches!(call.callee, Callee::Function { name, .. } if cocoa::makes_selector(name.as_str()));
                 let target = direct
                     .entry((call.callee, in_sdk, to_super))
                     .or_insert_with(|| self.add_named(program, call.callee, in_sdk, to_super));
@@ -207,6 +208,27 @@ impl Callees {
                 .copied()
                 .collect(),
             Indirection::Selector(None) => named.iter().copied().filter(is_method).collect(),
+            Indirection::Computed(source, passed) => {
+                let fits = |&id: &RoutineId| {
+                    let routine = &program.routines[id];
+                    routine.dead.is_none()
+                        && !self.is_special[id]
+                        && routine
+                            .types()
+                            .method()
+                            .is_some_and(|own| own.signature.parameters.len() == passed)
+                };
+                let mut all: SmallVec<[RoutineId; 1]> = program
+                    .routines_of(source)
+                    .iter()
+                    .copied()
+                    .filter(fits)
+                    .chain(named.iter().copied().filter(is_method))
+                    .collect();
+                all.sort_unstable();
+                all.dedup();
+                all
+            }
             Indirection::FunctionPointer => named.iter().copied().filter(|id| !is_method(id)).collect(),
         };
         self.add(bodies, false)

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::cxx::Access;
-use crate::read::{Location, OperationId, Routine};
+use crate::read::{Location, OperationId, Routine, SourceId};
 
 pub(super) type PlaceId = u32;
 pub(super) type StepId = u32;
@@ -55,6 +55,8 @@ pub(crate) enum Callee {
 pub(crate) enum Indirection {
     /// `performSelector:` or an `IMP`, with the selector if that is written out.
     Selector(Option<Symbol>),
+    /// The same with a selector that the body makes from a string, and the number of its arguments.
+    Computed(SourceId, usize),
     FunctionPointer,
 }
 

@@ -209,7 +209,8 @@ fn assumption(program: &Program, facts: &Facts, id: SourceId) -> Vec<Diagnostic>
 
 /// A source that is written for both modes is left as it is, though its author's ARC half may free objects at other moments.
 fn dual_mode_lifetime(program: &Program, facts: &Facts, source: SourceId) -> Option<Diagnostic> {
-    let is_built_as_mrc = !matches!(program.sources[source].flags.standing, Standing::Arc | Standing::Converted);
+    let is_built_as_mrc =
+        !matches!(program.sources[source].flags.standing, Standing::Arc | Standing::Converted);
     let routines = program
         .routines_of(source)
         .iter()

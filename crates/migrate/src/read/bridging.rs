@@ -69,7 +69,7 @@ impl Routine {
 
     /// The operand without its casts, and without an `NSMakeCollectable`, which does nothing.
     pub(crate) fn bare_operand(&self, operation: &Operation) -> ExprId {
-        let operand = self.tree().without_casts(operation.operand);
+        let operand = self.uncast(operation.operand);
         self.operations
             .at(operand)
             .filter(|inner| inner.action == Action::Collectable)

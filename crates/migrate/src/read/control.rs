@@ -122,9 +122,19 @@ impl Routine {
         !matches!(node, Node::Expr(expr) if !self.is_discarded(expr))
     }
 
+    /// `expr` without its casts and parentheses, but for those of a macro that is one operation.
+    pub(crate) fn uncast(&self, mut expr: ExprId) -> ExprId {
+        while let ExprKind::Paren(inner) | ExprKind::Cast { operand: inner, .. } = self.tree()[expr].kind
+            && !self.operations.covers(expr)
+        {
+            expr = inner;
+        }
+        expr
+    }
+
     /// `expr` without the casts, retains and autoreleases around its value.
     pub(crate) fn without_counts(&self, expr: ExprId) -> ExprId {
-        let bare = self.tree().without_casts(expr);
+        let bare = self.uncast(expr);
         self.operations
             .at(bare)
             .filter(|each| each.passes_through())

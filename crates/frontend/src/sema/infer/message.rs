@@ -146,6 +146,13 @@ impl Typer<'_> {
             }
             None if matches!(send.selector, sym::RETAIN | sym::AUTORELEASE) => receiver.instance.clone(),
             None if send.family.is_some() => ObjectBase::Id.into(),
+            None if send.is_class
+                && send
+                    .class
+                    .is_some_and(|class| conventions::is_factory(class.as_str(), send.selector.as_str())) =>
+            {
+                receiver.instance.clone().guessed()
+            }
             None => conventions::guess_message_result(send.selector.as_str()),
         }
     }

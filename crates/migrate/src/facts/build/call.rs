@@ -37,17 +37,25 @@ impl Routine {
 
     fn indirection(&self, call: ExprId, is_dynamic: bool) -> Option<(Indirection, u32)> {
         let is_selector = |&argument: &ExprId| self.types().ty(argument).kind == TyKind::Selector;
-        let through = |selector: ExprId| Indirection::Selector(self.literal_selector(selector));
+        let computes = || {
+            self.tree()
+                .expr_ids()
+                .any(|expr| self.function_call(expr).is_some_and(|(name, _)| cocoa::makes_selector(name)))
+        };
+        let through = |selector: ExprId, passed: usize| match self.literal_selector(selector) {
+            None if is_dynamic && computes() => Indirection::Computed(self.source, passed),
+            literal => Indirection::Selector(literal),
+        };
         match &self.tree()[call].kind {
             ExprKind::Message { selector, arguments, .. } => {
                 let first = cocoa::posted_arguments(selector.as_str())
                     .next()
                     .or((is_dynamic || cocoa::sends_to_elements(selector.as_str())).then_some(1))?;
-                Some((through(arguments.iter().copied().find(is_selector)?), first))
+                Some((through(arguments.iter().copied().find(is_selector)?, arguments.len() - 1), first))
             }
             ExprKind::Call { arguments, .. } if is_dynamic => {
                 Some(match arguments.get(1).copied().filter(is_selector) {
-                    Some(selector) => (through(selector), 2),
+                    Some(selector) => (through(selector, arguments.len() - 2), 2),
                     None => (Indirection::FunctionPointer, 0),
                 })
             }

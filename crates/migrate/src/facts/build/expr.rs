@@ -87,7 +87,7 @@ impl Builder<'_> {
         {
             end = outer;
         }
-        let operand = tree.without_casts(conversion.value);
+        let operand = routine.uncast(conversion.value);
         let is_retained =
             routine.operations.at(operand).is_some_and(|operation| operation.action == Action::Retain);
         match end.site {
@@ -131,6 +131,10 @@ impl Builder<'_> {
             }
             ExprKind::Cast { operand, .. } if routine.types().ty(expr).is_integer() => {
                 self.value(operand).and(None)
+            }
+            // An object that waited in an integer is one that nothing is known of.
+            ExprKind::Cast { operand, .. } if !is_followed(routine.types().ty(operand)) => {
+                self.value(operand).or_else(|| self.untraced(expr))
             }
             ExprKind::Cast { operand, .. } => self.value(operand),
             ExprKind::Comma(first, second) => {
@@ -189,8 +193,7 @@ impl Builder<'_> {
             }
             _ => {
                 self.operands(expr);
-                matches!(tree[expr].kind, ExprKind::VaArg { .. })
-                    .then(|| self.fresh(Source::Unknown, expr))?
+                self.untraced(expr)
             }
         }
     }
@@ -202,7 +205,9 @@ impl Builder<'_> {
         operand: ExprId,
         counted: Option<Direction>,
     ) -> Option<PlaceId> {
-        let place = self.unconverted(operand).or_else(|| counted.and_then(|_| self.unknown(operand)))?;
+        let place = self
+            .unconverted(operand)
+            .or_else(|| if counted.is_some() { self.unknown(operand) } else { self.untraced(expr) })?;
         self.emit(Event::Bridge { place, value: expr, counted });
         Some(place)
     }
@@ -214,6 +219,14 @@ impl Builder<'_> {
             || is_pool(routine.types().ty(bare))
             || routine.types().ty(bare).is_class_object();
         if needs_none { None } else { self.fresh(Source::Unknown, operand) }
+    }
+
+    /// A pointer that comes from no place and no call.
+    fn untraced(&mut self, expr: ExprId) -> Option<PlaceId> {
+        let ty = self.routine.types().ty(expr);
+        let is_wanted =
+            ty.is_retainable() || matches!(self.routine.tree()[expr].kind, ExprKind::VaArg { .. });
+        is_wanted.then(|| self.unknown(expr))?
     }
 
     fn operands(&mut self, expr: ExprId) {

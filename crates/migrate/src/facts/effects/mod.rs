@@ -4,18 +4,20 @@
 //! replaces. For most classes that changes nothing. For the others the moment is kept.
 
 mod hazards;
+mod own;
 
-use objc_arc_frontend::sema::{Part, Ty, Variable};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
+use objc_arc_frontend::sema::{Ty, Variable};
+use objc_arc_frontend::syntax::ExprId;
 use objc_arc_frontend::{Symbol, sym};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::deaths::Deaths;
 use super::flow::{Point, Scope, specific_class};
-use super::{CallId, Callee, Facts, cxx};
+use super::{CallId, Facts, cxx};
 use crate::cocoa;
 use crate::read::{Program, Routine, RoutineId, SourceId, Storage};
+use own::{passed_on, unseen_effect};
 
 bitflags::bitflags! {
     /// What running some code does, or freeing some object.
@@ -84,103 +86,6 @@ pub(crate) struct Effects {
     pub(crate) is_anything_caught: bool,
 }
 
-impl Routine {
-    fn is_guarded(&self, expr: ExprId) -> bool {
-        self.enclosing(expr).any(|stmt| {
-            matches!(
-                self.tree()[stmt].kind,
-                StmtKind::If { .. } | StmtKind::Switch { .. } | StmtKind::Try { .. }
-            )
-        })
-    }
-
-    /// Whether `expr` runs on some paths only. What a `dealloc` itself does counts however it is guarded.
-    fn is_occasional(&self, expr: ExprId) -> bool {
-        !self.is_dealloc() && self.is_guarded(expr)
-    }
-
-    /// What `expr` does by itself, beyond the object whose method this is.
-    pub(crate) fn own_effect(&self, expr: ExprId) -> Effect {
-        let is_foreign_ivar = |target: ExprId| matches!(self.tree()[target].kind, ExprKind::Member { base, arrow: true, .. } if !self.is_self(base) && self.types().ty(base).is_retainable());
-        let is_shared = |target: ExprId| {
-            self.is_global(target)
-                || is_foreign_ivar(target)
-                || self.is_dealloc() && self.is_behind_pointer(target)
-        };
-        let records = || if self.is_occasional(expr) { Effect::ACTS } else { Effect::ACTS | Effect::RECORDS };
-        let is_record = |value: ExprId| {
-            cocoa::is_collection(self.types().ty(value)) || cocoa::is_value(self.types().ty(value))
-        };
-        let part = self.types().cxx().parts.get(&expr);
-        match self.tree()[expr].kind {
-            _ if part == Some(&Part::Effect) => Effect::ACTS | Effect::PRINTS,
-            ExprKind::Call { callee, .. }
-                if matches!(part, Some(Part::Library(_))) && self.is_global(callee) =>
-            {
-                records()
-            }
-            ExprKind::Unary(op, target) if op.modifies_operand() && is_shared(target) => Effect::COUNTS,
-            ExprKind::Assign { op: Some(_), target, .. } if is_shared(target) => Effect::COUNTS,
-            // A shared instance that forgets itself.
-            ExprKind::Assign { target, value, .. }
-                if self.is_global(target)
-                    && self.types().ty(target).is_retainable()
-                    && self.tree().is_null(value) =>
-            {
-                Effect::ACTS
-            }
-            ExprKind::Assign { target, .. }
-                if self.is_global(target) || self.is_dealloc() && self.is_behind_pointer(target) =>
-            {
-                records()
-            }
-            ExprKind::Call { .. } if self.callee_name(expr).is_some_and(cocoa::prints) => {
-                Effect::ACTS | Effect::PRINTS
-            }
-            ExprKind::Call { .. } if self.callee_name(expr) == Some("NSLog") && self.is_guarded(expr) => {
-                Effect::ACTS
-            }
-            ExprKind::Call { .. } if self.callee_name(expr) == Some("NSLog") => records(),
-            ExprKind::Message { selector, .. } if selector.as_str().starts_with("postNotification") => {
-                Effect::ACTS
-            }
-            ExprKind::Message { receiver, selector, .. }
-                if self.is_global(receiver)
-                    && !cocoa::is_query(selector.as_str())
-                    && !self.operations.covers(expr) =>
-            {
-                match selector.as_str().starts_with("remove") || !is_record(receiver) {
-                    true if self.is_occasional(expr) => Effect::ACTS,
-                    true => Effect::ACTS | Effect::COMMANDS,
-                    false => records(),
-                }
-            }
-            _ => Effect::empty(),
-        }
-    }
-
-    /// Whether `expr` is a message that is sent for what it does to another object than `self`, or to those in a collection.
-    fn commands_another(&self, expr: ExprId) -> bool {
-        let (ExprKind::Message { receiver, .. } | ExprKind::Member { base: receiver, .. }) =
-            self.tree()[expr].kind
-        else {
-            return false;
-        };
-        let (ty, name) = (self.types().ty(receiver), self.callee_name(expr).unwrap_or_default());
-        let is_own_data = (cocoa::is_collection(ty)
-            || cocoa::is_value(ty) && !name.starts_with("removeObserver"))
-            && !cocoa::sends_to_elements(name);
-        (self.is_discarded(expr) || self.assigned_value(expr).is_some())
-            && !self.is_self(receiver)
-            && !is_own_data
-    }
-
-    /// `*flag`, where the pointer is an ivar.
-    fn is_behind_pointer(&self, target: ExprId) -> bool {
-        matches!(self.tree()[self.tree().without_parens(target)].kind, ExprKind::Unary(UnaryOp::Deref, _))
-    }
-}
-
 impl Effects {
     pub(super) fn new(program: &Program, facts: &Facts) -> Self {
         let own = |(id, routine): (RoutineId, &Routine)| {
@@ -208,13 +113,36 @@ impl Effects {
         let mut deaths = Deaths::new(program, facts);
         let mut sources = (Effect::SOURCES.bits().trailing_zeros()..u64::BITS).cycle();
         for &dealloc in facts.callees.methods(sym::DEALLOC, None, false) {
-            let own = self.of_routine(dealloc);
+            let own = self.of_routine(dealloc) | self.of_callbacks(program, facts, dealloc);
             let source = own.is_watched().then(|| sources.next()).flatten().map_or(0, |index| 1 << index);
             program.routines[dealloc]
                 .class()
                 .inspect(|&class| deaths.raise_class(class, own | Effect::from_bits_retain(source)));
         }
         self.contents = vec![Effect::empty(); program.sources.len()];
+        self.settle_deaths(program, facts, &mut deaths);
+        // An owner gets a source too, which tells its death from that of one thing that it owns.
+        let is_source = |class: Symbol| {
+            facts
+                .callees
+                .methods(sym::DEALLOC, Some(class), false)
+                .iter()
+                .any(|&id| self.of_routine(id).is_watched())
+        };
+        let mut owners: Vec<Symbol> = self
+            .instances
+            .iter()
+            .filter(|&(&class, effect)| effect.is_watched() && !is_source(class))
+            .map(|(&class, _)| class)
+            .collect();
+        owners.sort_unstable_by_key(|class| class.as_str());
+        for (class, index) in owners.into_iter().zip(sources) {
+            deaths.raise_class(class, Effect::from_bits_retain(1 << index));
+        }
+        self.settle_deaths(program, facts, &mut deaths);
+    }
+
+    fn settle_deaths(&mut self, program: &Program, facts: &Facts, deaths: &mut Deaths<'_>) {
         // Destructors of C++ may free objects, whose classes may have such ivars in turn.
         while deaths.spread() {
             (self.points, self.classes, self.instances) =
@@ -230,6 +158,29 @@ impl Effects {
                 .into_iter()
                 .for_each(|(class, effect)| deaths.raise_class(class, effect));
         }
+    }
+
+    /// What the functions do that a collection of C may call when a `dealloc` frees it.
+    fn of_callbacks(&self, program: &Program, facts: &Facts, dealloc: RoutineId) -> Effect {
+        let (routine, calls) = (&program.routines[dealloc], &facts.graphs[dealloc].calls);
+        let frees_table = routine.operations.iter().any(|(_, each)| each.is_cf)
+            || calls
+                .iter()
+                .any(|call| routine.callee_name(call.expr).is_some_and(|name| name.starts_with("NSFree")));
+        let beside = program.routines_of(routine.source).iter().copied().filter(|_| frees_table);
+        let declares_callbacks = |id: RoutineId| {
+            let (tree, types) = (program.routines[id].tree(), program.routines[id].types());
+            tree.decl_ids().any(|decl| {
+                types.decl_type(decl).alias.is_some_and(|name| cocoa::holds_callbacks(name.as_str()))
+            })
+        };
+        let is_given = beside.clone().any(declares_callbacks);
+        let is_callback = |&id: &RoutineId| {
+            is_given
+                && program.routines[id].types().function().is_some()
+                && facts.callees.is_called_indirectly(id)
+        };
+        beside.filter(is_callback).map(|id| self.of_routine(id)).collect()
     }
 
     /// What one call does, with all that it may reach.
@@ -304,60 +255,4 @@ impl Effects {
             None => Effect::empty(),
         }
     }
-}
-
-/// What a call does apart from the bodies that it reaches.
-fn unseen_effect(program: &Program, facts: &Facts, id: RoutineId, call: CallId) -> Effect {
-    let (routine, bodies, call) =
-        (&program.routines[id], facts.callees.of(id, call), &facts.graphs[id].calls[call]);
-    let tells_another = || {
-        matches!(routine.tree()[call.expr].kind, ExprKind::Message { receiver, ref arguments, .. }
-        if !routine.is_self(receiver) && arguments.iter().any(|&argument| routine.is_self(argument)))
-    };
-    // What a `dealloc` adds to a collection that it does not free is there for someone to read.
-    let leaves_record = || {
-        matches!(routine.tree()[call.expr].kind, ExprKind::Message { receiver, selector, .. }
-        if routine.storage(receiver).is_some() && ["addObject:", "appendFormat:", "appendString:"].contains(&selector.as_str()))
-    };
-    // To take back a reference to itself is all that most objects do to others when they end.
-    let changes_project = || {
-        let ExprKind::Message { selector, arguments, .. } = &routine.tree()[call.expr].kind else {
-            return false;
-        };
-        let only_leaves = !arguments.is_empty()
-            && arguments.iter().all(|&each| routine.is_self(each) || routine.tree().is_null(each));
-        routine.is_dealloc()
-            && !only_leaves
-            && (!bodies.is_empty() && !call.is_foreign || cocoa::sends_to_elements(selector.as_str()))
-    };
-    match call.callee {
-        Callee::Function { name, .. } if bodies.is_empty() && !cocoa::is_quiet_function(name.as_str()) => {
-            Effect::ACTS
-        }
-        Callee::Function { name, .. }
-            if cocoa::changes_collection(name.as_str())
-                && routine.any_expr(call.expr, |inner| routine.is_global(inner)) =>
-        {
-            if routine.is_occasional(call.expr) { Effect::ACTS } else { Effect::ACTS | Effect::COMMANDS }
-        }
-        Callee::Block if routine.is_dealloc() => Effect::ACTS | Effect::RECORDS,
-        Callee::Block => Effect::ACTS,
-        _ if routine.is_dealloc() && leaves_record() => Effect::ACTS | Effect::RECORDS,
-        _ if routine.commands_another(call.expr) && changes_project() => Effect::ACTS | Effect::COMMANDS,
-        _ if routine.is_dealloc() && !bodies.is_empty() && tells_another()
-            || routine.commands_another(call.expr) =>
-        {
-            Effect::ACTS
-        }
-        _ => Effect::empty(),
-    }
-}
-
-/// Which effects of its callees a call has for certain. In a large program nearly any call may print, on some path
-/// or in some class that has a method of that name.
-fn passed_on(program: &Program, facts: &Facts, id: RoutineId, call: CallId) -> Effect {
-    let (routine, found) = (&program.routines[id], &facts.graphs[id].calls[call]);
-    let is_vague = matches!(found.callee, Callee::Method { class: None, .. } | Callee::Dynamic)
-        && facts.callees.reached(id, call).is_some_and(|(target, _)| facts.callees.bodies(target).len() > 2);
-    if routine.is_occasional(found.expr) || is_vague { Effect::ACTS } else { Effect::all() }
 }
