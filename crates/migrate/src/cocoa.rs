@@ -310,3 +310,13 @@ pub(crate) fn holds_callbacks(record: &str) -> bool {
     (record.starts_with("CF") || record.starts_with("NS"))
         && (record.ends_with("CallBacks") || record.ends_with("Context"))
 }
+
+/// The message that a method of `NSObject` sends, to do its work.
+pub(crate) fn sent_by(selector: &str) -> Option<&'static str> {
+    match selector {
+        "new" => Some("init"),
+        "copy" => Some("copyWithZone:"),
+        "mutableCopy" => Some("mutableCopyWithZone:"),
+        _ => None,
+    }
+}

@@ -197,6 +197,11 @@ impl<'a> Decider<'a> {
         self.cx.facts.effects.of_value(self.cx.program, self.cx.facts, self.id, expr)
     }
 
+    /// Whether `expr` may leave an object whose death is watched to the current pool.
+    pub(super) fn feeds_pool(&self, expr: ExprId) -> bool {
+        self.cx.facts.effects.feeds_pool(self.cx.program, self.cx.facts, self.id, expr)
+    }
+
     pub(super) fn level(&self, expr: ExprId) -> Level {
         self.effect(expr).level()
     }

@@ -13,9 +13,9 @@ use super::liveness::{is_dead_after, is_unused_after};
 use super::locals::{end_captures, is_noticed_after, is_strong};
 use super::scopes::{afterwards, scope};
 use super::table::{ParameterMark, Side, Target, Treatment};
-use crate::codes;
 use crate::facts::{End, Level};
 use crate::read::{Action, OperationId, is_jump, loop_body};
+use crate::{cocoa, codes};
 
 /// Has each variable let go of a watched object before something else may free that.
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -78,6 +78,7 @@ fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard
             || !scope.contains(range)
             || scope == range
             || is_own_pool
+            || cocoa::is_collection(&ty) && hazard.in_callee.is_empty() && is_sent_to(decider, variable, stmt)
             || cleared.is_some_and(|at| stays_nil(decider, variable, at, stmt))
         {
             continue;
@@ -116,6 +117,13 @@ fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard
             }
         }
     }
+}
+
+/// Whether `stmt` is a message to the variable. What a collection lets go of is not the collection.
+fn is_sent_to(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
+    let (routine, tree) = (decider.routine, decider.tree);
+    matches!(tree[stmt].kind, StmtKind::Expr(expr) if !routine.operations.covers(expr)
+        && matches!(tree[expr].kind, ExprKind::Message { receiver, .. } if routine.variable(receiver) == Some(variable)))
 }
 
 fn is_used_in(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {

@@ -114,6 +114,7 @@ pub(super) fn obstacle_to_strong(
                 None,
             )
         })
+        .or_else(|| at("it is not cleared where its count is handed on", evidence.handed_on, None))
         .or_else(|| at("a copy may start out with its pointer and no count", evidence.copied_as_bytes, None))
 }
 

@@ -229,6 +229,18 @@ impl Callees {
                 all.dedup();
                 all
             }
+            Indirection::Inherited(selector, class) => {
+                let of = |&class: &Symbol| self.methods(selector, Some(class), false);
+                let inherited =
+                    program.classes.lineage(class).iter().map(of).find(|bodies| !bodies.is_empty());
+                let overriding = program
+                    .classes
+                    .descendants(class)
+                    .iter()
+                    .filter(|_| !program.classes.implementations(class).is_empty())
+                    .flat_map(of);
+                inherited.into_iter().flatten().chain(overriding).copied().collect()
+            }
             Indirection::FunctionPointer => named.iter().copied().filter(|id| !is_method(id)).collect(),
         };
         self.add(bodies, false)

@@ -202,9 +202,13 @@ impl Edges<'_> {
         }
         if may_be_object(&signature.result) {
             self.typed(Point::Result(id), &signature.result);
-            self.edges.extend(
-                callees.targets_with(id).iter().map(|&target| (Point::Result(id), Point::Returned(target))),
-            );
+            for &target in callees.targets_with(id) {
+                self.edges.push((Point::Result(id), Point::Returned(target)));
+                self.edges.extend(
+                    is_written_through(&signature.result)
+                        .then_some((Point::Returned(target), Point::Result(id))),
+                );
+            }
         }
         if let Some(class) = self.routine.class() {
             let point = Point::Variable(id, Variable::SelfValue);
@@ -309,6 +313,10 @@ impl Edges<'_> {
                 let passed = arguments.iter().skip(first as usize).zip(0..);
                 passed.for_each(|(&argument, index)| self.connect(argument, Point::Argument(target, index)));
                 self.edges.extend(gives.then_some((Point::Returned(target), result)));
+                self.edges.extend(
+                    (is_written_through(ty) && !call.gives_ownership)
+                        .then_some((result, Point::Returned(target))),
+                );
             }
             if !callees.of(id, index).is_empty() && !call.is_foreign {
                 continue;

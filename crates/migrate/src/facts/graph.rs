@@ -58,6 +58,8 @@ pub(crate) enum Indirection {
     /// The same with a selector that the body makes from a string, and the number of its arguments.
     Computed(SourceId, usize),
     FunctionPointer,
+    /// A method of `NSObject` that sends this one to an instance of the class, as `new` does `init`.
+    Inherited(Symbol, Symbol),
 }
 
 pub(crate) struct Call {

@@ -46,6 +46,8 @@ pub(crate) struct Account {
     pub(crate) place_releases: FxHashMap<End, PlaceRelease>,
     /// Places that own and are overwritten with no release. ARC releases what they held.
     pub(crate) overwritten: Vec<Location>,
+    /// Places that hand their count to this value, which another place or the caller gets, and keep the pointer.
+    pub(super) handed_on: Vec<(Location, ExprId)>,
     /// Conversions that a count passes with on some paths, and not on others.
     pub(crate) disputed: Vec<ExprId>,
     linked: FxHashSet<End>,
@@ -98,6 +100,13 @@ impl Books<'_> {
         self.program.declarations.resolve_location(location)
     }
 
+    fn owns_in_c_memory(&self, location: Location) -> bool {
+        let Location::Stored(storage) = location else { return false };
+        (self.owns)(location) == Some(true)
+            && !self.routine.is_cxx()
+            && self.program.declarations.get(storage).is_some_and(|declared| declared.is_c_memory(storage))
+    }
+
     pub(crate) fn settle(&self, ending: &Ending) -> Entry {
         let (balance, value) = (&ending.balance, &self.paths.values[ending.value]);
         let mut entry = Entry { spare: balance.credits.iter().copied().collect(), ..Entry::default() };
@@ -119,9 +128,13 @@ impl Books<'_> {
         }
         let is_taken = balance.home == Home::Overwritten
             && self.home(value).is_some_and(|home| (self.owns)(home) == Some(true));
+        // `row = step->before; free(step);` takes the count too, as nothing tells when C memory is dead.
+        let mut left_behind = load.filter(|&load| {
+            balance.home == Home::Holds && matches!(load, End::Load(home) if self.owns_in_c_memory(home))
+        });
         let mut offers = load.filter(|_| is_taken).into_iter().chain(crossing.filter(|_| has_c_count));
         for (demand, is_needed) in self.demands(balance) {
-            match entry.spare.pop().or_else(|| offers.next()) {
+            match entry.spare.pop().or_else(|| offers.next()).or_else(|| left_behind.take_if(|_| is_needed)) {
                 Some(credit) => entry.links.push((credit, demand)),
                 None => entry.unmet.extend(is_needed.then_some(demand)),
             }
@@ -236,6 +249,11 @@ impl Books<'_> {
         {
             note(End::Operation(release), location, true);
             account.links.push((End::Load(location), End::Operation(release)));
+        }
+        for link in entry.links.iter().filter(|_| balance.home == Home::Holds) {
+            if let (End::Load(location), End::Store(_, value) | End::Return(value)) = *link {
+                account.handed_on.push((location, value));
+            }
         }
         if let Some(End::Load(location)) = entry.on_offer.filter(|_| !self.routine.is_init())
             && !account.overwritten.contains(&location)

@@ -4,14 +4,14 @@ mod shape;
 
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::Variable;
-use objc_arc_frontend::syntax::{ExprId, Node, TokenRange};
+use objc_arc_frontend::syntax::{ExprId, Node, StmtId, StmtKind, TokenRange};
 
 use super::bodies::Decider;
 use super::scopes::pools_around;
 use super::table::{PoolToken, Region, Treatment};
 use super::{cxx, hoisting};
 use crate::codes;
-use crate::read::{Operation, OperationId, is_pool, layout, siblings};
+use crate::read::{Operation, OperationId, Routine, is_pool, layout, loop_body, siblings};
 use shape::{Pool, Shape};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -88,30 +88,45 @@ fn cover_main(decider: &mut Decider<'_>) {
     }
 }
 
-/// A pool for each pass frees objects sooner than one that is renewed now and then.
+/// A pool for each pass is drained at the end of every pass. That shows unless the pool was renewed there too.
 fn keeps_the_pace(decider: &Decider<'_>, shape: &Shape) -> bool {
     let (routine, tree) = (decider.routine, decider.tree);
     shape.loops.iter().all(|&pass| {
-        let is_occasional = |&renewal: &ExprId| {
-            tree[pass].range.contains(tree[renewal].range)
-                && routine
-                    .statement(renewal)
-                    .and_then(|stmt| routine.block_of(stmt))
-                    .is_none_or(|(block, _)| block != pass)
+        let ends_pass = |&renewal: &ExprId| {
+            !tree[pass].range.contains(tree[renewal].range)
+                || routine.statement(renewal).is_some_and(|stmt| {
+                    routine.block_of(stmt).is_some_and(|(block, _)| block == pass)
+                        && routine.following(stmt).is_empty()
+                })
         };
-        let is_watched =
-            |expr: ExprId| decider.types.ty(expr).is_retainable() && decider.effect(expr).is_watched();
+        let skips_renewal =
+            tree.any(pass, |node| matches!(node, Node::Stmt(stmt) if leaves_pass(routine, stmt, pass)));
         // The first renewal also frees what was made before the loop.
         let is_earlier = |expr: &ExprId| {
             tree[*expr].range.end <= tree[pass].range.start
-                && shape.regions.iter().any(|region| region.range(decider).contains(tree[*expr].range))
+                && shape.regions.iter().any(|region| {
+                    region.range(decider).contains(tree[*expr].range)
+                        && region.range(decider).contains(tree[pass].range)
+                })
         };
-        let is_pooled = |expr: ExprId| {
-            decider.paths.values.iter().any(|value| value.autoreleased && value.expr == Some(expr))
-        };
-        !(shape.renewals.iter().any(is_occasional) && routine.any_expr(pass, is_watched)
-            || tree.expr_ids().filter(is_earlier).any(|expr| is_pooled(expr) && is_watched(expr)))
+        let is_exact = shape.renewals.iter().all(ends_pass) && !skips_renewal;
+        (is_exact || !routine.any_expr(pass, |expr| decider.feeds_pool(expr)))
+            && !tree.expr_ids().filter(is_earlier).any(|expr| decider.feeds_pool(expr))
     })
+}
+
+/// Whether `stmt` jumps out of the body `pass` of a loop.
+fn leaves_pass(routine: &Routine, stmt: StmtId, pass: StmtId) -> bool {
+    let tree = routine.tree();
+    let mut between =
+        routine.enclosing(stmt).take_while(|&outer| outer != pass).map(|outer| &tree[outer].kind);
+    match tree[stmt].kind {
+        StmtKind::Break => {
+            !between.any(|kind| loop_body(kind).is_some() || matches!(kind, StmtKind::Switch { .. }))
+        }
+        StmtKind::Continue => !between.any(|kind| loop_body(kind).is_some()),
+        ref kind => matches!(kind, StmtKind::Goto(_)),
+    }
 }
 
 fn make_blocks(decider: &mut Decider<'_>, pool: &Pool, shape: &Shape) {

@@ -9,7 +9,7 @@ use objc_arc_frontend::syntax::{
 
 use crate::cocoa;
 use crate::decide::bodies::Decider;
-use crate::decide::{hoisting, scopes};
+use crate::decide::{hazards, hoisting, scopes};
 use crate::facts::Level;
 use crate::read::{Action, Location, OperationId, is_jump, is_pool, layout, loop_body, siblings};
 
@@ -242,14 +242,9 @@ impl Finder<'_, '_> {
         })
     }
 
-    /// Whether `stmt` autoreleases an object whose death is watched, so that it matters which pool gets it.
+    /// Whether it matters which pool is current while `stmt` runs.
     fn feeds_outer_pool(&self, stmt: StmtId) -> bool {
-        let (decider, routine) = (self.decider, self.decider.routine);
-        routine.any_expr(stmt, |expr| {
-            routine.operations.at(expr).is_some_and(|each| {
-                each.action == Action::Autorelease && decider.effect(each.operand).is_watched()
-            })
-        })
+        self.decider.routine.any_expr(stmt, |expr| self.decider.feeds_pool(expr))
     }
 
     /// Whether a `goto` or a `switch` from outside leads into `range`.
@@ -432,6 +427,7 @@ impl Finder<'_, '_> {
             .any(|expr| {
                 reach.contains(tree[expr].range)
                     && (decider.level(expr) > Level::Quiet
+                        || decider.feeds_pool(expr)
                         || made_class(expr).is_some_and(|class| {
                             decider.cx.facts.effects.of_class(class).level() > Level::Quiet
                         }))
@@ -439,7 +435,7 @@ impl Finder<'_, '_> {
         let looks = |expr: ExprId| {
             decider.routine.may_observe(expr)
                 && decider.routine.function_call(expr).is_none_or(|(name, _)| !cocoa::is_quiet_function(name))
-                && decider.types.send(expr).is_none()
+                && (decider.types.send(expr).is_none() || hazards::is_busy(decider, expr))
         };
         let minds = |&stmt: &StmtId| {
             self.writes_out(stmt)

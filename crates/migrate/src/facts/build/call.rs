@@ -47,6 +47,9 @@ impl Routine {
             literal => Indirection::Selector(literal),
         };
         match &self.tree()[call].kind {
+            ExprKind::Message { selector, .. } if let Some(sent) = cocoa::sent_by(selector.as_str()) => {
+                Some((Indirection::Inherited(Symbol::new(sent), self.types().send(call)?.class?), 0))
+            }
             ExprKind::Message { selector, arguments, .. } => {
                 let first = cocoa::posted_arguments(selector.as_str())
                     .next()

@@ -14,6 +14,8 @@ use crate::read::{Action, Program, Routine, RoutineId, is_pool};
 const THROWS: u64 = 1 << 7;
 /// It asks an object for a pointer to its own memory, as `UTF8String` does.
 const TAKES_INNER_POINTER: u64 = 1 << 6;
+/// It leaves a watched object to the current pool.
+const FEEDS_POOL: u64 = 1 << 5;
 
 fn has_statement(routine: &Routine, test: fn(&StmtKind) -> bool) -> bool {
     routine.tree().stmt_ids().any(|id| test(&routine.tree()[id].kind))
@@ -55,10 +57,35 @@ impl Effects {
     }
 
     fn own_hazards(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
-        let freed =
-            if self.is_any_watched { self.frees_itself(program, facts, id, expr) } else { Effect::empty() };
-        (freed & Effect::SOURCES).bits()
-            | (u64::from(gives_inner_pointer(&program.routines[id], expr)) * TAKES_INNER_POINTER)
+        let flag = |holds: bool, flag: u64| if holds { flag } else { 0 };
+        let inner = flag(gives_inner_pointer(&program.routines[id], expr), TAKES_INNER_POINTER);
+        if !self.is_any_watched {
+            return inner;
+        }
+        let freed = self.frees_itself(program, facts, id, expr) & Effect::SOURCES;
+        inner | freed.bits() | flag(self.pools_itself(program, facts, id, expr), FEEDS_POOL)
+    }
+
+    /// Whether `expr` autoreleases a watched object, or has the SDK make a collection of such.
+    fn pools_itself(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> bool {
+        let routine = &program.routines[id];
+        let is_pooled = match (routine.operations.at(expr), routine.types().send(expr)) {
+            (Some(operation), _) => operation.action == Action::Autorelease,
+            (None, Some(send)) => {
+                !send.returns_retained
+                    && cocoa::is_collection(routine.types().ty(expr))
+                    && cocoa::makes_object(send.selector.as_str(), send.is_class)
+            }
+            (None, None) => matches!(routine.tree()[expr].kind, ExprKind::Array(_) | ExprKind::Dictionary(_)),
+        };
+        is_pooled && self.of_value(program, facts, id, expr).is_watched()
+    }
+
+    /// Whether `expr`, or what it calls, may leave a watched object to the current pool.
+    pub(crate) fn feeds_pool(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> bool {
+        self.is_any_watched
+            && (self.in_callee(facts, id, expr) & FEEDS_POOL != 0
+                || self.pools_itself(program, facts, id, expr))
     }
 
     fn of_block_literals(&self, program: &Program, facts: &Facts) -> u64 {

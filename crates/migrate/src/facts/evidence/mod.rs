@@ -29,6 +29,8 @@ pub(crate) struct Evidence {
     pub(crate) uncounted: Option<Span>,
     pub(crate) mended: Vec<(SourceId, Span)>,
     pub(crate) retained_in_place: Option<Span>,
+    /// Its count goes elsewhere, and the pointer stays.
+    pub(crate) handed_on: Option<Span>,
     /// Something else has a count of what it is given, so that its release need not end the object.
     pub(crate) is_shared: bool,
     /// Some body releases its object, or takes the count out of it.

@@ -213,6 +213,10 @@ impl Reader<'_> {
             evidence.overwritten.get_or_insert(span);
             evidence.is_cleared_unreleased |= is_cleared;
         }
+        for &(location, value) in &account.handed_on {
+            stored(location)
+                .inspect(|&storage| _ = self.entry(storage).handed_on.get_or_insert(routine.locate(value)));
+        }
         for &(credit, debt) in &account.links {
             let End::Load(Location::Stored(storage)) = credit else { continue };
             let evidence = self.entry(storage);
