@@ -91,7 +91,7 @@ fn add(
     } else {
         name_for(decider, prefix, expr)
     };
-    decider.body.keepers.push(Keeper { expr, name: name.clone(), qualifier, form });
+    decider.body.keepers.push(Keeper { expr, name: name.clone(), qualifier, form, empties: false });
     name
 }
 
@@ -194,4 +194,11 @@ pub(super) fn lend(decider: &mut Decider<'_>, expr: ExprId) -> bool {
     point
         .inspect(|&stmt| _ = add(decider, whole, "borrowed", UNRETAINED, KeeperForm::Hoisted(stmt)))
         .is_some()
+}
+
+/// The same for the name of a variable, which then lets go of its object.
+pub(super) fn lend_and_empty(decider: &mut Decider<'_>, name: ExprId) -> bool {
+    let is_lent = !has_keeper(decider, name) && lend(decider, name);
+    decider.body.keepers.last_mut().filter(|_| is_lent).into_iter().for_each(|keeper| keeper.empties = true);
+    is_lent
 }

@@ -14,9 +14,9 @@ use super::keepers::{self, POOLED};
 use super::scopes::{afterwards, is_unwinding, is_unwound, notices, scope};
 use super::table::{Holding, Qualifier, Target, Treatment};
 use super::{cxx, parameters};
+use crate::cocoa;
 use crate::facts::{Effect, End, Level, Source, Value};
 use crate::read::{Action, Location, OperationId};
-use crate::{cocoa, codes};
 
 /// A retain that a release in the body answers guards its object in between.
 pub(super) fn hold_for_retain(decider: &mut Decider<'_>, id: OperationId) {
@@ -339,7 +339,6 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         }
     }
     keep_integers(decider);
-    warn_of_pooled_results(decider);
     cxx::keep_lent_results(decider);
 }
 
@@ -429,24 +428,5 @@ fn is_pooled(decider: &Decider<'_>, value: ExprId) -> bool {
             routine.storage(bare).is_none()
                 && decider.types.send(bare).is_some_and(|send| !send.returns_retained)
         }
-    }
-}
-
-/// ARC retains and autoreleases a result. Only a caller that is ARC too takes it out of the pool again.
-fn warn_of_pooled_results(decider: &mut Decider<'_>) {
-    let (cx, id, routine) = (decider.cx, decider.id, decider.routine);
-    let is_lent = |&value: &ExprId| {
-        let is_place = routine.storage(value).is_some() && decider.types.send(value).is_none();
-        is_place && decider.types.ty(value).is_retainable() && decider.effect(value).is_watched()
-    };
-    if let Some(value) =
-        routine.returned().find(is_lent).filter(|_| !cx.facts.conventions[id].returns_retained)
-        && (cx.facts.callees.overrides_sdk(id) || super::signatures::mrc_caller(cx, id).is_some())
-    {
-        let message = format!(
-            "ARC returns {} through the pool to a caller that is MRC, so that a `dealloc` with effects may come later",
-            routine.describe(value)
-        );
-        decider.warn(codes::CHANGED_LIFETIME, value, message);
     }
 }

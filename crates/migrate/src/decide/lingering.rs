@@ -8,10 +8,10 @@ use objc_arc_frontend::syntax::{
 use super::bodies::Decider;
 use super::borrows::{is_only_pooled, is_watched_class, only_borrows};
 use super::hazards::{self, Hazard};
-use super::keepers::UNRETAINED;
+use super::keepers::{self, UNRETAINED};
 use super::liveness::{is_dead_after, is_unused_after};
 use super::locals::{end_captures, is_noticed_after, is_strong};
-use super::scopes::{afterwards, scope};
+use super::scopes::{afterwards, can_assign, scope};
 use super::table::{ParameterMark, Side, Target, Treatment};
 use crate::facts::{End, Level};
 use crate::read::{Action, OperationId, is_jump, loop_body};
@@ -105,6 +105,10 @@ fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard
             }
             can_borrow = false;
         }
+        if ends_midway && is_unused_after && hazard.is_busy && passes_unretained(decider, variable, stmt) {
+            cleared = Some(stmt);
+            continue;
+        }
         let shows = hazard.is_busy
             || hazard.pool.is_some()
             || is_noticed_after(decider, variable, stmt.into(), effect.level())
@@ -182,6 +186,26 @@ fn ends_first(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
                     start(owner) < start(variable) || matches!(variable, Variable::Parameter(_))
                 })
         })
+}
+
+/// Has a variable that has given up its count let go before `stmt`, which gets the object through a new local.
+fn passes_unretained(decider: &mut Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
+    let (cx, routine, tree) = (decider.cx, decider.routine, decider.tree);
+    let inside = |expr: &ExprId| tree[stmt].range.contains(tree[*expr].range);
+    let [name] = routine.uses(variable).iter().copied().filter(inside).collect::<Vec<ExprId>>()[..] else {
+        return false;
+    };
+    let gives_count =
+        decider.account.links.iter().any(|&(_, debt)| {
+            cx.facts.counted(cx.program, decider.id, debt).is_some_and(|value| inside(&value))
+        });
+    !gives_count
+        && routine.is_only_read(name)
+        && is_watched_class(decider, &routine.variable_type(variable))
+        && routine.uses(variable).iter().all(|&each| routine.outermost_capture(each, variable).is_none())
+        && routine.statement(name) == Some(stmt)
+        && can_assign(decider, variable, stmt.into())
+        && keepers::lend_and_empty(decider, name)
 }
 
 /// False if the variable may have the only count of its object.

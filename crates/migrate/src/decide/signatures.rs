@@ -5,7 +5,7 @@ use std::sync::Arc;
 use objc_arc_frontend::Analysis;
 use objc_arc_frontend::arc::{self, Family};
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
-use objc_arc_frontend::sema::{MethodSource, Ref, Resolution, TyKind};
+use objc_arc_frontend::sema::{MethodSource, Ref, Resolution, TyKind, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, PropertyId, UnaryOp};
 
 use super::Context;
@@ -175,7 +175,12 @@ fn mark(
             .find(|(each, _)| *each == index)
             .map(|(_, mark)| *mark)
             .or(unwinds.then_some(ParameterMark::Unretained));
-        let consumed = (consumes & bit(index) != 0 && is_exposed(cx, id)).then_some(ParameterMark::Consumed);
+        // Without the attribute, the caller holds the object to the end of its statement.
+        let is_watched = || {
+            cx.facts.effects.of_variable(cx.program, cx.facts, id, Variable::Parameter(index)).is_watched()
+        };
+        let consumed = (consumes & bit(index) != 0 && (is_exposed(cx, id) || is_watched()))
+            .then_some(ParameterMark::Consumed);
         let pointee = pointee_qualifier(cx, id, index).map(ParameterMark::Pointee);
         marks.extend([consumed.or(for_definition), pointee].into_iter().flatten().map(|mark| (index, mark)));
     }

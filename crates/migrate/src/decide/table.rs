@@ -131,6 +131,8 @@ pub(crate) struct Keeper {
     pub(crate) name: String,
     pub(crate) qualifier: Qualifier,
     pub(crate) form: KeeperForm,
+    /// The expression is a variable, which is set to nil once the local has its value.
+    pub(crate) empties: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -6,15 +6,16 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, Node};
 
 use super::bodies::Decider;
 use super::table::Holding;
-use super::{borrows, hazards, keepers};
+use super::{borrows, hazards, keepers, parameters, signatures};
 use crate::facts::{Effect, End};
-use crate::read::Action;
+use crate::read::{Action, Location};
 use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
     if decider.cx.facts.effects.is_any_watched {
         lend_to_calls(decider);
         lend_to_bridges(decider);
+        warn_of_pooling(decider);
     }
 }
 
@@ -48,6 +49,35 @@ fn lend_to_bridges(decider: &mut Decider<'_>) {
             warn(decider, value, "returns", "through the pool");
         }
     }
+}
+
+/// ARC autoreleases a result, and what is stored through an out-parameter. Only a caller that is ARC too, and knows
+/// that the result is an object, takes that out of the pool again.
+fn warn_of_pooling(decider: &mut Decider<'_>) {
+    let (cx, id, routine, tree) = (decider.cx, decider.id, decider.routine, decider.tree);
+    let is_lent = |&value: &ExprId| {
+        let is_pooled = || {
+            routine
+                .local(value)
+                .is_some_and(|decl| routine.values_of(decl).all(|each| borrows::is_pooled(decider, each)))
+        };
+        decider.types.ty(value).is_retainable()
+            && !tree.is_null(value)
+            && decider.effect(value).is_watched()
+            && borrows::is_borrowed(decider, value)
+            && !borrows::is_pooled(decider, value)
+            && !is_pooled()
+    };
+    let callees = &cx.facts.callees;
+    let is_left_in_pool = !cx.facts.conventions[id].returns_retained
+        && (callees.overrides_sdk(id)
+            || callees.is_called_indirectly(id) && routine.class().is_some()
+            || signatures::mrc_caller(cx, id).is_some());
+    let result = routine.returned().filter(|_| is_left_in_pool).find(is_lent);
+    let is_autoreleasing = |value: &ExprId| matches!(decider.paths.stores[value].location, Location::Out(index) if parameters::pointee_qualifier(cx, id, index).is_none());
+    let stored = decider.paths.stores.keys().copied().filter(is_autoreleasing).filter(is_lent).min();
+    result.inspect(|&value| warn(decider, value, "returns", "through the pool to a caller that is MRC"));
+    stored.inspect(|&value| warn(decider, value, "puts", "in the pool for this out-parameter"));
 }
 
 fn warn(decider: &mut Decider<'_>, value: ExprId, verb: &str, how: &str) {

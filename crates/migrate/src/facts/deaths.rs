@@ -143,7 +143,10 @@ impl<'a> Deaths<'a> {
         let (flow, classes) = (&self.facts.flow, &self.program.classes);
         while let Some(point) = self.work.pop() {
             let effect = self.points[point];
-            for next in flow.onward[point].iter().map(|&next| next as PointId) {
+            let aliases = flow.back[point]
+                .iter()
+                .filter(|&&earlier| flow.filled.contains(point) && flow.filled.contains(earlier as PointId));
+            for next in flow.onward[point].iter().chain(aliases).map(|&next| next as PointId) {
                 let is_fixed = |class: Symbol| {
                     !classes.implementations(class).is_empty() || classes.is_plain_value(class)
                 };

@@ -31,6 +31,8 @@ pub(crate) enum Point {
     Class(Symbol),
     /// A class that is looked up by its name.
     AnyClass,
+    /// What waits in an `NSValue`.
+    Wrapped,
     /// Whatever code out of sight hands over.
     Outside,
 }
@@ -42,11 +44,13 @@ pub(crate) struct Flow {
     ids: FxHashMap<Point, PointId>,
     pub(super) points: Vec<Point>,
     pub(super) onward: Vec<SmallVec<[u32; 2]>>,
-    back: Vec<SmallVec<[u32; 2]>>,
+    pub(super) back: Vec<SmallVec<[u32; 2]>>,
     /// The class of each point whose type leaves no doubt of what is in it.
     pub(super) classes: Vec<Option<Symbol>>,
     /// The points that objects of so many classes get to that the graph says nothing of any one.
     pub(super) hubs: FixedBitSet,
+    /// The points whose collection may be filled later, under another name.
+    pub(super) filled: FixedBitSet,
 }
 
 /// The class of a type, unless that is `NSObject` or a collection's, which say nothing.
@@ -162,6 +166,8 @@ struct Edges<'a> {
     routine: &'a Routine,
     edges: Vec<(Point, Point)>,
     classes: Vec<(Point, Symbol)>,
+    /// The collections that something is put into.
+    filled: Vec<Point>,
 }
 
 impl Edges<'_> {
@@ -357,7 +363,15 @@ impl Edges<'_> {
                     .iter()
                     .copied()
                     .filter(|point| keeps && !matches!(point, Point::Class(_) | Point::Outside));
+                self.filled.extend(keepers.clone().filter(|_| cocoa::takes_element(name) && !gives));
                 keepers.chain(gives.then_some(result)).for_each(|to| self.connect(argument, to));
+            }
+            match name {
+                "valueWithNonretainedObject:" | "valueWithPointer:" => {
+                    arguments.iter().for_each(|&value| self.connect(value, Point::Wrapped))
+                }
+                "nonretainedObjectValue" | "pointerValue" => self.edges.push((Point::Wrapped, result)),
+                _ => {}
             }
             if gives {
                 self.edges.extend(
@@ -382,24 +396,32 @@ impl Edges<'_> {
 impl Flow {
     pub(super) fn new(program: &Program, graphs: &[Graph], callees: &Callees) -> Self {
         let read = |(id, routine): (RoutineId, &Routine)| {
-            let mut edges =
-                Edges { scope: Scope { program, id }, routine, edges: Vec::new(), classes: Vec::new() };
+            let mut edges = Edges {
+                scope: Scope { program, id },
+                routine,
+                edges: Vec::new(),
+                classes: Vec::new(),
+                filled: Vec::new(),
+            };
             if routine.dead.is_none() {
                 edges.signature(callees);
                 edges.statements();
                 edges.expressions();
                 edges.calls(&graphs[id], callees);
             }
-            (edges.edges, edges.classes)
+            (edges.edges, edges.classes, edges.filled)
         };
         let mut flow = Self::default();
         flow.intern(Point::Outside);
-        for (edges, classes) in program.routines.par_iter().enumerate().map(read).collect::<Vec<_>>() {
+        let mut all_filled: Vec<Point> = Vec::new();
+        for (edges, classes, filled) in program.routines.par_iter().enumerate().map(read).collect::<Vec<_>>()
+        {
             for (from, to) in edges.into_iter().filter(|&(from, to)| from != to && to != Point::Outside) {
                 let (from, to) = (flow.intern(from), flow.intern(to));
                 flow.onward[from].push(to as u32);
                 flow.back[to].push(from as u32);
             }
+            all_filled.extend(filled);
             for (point, class) in classes {
                 let id = flow.intern(point);
                 flow.classes[id] = Some(class);
@@ -409,6 +431,16 @@ impl Flow {
             let id = flow.intern(Point::Stored(storage));
             flow.classes[id] = specific_class(&declared.held);
         }
+        let mut filled = FixedBitSet::with_capacity(flow.points.len());
+        let may_be_collection = |point: PointId| {
+            flow.classes[point].is_none()
+                && !matches!(flow.points[point], Point::Outside | Point::Class(_) | Point::AnyClass)
+        };
+        all_filled
+            .into_iter()
+            .filter_map(|point| flow.id(point))
+            .for_each(|start| flow.trace_back(start, &mut filled, may_be_collection, |_| {}));
+        flow.filled = filled;
         flow
     }
 

@@ -66,6 +66,21 @@ impl Routine {
         }
     }
 
+    /// A function of the SDK that is given a function may call it, with arguments of its own.
+    fn callback(&self, call: ExprId) -> Option<(Indirection, u32)> {
+        let (ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. }) =
+            &self.tree()[call].kind
+        else {
+            return None;
+        };
+        let is_function = |&argument: &ExprId| {
+            self.types()
+                .global(self.tree().without_casts(argument))
+                .is_some_and(|global| global.is_defined && matches!(global.ty.kind, TyKind::Function(_)))
+        };
+        arguments.iter().any(is_function).then_some((Indirection::FunctionPointer, arguments.len() as u32))
+    }
+
     /// Whether a call writes an object, with a count, to the variable whose address is this argument.
     pub(crate) fn decodes_object(&self, call: ExprId, index: u32) -> bool {
         let ExprKind::Message { selector, arguments, .. } = &self.tree()[call].kind else { return false };
@@ -113,7 +128,7 @@ impl Routine {
                 || is_dynamic && self.performed_family(expr).is_some(),
             is_foreign: segment.is_none_or(|segment| self.env().is_system(segment)),
             consumes: method.map_or(0, |method| consumed(&method.signature)),
-            indirection: self.indirection(expr, is_dynamic),
+            indirection: self.indirection(expr, is_dynamic).or_else(|| self.callback(expr)),
         }
     }
 
@@ -151,7 +166,7 @@ impl Routine {
         Call {
             expr,
             callee,
-            indirection: self.indirection(expr, callee == Callee::Dynamic),
+            indirection: self.indirection(expr, callee == Callee::Dynamic).or_else(|| self.callback(expr)),
             gives_ownership: signature.is_some_and(|signature| signature.returns_retained)
                 || cf_result == Some(CfResult::Retained)
                 || matches!(spelled, "NSAllocateObject" | "NSCopyObject" | "class_createInstance")

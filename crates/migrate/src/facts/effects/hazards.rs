@@ -147,7 +147,8 @@ impl Effects {
                     }
                     Some(_) => None,
                     None => (cocoa::lets_go(selector.as_str())
-                        && specific_class(routine.types().ty(receiver)).is_none())
+                        && (specific_class(routine.types().ty(receiver)).is_none()
+                            || selector.as_str().starts_with("setValue:forKey")))
                     .then_some(receiver),
                 }
             }

@@ -97,7 +97,17 @@ fn declare(editor: &mut Editor<'_>, keeper: &Keeper) {
         }
         KeeperForm::Hoisted(stmt) => {
             let line = vec![Part::Text(format!("{declared} = ")), Part::Moved(range), Part::text(";")];
-            editor.surround(stmt, Distance::moved(range), vec![line], Vec::new());
+            let emptying = keeper.empties.then(|| {
+                let words =
+                    editor.routine.tokens().slice(editor.tree[editor.tree.without_parens(keeper.expr)].range);
+                vec![Part::Text(format!("{} = nil;", words[0].symbol))]
+            });
+            editor.surround(
+                stmt,
+                Distance::moved(range),
+                [line].into_iter().chain(emptying).collect(),
+                Vec::new(),
+            );
             editor.take(range, &[Part::text(name)]);
         }
         KeeperForm::Assigned(stmt) => {
