@@ -5,10 +5,11 @@ use objc_arc_frontend::sema::{Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId};
 
 use super::bodies::Decider;
-use super::scopes::pools_around;
+use super::locals::is_strong;
+use super::scopes::{pools_around, scope};
 use crate::cocoa;
-use crate::facts::{Source, Value};
-use crate::read::Action;
+use crate::facts::{End, Home, Source, Value, ValueId};
+use crate::read::{Action, Location, Operation, OperationId};
 
 fn made_by<'a>(decider: &Decider<'a>, expr: ExprId) -> impl Iterator<Item = &'a Value> {
     decider.paths.values.iter().filter(move |value| value.expr == Some(expr))
@@ -90,29 +91,50 @@ pub(super) fn is_borrowed(decider: &Decider<'_>, expr: ExprId) -> bool {
     }
 }
 
+/// Whether the variable may be all that holds a value while the body has a count of it, as `spare` does after
+/// `spare = item; item = nil;`.
+fn may_carry_count(decider: &Decider<'_>, variable: Variable, id: ValueId) -> bool {
+    let (routine, paths, value) = (decider.routine, decider.paths, &decider.paths.values[id]);
+    if !value.locals.contains(&variable) {
+        return false;
+    }
+    let leaves_owner =
+        matches!(value.source, Source::Entry(Location::Out(_) | Location::Stored(_) | Location::Opaque))
+            && paths.endings_of(id).iter().any(|ending| ending.balance.home == Home::Overwritten);
+    let goes_to_pool = value.expr.is_some_and(|made| is_autorelease(decider, routine.whole_value(made)));
+    let is_counted = |(operation, each): (OperationId, &Operation)| {
+        paths.operations[operation].values.contains(&id)
+            && !decider.is_kept(End::Operation(operation))
+            && !(goes_to_pool && each.action == Action::Autorelease)
+    };
+    let is_steady = |&first: &Variable| {
+        let is_set_once = match first {
+            Variable::Local(decl) => routine.values_of(decl).count() == 1,
+            _ => routine.uses(first).iter().all(|&name| routine.is_only_read(name)),
+        };
+        first != variable
+            && is_set_once
+            && is_strong(decider, first)
+            && scope(decider, first).contains(scope(decider, variable))
+            && routine.operations.iter().any(|(_, each)| routine.variable(each.operand) == Some(first))
+    };
+    leaves_owner
+        || (value.owned && !goes_to_pool || routine.operations.iter().any(is_counted))
+            && !value.locals.first().is_some_and(is_steady)
+}
+
 /// Whether all that a variable is given has another owner.
 pub(super) fn only_borrows(decider: &Decider<'_>, variable: Variable) -> bool {
-    let (routine, paths) = (decider.routine, decider.paths);
+    let routine = decider.routine;
     let is_plain = |&name: &ExprId| {
         !routine.is_address_taken(name)
             && routine.outermost_capture(name, variable).is_none()
             && !routine.user(name).is_some_and(|user| routine.operations.covers(user))
             && routine.assigned_value(name).is_none_or(|value| is_borrowed(decider, value))
     };
-    let has_count = |(index, value): (usize, &Value)| {
-        let is_released_here = || {
-            paths
-                .operations
-                .iter()
-                .any(|each| each.values.contains(&index) && each.holders.contains(&variable))
-                && value.locals.iter().all(|&other| other == variable)
-        };
-        let goes_to_pool = value.expr.is_some_and(|made| is_autorelease(decider, routine.whole_value(made)));
-        value.locals.first() == Some(&variable) && (value.owned && !goes_to_pool || is_released_here())
-    };
     let init = if let Variable::Local(decl) = variable { decider.tree[decl].init } else { None };
     routine.variable_type(variable).written_ownership().is_none()
-        && !paths.values.iter().enumerate().any(has_count)
+        && !(0..decider.paths.values.len()).any(|value| may_carry_count(decider, variable, value))
         && init.is_none_or(|value| is_borrowed(decider, value))
         && routine.uses(variable).iter().all(is_plain)
 }

@@ -4,7 +4,7 @@ use objc_arc_frontend::syntax::{ExprId, StmtId, StmtKind, TokenRange};
 
 use super::bodies::Decider;
 use crate::facts::{Effect, End};
-use crate::read::{Action, OperationId, is_pool};
+use crate::read::{Action, OperationId};
 
 /// A statement that may free an object which is watched.
 #[derive(Clone, Copy)]
@@ -47,10 +47,8 @@ pub(super) fn find(decider: &Decider<'_>) -> Vec<Hazard> {
         };
         let Some(stmt) = around(expr).filter(|_| !freed.is_empty()) else { continue };
         let in_callee = effects.freed_in_callee(cx.facts, decider.id, expr);
-        let drain = routine
-            .operations
-            .id_at(expr)
-            .filter(|&id| is_pool(decider.types.ty(routine.operations[id].operand)));
+        let drain =
+            routine.operations.id_at(expr).filter(|&id| routine.is_pool(routine.operations[id].operand));
         let pool = drain.map(|drain| scope_of_drain(decider, drain, stmt));
         found.push(Hazard {
             stmt,

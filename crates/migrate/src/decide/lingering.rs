@@ -31,7 +31,7 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         let is_passed_block = ty.is_block() && matches!(variable, Variable::Parameter(_));
         !is_passed_block
             && ty.is_retainable()
-            && !ty.is_const()
+            && routine.is_assignable(variable)
             && decider.effect_of(variable).is_watched()
             && is_strong(decider, variable)
     };
@@ -205,6 +205,7 @@ fn passes_unretained(decider: &mut Decider<'_>, variable: Variable, stmt: StmtId
         && routine.uses(variable).iter().all(|&each| routine.outermost_capture(each, variable).is_none())
         && routine.statement(name) == Some(stmt)
         && can_assign(decider, variable, stmt.into())
+        && !routine.variable_type(variable).is_const()
         && keepers::lend_and_empty(decider, name)
 }
 

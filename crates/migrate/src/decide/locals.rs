@@ -14,6 +14,7 @@ use super::lifetimes::{is_held_weakly, lends_interior, may_be_kept};
 use super::liveness::{is_dead_after, is_unused_after};
 use super::scopes::{afterwards, can_assign, is_unwinding, notices, scope};
 use super::table::{BlockVariable, ParameterMark, Qualifier, Target, Treatment};
+use crate::codes;
 use crate::facts::Level;
 use crate::read::OperationId;
 
@@ -109,6 +110,16 @@ pub(super) fn holders_to_clear(decider: &mut Decider<'_>, id: OperationId) -> Ve
         own.is_some_and(|own| block_variables::recursive_literals(decider, own).next().is_some());
     let is_urgent = in_block || is_recursive || is_unwinding(decider, operation.node);
     let is_noticed = |holder: Variable| is_noticed_after(decider, holder, operation.node, level);
+    let is_stuck = |&own: &Variable| {
+        own != Variable::SelfValue
+            && decider.effect(operation.operand).is_watched()
+            && is_strong(decider, own)
+            && !in_block
+            && !can_assign(decider, own, operation.node)
+            && routine.variable_type(own).is_retainable()
+            && is_noticed(own)
+    };
+    let stuck = own.filter(is_stuck);
     holders.retain(|&holder| {
         (is_urgent && Some(holder) == own || is_noticed(holder))
             && is_strong(decider, holder)
@@ -117,6 +128,11 @@ pub(super) fn holders_to_clear(decider: &mut Decider<'_>, id: OperationId) -> Ve
     });
     let noticed: Vec<Variable> = holders.iter().copied().filter(|&holder| is_noticed(holder)).collect();
     holders.retain(|&holder| !is_set_next(decider, holder, id));
+    if let Some(name) = stuck.map(|own| routine.variable_name(own)) {
+        let message =
+            format!("`{name}` cannot be set to nil here, so that a `dealloc` with effects may come later");
+        decider.warn(codes::CHANGED_LIFETIME, operation.node, message);
+    }
     let mut targets: Vec<Target> =
         holders.into_iter().map(|holder| Target::Name(routine.variable_name(holder))).collect();
     for holder in noticed {

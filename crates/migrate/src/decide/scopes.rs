@@ -74,7 +74,7 @@ pub(super) fn can_assign_at(
     let ty = routine.variable_type(variable);
     variable != Variable::SelfValue
         && ty.is_retainable()
-        && !ty.is_const()
+        && routine.is_assignable(variable)
         && (!is_outside || is_shared && is_captured)
         && is_visible(decider, variable, position)
 }

@@ -31,6 +31,8 @@ pub(crate) enum Point {
     Class(Symbol),
     /// A class that is looked up by its name.
     AnyClass,
+    /// What the calls of blocks pass.
+    BlockArgument(u32),
     /// What waits in an `NSValue`.
     Wrapped,
     /// Whatever code out of sight hands over.
@@ -274,7 +276,11 @@ impl Edges<'_> {
                 {
                     self.connect(value, self.scope.point(location))
                 }
-                ExprKind::Block { .. } => {
+                ExprKind::Block { signature, .. } => {
+                    let parameters = tree.parameters(signature).iter().zip(0..);
+                    self.edges.extend(parameters.map(|(&decl, index)| {
+                        (Point::BlockArgument(index), Point::Variable(id, Variable::Local(decl)))
+                    }));
                     let captured = routine.types().captures(expr).iter();
                     self.edges.extend(
                         captured.map(|&variable| (Point::Variable(id, variable), Point::Expr(id, expr))),
@@ -314,6 +320,9 @@ impl Edges<'_> {
             let (reached, gives) = (callees.reached(id, index), may_be_object(ty));
             if gives {
                 self.typed(result, ty);
+            }
+            for (&argument, index) in arguments.iter().zip(0..).filter(|_| call.callee == Callee::Block) {
+                self.connect(argument, Point::BlockArgument(index));
             }
             if let Some((target, first)) = reached {
                 let passed = arguments.iter().skip(first as usize).zip(0..);

@@ -2,11 +2,13 @@
 
 use objc_arc_frontend::arc::Family;
 use objc_arc_frontend::sema::{Part, Resolution, Variable};
+use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{
-    DeclId, ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange, Tree, UnaryOp, WrittenOwnership,
+    DeclId, DeclRole, ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange, Tree, UnaryOp, WrittenOwnership,
 };
 
 use super::Routine;
+use super::is_pool;
 use crate::cocoa;
 
 pub(crate) fn is_jump(kind: &StmtKind) -> bool {
@@ -173,6 +175,23 @@ impl Routine {
         self.parents.ancestors(name).filter_map(captures).last()
     }
 
+    /// The `const` that makes a local constant, if it is there for that local alone.
+    pub(crate) fn own_const(&self, decl: DeclId) -> Option<u32> {
+        let (written, tokens) = (&self.tree()[decl], self.tokens().all());
+        let is_pointer = self.tree().derived_from(written.ty).is_some();
+        let start = if is_pointer { written.declarator.start } else { written.specifiers.start };
+        let found =
+            (start..written.name?.token).rfind(|&index| tokens[index as usize].symbol == sym::CONST)?;
+        (written.role == DeclRole::Local && (is_pointer || siblings(self.tree(), decl).len() == 1))
+            .then_some(found)
+    }
+
+    /// Whether a variable can be assigned to, if need be once it has lost its `const`.
+    pub(crate) fn is_assignable(&self, variable: Variable) -> bool {
+        !self.variable_type(variable).is_const()
+            || matches!(variable, Variable::Local(decl) if self.own_const(decl).is_some())
+    }
+
     pub(crate) fn is_enumeration_variable(&self, decl: DeclId) -> bool {
         let stmt = self.tree()[decl].init.is_none().then(|| self.declaring(decl)).flatten();
         let outer = stmt.and_then(|stmt| self.enclosing(stmt).next());
@@ -239,6 +258,12 @@ impl Routine {
         };
         let outward = |&inner: &ExprId| self.user(inner).filter(|&outer| passes_on(inner, outer));
         std::iter::successors(Some(expr), outward).last().unwrap_or(expr)
+    }
+
+    /// Whether `expr` is an autorelease pool, by its type or by what its variable is given.
+    pub(crate) fn is_pool(&self, expr: ExprId) -> bool {
+        let has_type = |expr: ExprId| is_pool(self.types().ty(expr));
+        has_type(expr) || self.local(expr).is_some_and(|decl| self.values_of(decl).any(has_type))
     }
 
     pub(crate) fn is_init_message(&self, message: ExprId) -> bool {

@@ -11,7 +11,7 @@ use super::scopes::pools_around;
 use super::table::{PoolToken, Region, Treatment};
 use super::{cxx, hoisting};
 use crate::codes;
-use crate::read::{Operation, OperationId, Routine, is_pool, layout, loop_body, siblings};
+use crate::read::{Operation, OperationId, Routine, layout, loop_body, siblings};
 use shape::{Pool, Shape};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -79,7 +79,7 @@ fn cover_main(decider: &mut Decider<'_>) {
     };
     let has_other_pool = || {
         let is_left = |(id, each): (OperationId, &Operation)| {
-            is_pool(decider.types.ty(each.operand)) && decider.body.treatments[id] == Treatment::Untouched
+            routine.is_pool(each.operand) && decider.body.treatments[id] == Treatment::Untouched
         };
         routine.operations.iter().any(is_left) || layout::has_directive(cx.program.spelling(routine.span))
     };

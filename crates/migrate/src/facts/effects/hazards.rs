@@ -9,7 +9,7 @@ use super::{Effect, Effects};
 use crate::cocoa;
 use crate::facts::flow::specific_class;
 use crate::facts::{CallId, Callee, Facts};
-use crate::read::{Action, Program, Routine, RoutineId, is_pool};
+use crate::read::{Action, Program, Routine, RoutineId};
 
 const THROWS: u64 = 1 << 7;
 /// It asks an object for a pointer to its own memory, as `UTF8String` does.
@@ -167,9 +167,7 @@ impl Effects {
     pub(crate) fn freed_by(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
         let routine = &program.routines[id];
         let is_blind = match routine.tree()[expr].kind {
-            _ if let Some(operation) = routine.operations.at(expr) => {
-                is_pool(routine.types().ty(operation.operand))
-            }
+            _ if let Some(operation) = routine.operations.at(expr) => routine.is_pool(operation.operand),
             ExprKind::Call { callee, .. } => routine.types().ty(callee).is_block(),
             _ => false,
         };
@@ -217,10 +215,11 @@ impl Effects {
         expr: ExprId,
     ) -> bool {
         let (routine, reached) = (&program.routines[id], self.in_callee(facts, id, expr));
-        let may_free =
-            routine.operations.at(expr).is_some_and(|each| {
-                each.action != Action::Retain && !is_pool(routine.types().ty(each.operand))
-            }) || !self.freed_by(program, facts, id, expr).is_empty() && !routine.operations.covers(expr);
+        let may_free = routine
+            .operations
+            .at(expr)
+            .is_some_and(|each| each.action != Action::Retain && !routine.is_pool(each.operand))
+            || !self.freed_by(program, facts, id, expr).is_empty() && !routine.operations.covers(expr);
         gives_inner_pointer(routine, expr)
             || (reached | if may_free { self.dealloc_hazards } else { 0 }) & TAKES_INNER_POINTER != 0
     }

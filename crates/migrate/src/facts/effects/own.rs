@@ -99,10 +99,10 @@ impl Routine {
                     && !cocoa::is_query(selector.as_str())
                     && !self.operations.covers(expr) =>
             {
-                match selector.as_str().starts_with("remove") || !is_record(receiver) {
-                    true if self.is_occasional(expr) => Effect::ACTS,
-                    true => Effect::ACTS | Effect::COMMANDS,
-                    false => records(),
+                match is_record(receiver) {
+                    true => records(),
+                    false if self.is_occasional(expr) => Effect::ACTS,
+                    false => Effect::ACTS | Effect::COMMANDS,
                 }
             }
             _ => Effect::empty(),
@@ -163,7 +163,7 @@ pub(super) fn unseen_effect(program: &Program, facts: &Facts, id: RoutineId, cal
             if cocoa::changes_collection(name.as_str())
                 && routine.any_expr(call.expr, |inner| routine.is_global(inner)) =>
         {
-            if routine.is_occasional(call.expr) { Effect::ACTS } else { Effect::ACTS | Effect::COMMANDS }
+            if routine.is_occasional(call.expr) { Effect::ACTS } else { Effect::ACTS | Effect::RECORDS }
         }
         Callee::Block if routine.is_dealloc() => Effect::ACTS | Effect::RECORDS,
         Callee::Block => Effect::ACTS,

@@ -40,7 +40,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         let is_used_as_object =
             !matches!(site, Some(ConversionSite::Argument { .. } | ConversionSite::Return))
                 && matches!(
-                    tree[tree.without_parens(value)].kind,
+                    tree[tree.without_casts(value)].kind,
                     ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_)
                 )
                 && tree.constant(value).is_none();

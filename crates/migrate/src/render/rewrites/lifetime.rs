@@ -37,7 +37,7 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Variable;
-use objc_arc_frontend::syntax::{DeclId, Node, StmtKind};
+use objc_arc_frontend::syntax::{DeclId, Node, StmtKind, TokenRange};
 
 use crate::decide::table::{Keeper, KeeperForm, Qualifier, Side};
 use crate::render::edit::Layer;
@@ -52,6 +52,18 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     body.keepers.iter().for_each(|keeper| declare(editor, keeper));
     for &(decl, own) in body.qualifiers.iter().filter(|(decl, _)| !routine.is_enumeration_variable(*decl)) {
         qualify(editor, decl, own);
+    }
+    let is_cleared = |&decl: &DeclId| {
+        editor.types.decl_type(decl).is_const() && body.clears(routine.variable_name(Variable::Local(decl)))
+    };
+    let constants: Vec<u32> =
+        editor.tree.decl_ids().filter(is_cleared).filter_map(|decl| routine.own_const(decl)).collect();
+    for range in constants.into_iter().map(TokenRange::at) {
+        let outcome = editor
+            .writer
+            .spot(range)
+            .map_or_else(|| editor.writer.unspellable(range), |spot| editor.writer.remove(spot));
+        editor.push(range, outcome);
     }
     for (stmt, side, target) in &body.nils {
         let line =
