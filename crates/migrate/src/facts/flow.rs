@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::callees::TargetId;
 use super::{Callee, Callees, Graph};
 use crate::cocoa;
-use crate::read::{Action, Location, Program, Routine, RoutineId, Storage};
+use crate::read::{Action, Location, Program, Routine, RoutineId, Storage, is_pointer_wide};
 
 /// Something that objects pass through.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +33,7 @@ pub(crate) enum Point {
     AnyClass,
     /// What the calls of blocks pass.
     BlockArgument(u32),
-    /// What waits in an `NSValue`.
+    /// What waits in an `NSValue`, or in an integer.
     Wrapped,
     /// Whatever code out of sight hands over.
     Outside,
@@ -102,6 +102,11 @@ impl Scope<'_> {
                     (operation.passes_through() || operation.action == Action::CopyBlock)
                         .then_some(operation.operand),
                 ),
+                (&ExprKind::Cast { operand, .. }, _)
+                    if is_pointer_wide(types.ty(operand)) && tree.constant(operand).is_none() =>
+                {
+                    found.push(Point::Wrapped)
+                }
                 (
                     &(ExprKind::Paren(inner)
                     | ExprKind::Cast { operand: inner, .. }
@@ -286,6 +291,9 @@ impl Edges<'_> {
                         captured.map(|&variable| (Point::Variable(id, variable), Point::Expr(id, expr))),
                     );
                 }
+                ExprKind::Cast { operand, .. } if is_pointer_wide(routine.types().ty(expr)) => {
+                    self.connect(operand, Point::Wrapped)
+                }
                 ExprKind::Array(_) | ExprKind::Dictionary(_) => tree.children(expr, |child| {
                     if let Node::Expr(element) = child {
                         self.connect(element, Point::Expr(id, expr));
@@ -421,14 +429,12 @@ impl Flow {
             (edges.edges, edges.classes, edges.filled)
         };
         let mut flow = Self::default();
-        flow.intern(Point::Outside);
+        flow.link(Point::Outside, Point::Wrapped);
         let mut all_filled: Vec<Point> = Vec::new();
         for (edges, classes, filled) in program.routines.par_iter().enumerate().map(read).collect::<Vec<_>>()
         {
             for (from, to) in edges.into_iter().filter(|&(from, to)| from != to && to != Point::Outside) {
-                let (from, to) = (flow.intern(from), flow.intern(to));
-                flow.onward[from].push(to as u32);
-                flow.back[to].push(from as u32);
+                flow.link(from, to);
             }
             all_filled.extend(filled);
             for (point, class) in classes {
@@ -451,6 +457,12 @@ impl Flow {
             .for_each(|start| flow.trace_back(start, &mut filled, may_be_collection, |_| {}));
         flow.filled = filled;
         flow
+    }
+
+    fn link(&mut self, from: Point, to: Point) {
+        let (from, to) = (self.intern(from), self.intern(to));
+        self.onward[from].push(to as u32);
+        self.back[to].push(from as u32);
     }
 
     fn intern(&mut self, point: Point) -> PointId {
