@@ -198,10 +198,26 @@ pub(crate) fn ends_program(function: &str) -> bool {
     )
 }
 
-/// Whether a function copies memory, or gives memory that is not zeroed, with no regard to its type.
-pub(crate) fn moves_bytes(function: &str) -> bool {
-    let name = function.trim_start_matches("__builtin_").trim_start_matches('_').trim_end_matches("_chk");
-    matches!(name, "realloc" | "reallocf" | "NSZoneRealloc" | "memcpy" | "memmove" | "bcopy" | "fread")
+/// Whether a function or a method copies memory, or gives memory that is not zeroed, with no regard to its type.
+pub(crate) fn moves_bytes(callee: &str) -> bool {
+    let name = callee.trim_start_matches("__builtin_").trim_start_matches('_').trim_end_matches("_chk");
+    matches!(
+        name,
+        "realloc"
+            | "reallocf"
+            | "NSZoneRealloc"
+            | "memcpy"
+            | "memmove"
+            | "bcopy"
+            | "fread"
+            | "read"
+            | "write"
+    ) || ["Bytes", "ObjCType", "getValue:", "CFDataCreate"].iter().any(|word| name.contains(word))
+}
+
+/// Whether a method gives the memory of a data object.
+pub(crate) fn gives_bytes(selector: &str) -> bool {
+    matches!(selector, "bytes" | "mutableBytes")
 }
 
 /// The arguments that a message with a `@selector` has the runtime pass on, and holds until then.

@@ -27,7 +27,8 @@ impl Module<'_> {
         let property = &synthesis.property;
         let Some(ivar) = self.env.ivar(class, synthesis.ivar) else { return Vec::new() };
         let ownership = match property.ownership.filter(|_| property.ty.is_retainable()) {
-            _ if self.is_arc => self.ownership(&ivar.ty),
+            // The ivar behind a property with `__attribute__((NSObject))` may be a plain pointer.
+            _ if self.is_arc && ivar.ty.is_retainable() => self.ownership(&ivar.ty),
             Some(Ownership::Weak) => {
                 self.invalid(format!(
                     "the weak property `{}` can be synthesized only under ARC",

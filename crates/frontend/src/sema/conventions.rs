@@ -207,6 +207,9 @@ pub(super) fn guess_message_result(selector: &str) -> Ty {
     if has_prefix(selector, &["CG", "CF"]) && !selector.ends_with("Value") || CF_RESULTS.contains(&selector) {
         return cf_pointer();
     }
+    if ["valueForKey:", "valueForKeyPath:", "anyObject", "member:", "representedObject"].contains(&selector) {
+        return Ty::from(ObjectBase::Id).guessed();
+    }
     let names_it =
         |start: &&str| selector.strip_prefix(start).is_some_and(|rest| !rest.starts_with(char::is_lowercase));
     let found = OBJECT_RESULTS.iter().find(|(_, starts)| starts.iter().any(names_it));

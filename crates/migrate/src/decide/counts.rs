@@ -120,7 +120,7 @@ fn report_mended(decider: &mut Decider<'_>) {
         );
         let (code, message) = match (loose.end, loose.is_credit) {
             // A program need not tidy up before it ends.
-            (_, true) if routine.name().is_some_and(|name| name.as_str() == "main") => continue,
+            (_, true) if routine.is_main() => continue,
             (End::Operation(_), true) => {
                 (codes::LEAK, format!("{what} was retained here and not released{paths}; ARC frees it"))
             }

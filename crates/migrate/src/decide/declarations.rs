@@ -2,7 +2,7 @@
 
 use objc_arc_frontend::Symbol;
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
-use objc_arc_frontend::syntax::{self, DeclId};
+use objc_arc_frontend::syntax::{self, DeclId, DeclRole};
 use rustc_hash::FxHashSet;
 
 use super::Context;
@@ -189,6 +189,25 @@ fn report(
     });
     all.diagnostics
         .extend(reported.map(|(severity, code, message)| Diagnostic::new(severity, code, at, message)));
+    let is_global = matches!(storage.slot, Slot::Global { .. } | Slot::Local(..))
+        && declared.sites.iter().all(|site| {
+            site.syntax(cx.program).0[site.decl].role == DeclRole::File
+                || site.syntax(cx.program).0[site.decl].storage == syntax::Storage::Static
+        });
+    let is_immortal = || declared.held.class().is_some_and(|class| cx.facts.is_immortal(cx.program, class));
+    let is_newly_strong = verdict.holding == Holding::Strong
+        && !verdict.is_owned
+        && declared.held.written_ownership().is_none()
+        && !declared.held.is_block();
+    if let Some(given) =
+        evidence.fresh.or(evidence.borrowed).filter(|_| is_global && is_newly_strong && !is_immortal())
+    {
+        let message = format!(
+            "`{name}` had no count of what it is given at {}; under ARC it keeps that object",
+            cx.program.cite(given)
+        );
+        all.diagnostics.push(Diagnostic::warning(codes::CHANGED_LIFETIME, at, message));
+    }
     let Slot::Ivar { class, .. } = storage.slot else { return };
     // An ivar that takes counts and never gives one up kept its objects beyond its owner's end.
     if let Some(given) = evidence.given.filter(|_| {

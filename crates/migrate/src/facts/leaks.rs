@@ -206,6 +206,11 @@ impl Facts {
         found
     }
 
+    /// Whether the value was in a place that owns when its body began.
+    fn owns_origin(&self, program: &Program, value: &Value) -> bool {
+        matches!(value.source, Source::Entry(Location::Stored(storage)) if self.owns(program, storage))
+    }
+
     /// Whether a count that is given up is certain never to have been there.
     pub(crate) fn is_excess(&self, program: &Program, id: RoutineId, loose: &Loose) -> bool {
         let (routine, value) = (&program.routines[id], &self.paths[id].values[loose.value]);
@@ -224,6 +229,15 @@ impl Facts {
                     && !loose.escaped
                     && is_plain
                     && !routine.operations[release].is_cf
+            }
+            // The elements of an array move up, and the last is left behind.
+            End::Store(..)
+                if matches!(
+                    value.source,
+                    Source::Entry(Location::Stored(Storage { elements: true, .. }))
+                ) && self.owns_origin(program, value) =>
+            {
+                false
             }
             // A string or a collection that is only ever held longer changes nothing.
             End::Store(Location::Stored(storage), _) => {
@@ -344,22 +358,17 @@ impl Facts {
     /// A loose release that may give up an initializer's `self`, in a body that it calls at any depth.
     fn release_in_helper(&self, program: &Program, id: RoutineId) -> Option<Span> {
         let class = program.routines[id].class();
-        let (mut seen, mut work) = (FxHashSet::from_iter([id]), vec![id]);
-        while let Some(caller) = work.pop() {
-            for callee in self.callees.called_by(caller).filter(|&callee| seen.insert(callee)) {
-                let helper = &program.routines[callee];
-                let is_given = |value: &Value| matches!(value.source, Source::Entry(Location::Variable(_)));
-                let release = self.unanswered_releases(program, callee).into_iter().find(|&(expr, value)| {
-                    (helper.is_self(expr) || is_given(value))
-                        && may_be_same(program, class, class_of(helper, expr))
-                });
-                if let Some((expr, _)) = release {
-                    return Some(helper.locate(expr));
-                }
-                work.push(callee);
-            }
-        }
-        None
+        let helpers = self.callees.reachable([id], |caller, call| !self.callees.of(caller, call).is_empty());
+        helpers.into_iter().skip(1).find_map(|callee| {
+            let helper = &program.routines[callee];
+            let is_given = |value: &Value| matches!(value.source, Source::Entry(Location::Variable(_)));
+            let mut releases = self.unanswered_releases(program, callee).into_iter();
+            let (release, _) = releases.find(|&(expr, value)| {
+                (helper.is_self(expr) || is_given(value))
+                    && may_be_same(program, class, class_of(helper, expr))
+            })?;
+            Some(helper.locate(release))
+        })
     }
 
     /// Whether instances do nothing unless they are sent a message.
@@ -389,12 +398,12 @@ impl Facts {
     pub(crate) fn reliance(&self, program: &Program, id: RoutineId, loose: &Loose) -> Option<String> {
         let (routine, graph, value) =
             (&program.routines[id], &self.graphs[id], &self.paths[id].values[loose.value]);
-        if self.counted(program, id, loose.end).is_some_and(|expr| gives_up(routine, expr, loose)) {
-            let release = self.release_in_helper(program, id)?;
-            return Some(format!("the release at {} may answer it", program.cite(release)));
-        }
-        if let Some(release) = self.claim_on(program, id, loose) {
-            return Some(format!("the release at {} may answer it", program.cite(release)));
+        let is_given_up =
+            self.counted(program, id, loose.end).is_some_and(|expr| gives_up(routine, expr, loose));
+        let answer =
+            if is_given_up { self.release_in_helper(program, id) } else { self.claim_on(program, id, loose) };
+        if is_given_up || answer.is_some() {
+            return answer.map(|release| format!("the release at {} may answer it", program.cite(release)));
         }
         let Some(expr) = self.counted(program, id, loose.end) else {
             return Some("it is not used".to_owned());
@@ -437,6 +446,10 @@ impl Facts {
             }
             () if loose.escaped && value.calls.iter().any(is_unseen) => "code out of sight is given it",
             () if let Some(why) = routine.takes_count_unseen(graph, value) => why,
+            // A copy of a struct, or of an object's bytes, has the pointer once more.
+            () if !loose.returned && self.owns_origin(program, value) => {
+                "a release of that place may answer it"
+            }
             () if loose.escaped && (self.is_lent(program, id, value) || !value.c_pointers.is_empty()) => {
                 "an unretained reference leads to it"
             }

@@ -145,6 +145,10 @@ impl Routine {
         self.env().mode() == Mode::Arc
     }
 
+    pub(crate) fn is_main(&self) -> bool {
+        self.types().function().is_some_and(|function| function.name.as_str() == "main")
+    }
+
     pub(crate) fn is_dealloc(&self) -> bool {
         self.types().method().is_some_and(|method| method.selector == sym::DEALLOC && !method.is_class)
     }

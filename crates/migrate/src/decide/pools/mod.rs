@@ -69,8 +69,8 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
 /// ARC autoreleases the receiver of a message such as `UTF8String`. Where `main` has no pool, that would leak it.
 fn cover_main(decider: &mut Decider<'_>) {
     let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
-    let is_main = decider.types.function().is_some_and(|function| function.name.as_str() == "main");
-    let Some(root) = routine.body.root().filter(|_| is_main && decider.body.pool_tokens.is_empty()) else {
+    let Some(root) = routine.body.root().filter(|_| routine.is_main() && decider.body.pool_tokens.is_empty())
+    else {
         return;
     };
     let is_uncovered = |expr: ExprId| {

@@ -191,5 +191,14 @@ pub(super) fn passed_on(program: &Program, facts: &Facts, id: RoutineId, call: C
     let (routine, found) = (&program.routines[id], &facts.graphs[id].calls[call]);
     let is_vague = matches!(found.callee, Callee::Method { class: None, .. } | Callee::Dynamic)
         && facts.callees.reached(id, call).is_some_and(|(target, _)| facts.callees.bodies(target).len() > 2);
-    if routine.is_occasional(found.expr) || is_vague { Effect::ACTS } else { Effect::all() }
+    let tears_down = || {
+        let mut callers = facts.callees.callers(id).map(|(caller, _)| &program.routines[caller]);
+        routine.class().is_some()
+            && callers.any(|caller| caller.is_dealloc() && caller.class() == routine.class())
+    };
+    match routine.is_occasional(found.expr) {
+        false if !is_vague => Effect::all(),
+        true if !is_vague && tears_down() => Effect::ACTS | Effect::PRINTS,
+        _ => Effect::ACTS,
+    }
 }

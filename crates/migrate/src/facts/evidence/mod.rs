@@ -1,6 +1,7 @@
 //! Gathers what every body of the project does with each storage.
 
 mod reader;
+mod records;
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::Owner;
@@ -23,6 +24,8 @@ pub(crate) struct Evidence {
     pub(crate) fresh: Option<Span>,
     /// That object is new for certain, so that its count is the pool's or the body's.
     is_given_new: bool,
+    /// `main` gives it an object with no count, which then lasts as long as the pool or the local of `main` does.
+    is_lent_by_main: bool,
     /// It is given a block that captures `self`, and is no copy.
     holds_stack_block: bool,
     /// It owns, and is given an object with no count. The second are the stores where that is a fault for certain.
@@ -70,7 +73,7 @@ impl Places {
         {
             let mut reader = Reader { places: &mut places, program, facts, id, routine };
             reader.mentions();
-            reader.records_as_bytes();
+            reader.copied_records();
             if facts.management[routine.source] != Management::Arc {
                 reader.stores();
                 reader.counts();
@@ -169,6 +172,14 @@ impl Facts {
         let is_noticed = self.effects.of_storage(program, self, storage).level() > Level::Quiet;
         if evidence.holds_stack_block && is_ivar {
             return at("given a block that uses `self`, with no copy", evidence.fresh);
+        }
+        if evidence.is_lent_by_main
+            && matches!(storage.slot, Slot::Global { .. })
+            && !declared.held.is_block()
+            && !is_immortal
+        {
+            return at("assigned", evidence.fresh.or(evidence.borrowed))
+                .map(|assigned| format!("{assigned}, never retained"));
         }
         let is_local_array = matches!(storage.slot, Slot::Local(..)) && storage.elements;
         let is_made_for_it = cocoa::is_collection(&declared.held)

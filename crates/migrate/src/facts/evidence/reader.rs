@@ -1,11 +1,10 @@
 //! Reads what one body does with each storage.
 
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::sema::{ConversionSite, RecordHome, Resolution, Ty, TyKind, Variable};
+use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
 use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, UnaryOp};
-use rustc_hash::FxHashSet;
 
-use super::{Evidence, Places};
+use super::{Evidence, Places, records};
 use crate::cocoa;
 use crate::facts::{End, Facts, Source, Value};
 use crate::read::{Location, Program, Routine, RoutineId, Slot, SourceId, Storage};
@@ -75,47 +74,11 @@ impl Reader<'_> {
         }
     }
 
-    /// A record that is moved or reallocated as bytes cannot have strong fields. Nor can one that is
-    /// copied through a pointer, to memory that nothing would clear.
-    pub(super) fn records_as_bytes(&mut self) {
-        let (routine, tree) = (self.routine, self.routine.tree());
+    pub(super) fn copied_records(&mut self) {
+        let routine = self.routine;
         for expr in routine.tree().expr_ids() {
-            let pointee =
-                |&pointer: &ExprId| routine.types().ty(tree.without_casts(pointer)).pointee().cloned();
-            let mut records: Vec<Ty> = match (&tree[expr].kind, routine.function_call(expr)) {
-                (_, Some((name, arguments))) if cocoa::moves_bytes(name) => {
-                    arguments.iter().filter_map(pointee).collect()
-                }
-                (&ExprKind::Assign { target, .. }, _)
-                    if let ExprKind::Unary(UnaryOp::Deref, base) | ExprKind::Index { base, .. } =
-                        tree[tree.without_parens(target)].kind
-                        && matches!(routine.types().ty(base).kind, TyKind::Pointer(_))
-                        && !routine.is_cxx() =>
-                {
-                    vec![routine.types().ty(target).clone()]
-                }
-                // ARC releases what a new strong field holds, so its memory must be known to be zeroed.
-                (_, Some((name, _)))
-                    if !matches!(name, "malloc" | "calloc")
-                        && routine.types().ty(expr).pointee().is_some_and(Ty::is_void) =>
-                {
-                    let conversion = routine.types().conversion_of(routine.with_parens(expr));
-                    conversion.and_then(|each| each.to.pointee().cloned()).into_iter().collect()
-                }
-                _ => continue,
-            };
-            let mut seen = FxHashSet::default();
-            while let Some(ty) = records.pop() {
-                let TyKind::Record(record) = &ty.element().kind else { continue };
-                let Some(RecordHome::FileScope(record)) = record.definition else { continue };
-                let fields = if seen.insert(record) { routine.env().fields(record) } else { continue };
-                for field in fields.iter() {
-                    let slot = field.declaration.and_then(|decl| Slot::field(&routine.analysis, decl));
-                    if let Some((storage, _)) = slot.and_then(|slot| Storage::declared(slot, &field.ty)) {
-                        self.entry(storage).handled_raw.get_or_insert_with(|| routine.locate(expr));
-                    }
-                    records.push(field.ty.clone());
-                }
+            for storage in records::copied_fields(routine, expr) {
+                self.entry(storage).handled_raw.get_or_insert_with(|| routine.locate(expr));
             }
         }
     }
@@ -162,6 +125,7 @@ impl Reader<'_> {
                 // An object that is put into another one's ivar may well be the owner of that one.
                 let may_be_owner = is_of_other
                     && !value.expr.is_some_and(|made| cocoa::is_collection(routine.types().ty(made)));
+                evidence.is_lent_by_main |= routine.is_main();
                 if value.fresh || is_derived {
                     evidence.fresh.get_or_insert(span);
                     evidence.is_given_new |= value.fresh;
