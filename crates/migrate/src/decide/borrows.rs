@@ -5,6 +5,7 @@ use objc_arc_frontend::sema::{Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId};
 
 use super::bodies::Decider;
+use super::keepers::is_read_again;
 use super::locals::is_strong;
 use super::scopes::{pools_around, scope};
 use crate::cocoa;
@@ -134,6 +135,7 @@ pub(super) fn only_borrows(decider: &Decider<'_>, variable: Variable) -> bool {
     };
     let init = if let Variable::Local(decl) = variable { decider.tree[decl].init } else { None };
     routine.variable_type(variable).written_ownership().is_none()
+        && !is_read_again(decider)
         && !(0..decider.paths.values.len()).any(|value| may_carry_count(decider, variable, value))
         && init.is_none_or(|value| is_borrowed(decider, value))
         && routine.uses(variable).iter().all(is_plain)

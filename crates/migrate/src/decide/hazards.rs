@@ -11,7 +11,8 @@ use crate::read::{Action, OperationId};
 pub(super) struct Hazard {
     pub(super) stmt: StmtId,
     pub(super) freed: Effect,
-    /// Those of them that are freed inside a body which it calls, and so before the statement ends.
+    /// Those of them that it lets go of itself, and those that a call in it may free if it is given them.
+    pub(super) directly: Effect,
     pub(super) in_callee: Effect,
     /// Such a body also does something that shows.
     pub(super) is_busy: bool,
@@ -21,7 +22,7 @@ pub(super) struct Hazard {
 
 impl Hazard {
     fn new(stmt: StmtId, freed: Effect, pool: Option<TokenRange>) -> Self {
-        Self { stmt, freed, in_callee: Effect::empty(), is_busy: false, pool }
+        Self { stmt, freed, directly: freed, in_callee: Effect::empty(), is_busy: false, pool }
     }
 }
 
@@ -46,15 +47,19 @@ pub(super) fn find(decider: &Decider<'_>) -> Vec<Hazard> {
             effects.freed_by(cx.program, cx.facts, decider.id, expr)
         };
         let Some(stmt) = around(expr).filter(|_| !freed.is_empty()) else { continue };
-        let in_callee = effects.freed_in_callee(cx.facts, decider.id, expr);
+        let (anywhere, in_callee) = (
+            effects.freed_in_callee(cx.facts, decider.id, expr),
+            effects.dropped_in_callee(cx.facts, decider.id, expr),
+        );
         let drain =
             routine.operations.id_at(expr).filter(|&id| routine.is_pool(routine.operations[id].operand));
         let pool = drain.map(|drain| scope_of_drain(decider, drain, stmt));
         found.push(Hazard {
             stmt,
             freed,
+            directly: if anywhere.is_empty() { freed } else { Effect::empty() },
             in_callee,
-            is_busy: !in_callee.is_empty() && is_busy(decider, expr),
+            is_busy: !anywhere.is_empty() && is_busy(decider, expr),
             pool,
         });
     }
@@ -83,6 +88,7 @@ pub(super) fn find(decider: &Decider<'_>) -> Vec<Hazard> {
         let is_same = later.stmt == first.stmt;
         if is_same {
             first.freed |= later.freed;
+            first.directly |= later.directly;
             first.in_callee |= later.in_callee;
             first.is_busy |= later.is_busy;
             first.pool = first.pool.or(later.pool);

@@ -1,6 +1,7 @@
 //! Finds room for a new local that holds a value: in the pool, to the end of a scope, or with no count.
 
 use objc_arc_frontend::arc::Ownership;
+use objc_arc_frontend::lex::OriginId;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind};
 use objc_arc_frontend::{Symbol, sym};
 
@@ -10,6 +11,15 @@ use super::table::{Keeper, KeeperForm, Qualifier};
 pub(super) const POOLED: Qualifier = Qualifier::Ownership(Ownership::Autoreleasing);
 pub(super) const UNRETAINED: Qualifier = Qualifier::Ownership(Ownership::UnsafeUnretained);
 
+/// Whether another configuration shows the body otherwise.
+pub(super) fn is_read_again(decider: &Decider<'_>) -> bool {
+    let (program, span) = (decider.cx.program, decider.routine.span);
+    program
+        .routines_in(span.file)
+        .iter()
+        .any(|&other| other != decider.id && program.routines[other].span == span)
+}
+
 /// `pooled` and an `NSMutableArray` make `pooledMutableArray`.
 fn name_for(decider: &mut Decider<'_>, prefix: &str, expr: ExprId) -> String {
     let class = decider.types.ty(expr).class().map_or("", |class| class.as_str());
@@ -18,11 +28,9 @@ fn name_for(decider: &mut Decider<'_>, prefix: &str, expr: ExprId) -> String {
         .map_or("", |lower| &class[class.floor_char_boundary(lower.saturating_sub(1))..]);
     // Each configuration of a body must give the local the same name, whichever others it has.
     let (program, routine) = (decider.cx.program, decider.routine);
-    let is_read_again = program
-        .routines_in(routine.span.file)
-        .iter()
-        .any(|&other| other != decider.id && program.routines[other].span == routine.span);
-    let line = if is_read_again { program.line(routine.locate(expr)).to_string() } else { String::new() };
+
+    let line =
+        if is_read_again(decider) { program.line(routine.locate(expr)).to_string() } else { String::new() };
     decider.fresh_name(&(camel_case(prefix, word) + &line))
 }
 
@@ -179,16 +187,15 @@ pub(super) fn keep_in_scope(
 /// False if it cannot be evaluated earlier.
 pub(super) fn lend(decider: &mut Decider<'_>, expr: ExprId) -> bool {
     let (routine, tree, whole) = (decider.routine, decider.tree, decider.routine.with_parens(expr));
-    let is_spelled = decider.speller.spot(tree[whole].range).is_some_and(|spot| !spot.is_in_macro());
+    // A macro may quote or paste its argument.
+    let is_spelled =
+        routine.tokens().slice(tree[whole].range.first()).iter().all(|token| token.origin == OriginId::FILE);
     let has_room = |&stmt: &StmtId| {
         let inside =
             decider.body.keepers.iter().filter(|other| tree[stmt].range.contains(tree[other.expr].range));
         let is_moved = |other: &Keeper| other.form == KeeperForm::Hoisted(stmt);
         let is_in_the_way = |other: &&Keeper| tree[other.expr].range.start < tree[whole].range.end;
-        is_spelled
-            && !decider.speller.is_repeated(routine, whole)
-            && !decider.body.is_hoisted(stmt)
-            && inside.filter(is_in_the_way).all(is_moved)
+        is_spelled && !decider.body.is_hoisted(stmt) && inside.filter(is_in_the_way).all(is_moved)
     };
     let point = plain_point(decider, whole).filter(has_room);
     point

@@ -10,7 +10,7 @@ use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, StmtId, StmtKind, Unar
 use rustc_hash::FxHashMap;
 
 use super::bodies::Decider;
-use super::keepers::{self, POOLED};
+use super::keepers::{self, POOLED, is_read_again};
 use super::scopes::{afterwards, is_unwinding, is_unwound, notices, scope};
 use super::table::{Holding, Qualifier, Target, Treatment};
 use super::{cxx, parameters};
@@ -203,6 +203,7 @@ fn can_be_pooled(decider: &Decider<'_>, decl: DeclId) -> bool {
         && ty.written_ownership().is_none()
         && decider.tree[decl].storage == objc_arc_frontend::syntax::Storage::Automatic
         && !routine.is_block_variable(decl)
+        && !is_read_again(decider)
         && routine.declaring(decl).is_some_and(|stmt| !decider.body.is_hoisted(stmt))
         && routine.uses(variable).iter().all(is_plain)
 }

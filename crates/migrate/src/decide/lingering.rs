@@ -95,9 +95,12 @@ fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard
         let is_used = is_used_in(decider, variable, stmt);
         let is_unused_after = is_unused_after(decider, variable, stmt.into());
         // Nothing but an unretained reference ends in the middle of a statement, or on some paths only.
-        let ends_midway = match is_unused_after {
-            true => is_used && effects.is_among(program, &ty, effect, hazard.in_callee),
-            false => is_watched_class(decider, &ty),
+        let is_direct = effects.is_singled_out(program, &ty, effect, hazard.directly);
+        let is_given = is_used && effects.is_singled_out(program, &ty, effect, hazard.in_callee);
+        let ends_midway = if is_unused_after {
+            is_given
+        } else {
+            (is_given || is_direct) && is_watched_class(decider, &ty)
         };
         if can_borrow && ends_midway {
             if stop_retaining(decider, variable) {
@@ -112,7 +115,7 @@ fn pass_hazards(decider: &mut Decider<'_>, variable: Variable, hazards: &[Hazard
         let shows = hazard.is_busy
             || hazard.pool.is_some()
             || is_noticed_after(decider, variable, stmt.into(), effect.level())
-            || effect.level() == Level::Loud && !is_used && !ends_first(decider, variable, stmt);
+            || effect.level() == Level::Loud && is_direct && !is_used && !ends_first(decider, variable, stmt);
         if is_unused_after && shows {
             match let_go(decider, variable, *hazard) {
                 Remedy::Cleared => cleared = Some(stmt),

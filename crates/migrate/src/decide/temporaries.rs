@@ -2,12 +2,13 @@
 //! `[[subviews lastObject] removeFromSuperview]` the view then dies after that call, and not inside it.
 
 use objc_arc_frontend::arc::Direction;
-use objc_arc_frontend::syntax::{ExprId, ExprKind, Node};
+use objc_arc_frontend::sema::ConversionSite;
+use objc_arc_frontend::syntax::{ExprId, ExprKind};
 
 use super::bodies::Decider;
 use super::table::Holding;
 use super::{borrows, hazards, keepers, parameters, signatures};
-use crate::facts::{Effect, End};
+use crate::facts::End;
 use crate::read::{Action, Location};
 use crate::{cocoa, codes};
 
@@ -69,11 +70,18 @@ fn warn_of_pooling(decider: &mut Decider<'_>) {
             && !is_pooled()
     };
     let callees = &cx.facts.callees;
-    let is_left_in_pool = !cx.facts.conventions[id].returns_retained
-        && (callees.overrides_sdk(id)
-            || callees.is_called_indirectly(id) && routine.class().is_some()
-            || signatures::mrc_caller(cx, id).is_some());
-    let result = routine.returned().filter(|_| is_left_in_pool).find(is_lent);
+    let stays_in_pool = |&value: &ExprId| {
+        callees.overrides_sdk(id)
+            || routine.is_self(value) && callees.is_called_indirectly(id)
+            || routine.storage(value).is_some()
+                && decider.types.send(value).is_none()
+                && signatures::mrc_caller(cx, id).is_some()
+    };
+    let result = routine
+        .returned()
+        .filter(|_| !cx.facts.conventions[id].returns_retained)
+        .filter(is_lent)
+        .find(stays_in_pool);
     let is_autoreleasing = |value: &ExprId| matches!(decider.paths.stores[value].location, Location::Out(index) if parameters::pointee_qualifier(cx, id, index).is_none());
     let stored = decider.paths.stores.keys().copied().filter(is_autoreleasing).filter(is_lent).min();
     result.inspect(|&value| warn(decider, value, "returns", "through the pool to a caller that is MRC"));
@@ -90,13 +98,11 @@ fn warn(decider: &mut Decider<'_>, value: ExprId, verb: &str, how: &str) {
 }
 
 fn lend_to_calls(decider: &mut Decider<'_>) {
-    let facts = decider.cx.facts;
     let mut calls: Vec<ExprId> = decider.graph.calls.iter().map(|call| call.expr).collect();
     calls.sort_unstable();
     calls.dedup();
     for call in calls {
-        let freed = facts.effects.freed_in_callee(facts, decider.id, call);
-        for held in held_across(decider, call, freed) {
+        for held in held_across(decider, call) {
             if !keepers::has_keeper(decider, held)
                 && !keepers::lend(decider, held)
                 && hazards::is_busy(decider, call)
@@ -107,34 +113,29 @@ fn lend_to_calls(decider: &mut Decider<'_>) {
     }
 }
 
-/// The outermost operands of `call` that ARC holds and that may be `freed`, in their order.
-fn held_across(decider: &Decider<'_>, call: ExprId, freed: Effect) -> Vec<ExprId> {
-    let (tree, effects) = (decider.tree, &decider.cx.facts.effects);
-    let (mut found, mut work) = (Vec::new(), if freed.is_empty() { Vec::new() } else { vec![call] });
-    while let Some(outer) = work.pop() {
-        tree.children(outer, |child| match child {
-            Node::Expr(expr)
-                if is_held(decider, expr)
-                    && effects.is_among(
-                        decider.cx.program,
-                        decider.types.ty(expr),
-                        decider.effect(expr),
-                        freed,
-                    ) =>
-            {
-                found.push(expr)
-            }
-            Node::Expr(expr)
-                if !matches!(tree[expr].kind, ExprKind::Block { .. })
-                    && !decider.routine.operations.covers(expr) =>
-            {
-                work.push(expr)
-            }
-            _ => {}
-        });
-    }
-    found.sort_unstable_by_key(|&expr| tree[expr].range.start);
-    found
+/// The operands of `call` that ARC holds and that it may free, in their order.
+fn held_across(decider: &Decider<'_>, call: ExprId) -> Vec<ExprId> {
+    let (program, facts) = (decider.cx.program, decider.cx.facts);
+    let dropped = facts.effects.dropped_in_callee(facts, decider.id, call);
+    let operands = decider
+        .routine
+        .operands(call)
+        .filter(|_| !dropped.is_empty())
+        .map(|operand| decider.routine.uncast(operand));
+    let may_die = |&expr: &ExprId| {
+        facts.effects.is_singled_out(program, decider.types.ty(expr), decider.effect(expr), dropped)
+    };
+    let is_kept = |expr: ExprId| match decider
+        .types
+        .conversion_of(decider.routine.with_parens(expr))
+        .map(|each| each.site)
+    {
+        Some(ConversionSite::Argument { index, .. }) => {
+            decider.graph.call_at(call).is_some_and(|call| facts.keeps_argument(decider.id, call, index))
+        }
+        site => matches!(site, Some(ConversionSite::Assignment(_))),
+    };
+    operands.filter(|&expr| !is_kept(expr)).filter(may_die).filter(|&expr| is_held(decider, expr)).collect()
 }
 
 /// Whether ARC takes a count of the value of `expr` where MRC had none, not even the pool's.

@@ -22,6 +22,8 @@ pub(super) struct Deaths<'a> {
     owners: FxHashMap<PointId, Vec<Symbol>>,
     /// Where the objects are that what is at a point is associated with, if their class says nothing.
     hosts: FxHashMap<PointId, Vec<PointId>>,
+    /// The sources that so many classes own, at any remove, that their owners are not watched for them.
+    diffuse: Effect,
     work: Vec<PointId>,
     has_changed: bool,
 }
@@ -111,8 +113,24 @@ impl<'a> Deaths<'a> {
             typed,
             owners,
             hosts: hosts(program, facts),
+            diffuse: Effect::empty(),
             work: Vec::new(),
             has_changed: true,
+        }
+    }
+
+    pub(super) fn start_again(&mut self, diffuse: Effect) {
+        self.points.fill(Effect::empty());
+        self.exact.clear();
+        self.declared.clear();
+        (self.diffuse, self.has_changed) = (diffuse, true);
+    }
+
+    /// What an owner's death does through one thing that it owns.
+    fn inherited(&self, effect: Effect) -> Effect {
+        match effect - self.diffuse {
+            rest if rest == effect || rest.intersects(Effect::SOURCES) => rest,
+            rest => Effect::ACTS | rest & Effect::COMMANDS,
         }
     }
 
@@ -175,7 +193,7 @@ impl<'a> Deaths<'a> {
                 .cloned()
                 .into_iter()
                 .flatten()
-                .for_each(|class| self.raise_class(class, effect));
+                .for_each(|class| self.raise_class(class, self.inherited(effect)));
         }
         std::mem::take(&mut self.has_changed)
     }

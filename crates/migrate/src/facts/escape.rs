@@ -289,6 +289,11 @@ impl Facts {
         Some((self.escapes.targets[target], index.checked_sub(first).map_or(0, parameter_bit)))
     }
 
+    /// Whether a body that a call reaches takes a count of an argument.
+    pub(crate) fn keeps_argument(&self, id: RoutineId, call: CallId, index: u32) -> bool {
+        self.callee_masks(id, call, index).is_some_and(|(masks, bit)| masks.kept & bit != 0)
+    }
+
     /// Whether a call leaves an unretained reference to an argument, and does not keep it.
     pub(crate) fn lends_argument(&self, program: &Program, id: RoutineId, call: CallId, index: u32) -> bool {
         match self.callee_masks(id, call, index) {

@@ -10,7 +10,7 @@ use super::flow::{Flow, PointId};
 use crate::read::Program;
 
 /// How many of the project's classes may meet at a point that still tells something.
-const MAX_CLASSES: usize = 8;
+pub(super) const MAX_CLASSES: usize = 8;
 
 pub(super) fn find(program: &Program, flow: &Flow) -> FixedBitSet {
     let own = |point: PointId| {

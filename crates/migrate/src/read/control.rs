@@ -110,6 +110,17 @@ impl Routine {
         self.user(expr).is_some_and(|user| matches!(self.tree()[user].kind, ExprKind::Call { callee, .. } if callee == self.with_parens(expr)))
     }
 
+    /// The receiver and the arguments of a call, however it is spelled.
+    pub(crate) fn operands(&self, call: ExprId) -> impl Iterator<Item = ExprId> {
+        let (receiver, arguments): (Option<ExprId>, &[ExprId]) = match &self.tree()[call].kind {
+            ExprKind::Call { arguments, .. } => (None, arguments),
+            ExprKind::Message { receiver, arguments, .. } => (Some(*receiver), arguments),
+            ExprKind::Member { base, .. } | ExprKind::Index { base, .. } => (Some(*base), &[]),
+            _ => (None, &[]),
+        };
+        receiver.into_iter().chain(arguments.iter().copied()).chain(self.assigned_value(call))
+    }
+
     pub(crate) fn is_receiver(&self, expr: ExprId) -> bool {
         self.user(expr).is_some_and(|user| matches!(self.tree()[user].kind, ExprKind::Message { receiver, .. } if receiver == self.with_parens(expr)))
     }

@@ -1,14 +1,15 @@
 //! What running a body may do to those around it: free a watched object, or throw.
 
-use objc_arc_frontend::sema::Ty;
-use objc_arc_frontend::sym;
+use objc_arc_frontend::sema::{Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};
+use objc_arc_frontend::{Symbol, sym};
 use rayon::prelude::*;
 
 use super::{Effect, Effects};
 use crate::cocoa;
 use crate::facts::flow::specific_class;
-use crate::facts::{CallId, Callee, Facts};
+use crate::facts::hubs::MAX_CLASSES;
+use crate::facts::{Call, CallId, Callee, Facts, Graph};
 use crate::read::{Action, Program, Routine, RoutineId};
 
 const THROWS: u64 = 1 << 7;
@@ -40,6 +41,7 @@ impl Effects {
             of_exprs.fold(u64::from(throws) * THROWS, |all, each| all | each)
         };
         let mut hazards: Vec<u64> = program.routines.par_iter().enumerate().map(own).collect();
+        let direct = hazards.clone();
         self.target_hazards = facts.callees.propagate(&mut hazards, |_, _| u64::MAX);
         self.block_hazards = self.of_block_literals(program, facts);
         if self.block_hazards != 0 {
@@ -53,7 +55,40 @@ impl Effects {
         let deallocs = facts.callees.methods(sym::DEALLOC, None, false);
         self.dealloc_hazards = deallocs.iter().fold(0, |all, &dealloc| all | hazards[dealloc]);
         self.hazards = hazards;
+        self.find_drops(program, facts, &direct);
         self.find_guarded(program, facts);
+    }
+
+    /// In a large program nearly any call may free an object of any class, in the end. It is taken to free one that it
+    /// is given only if that is handed on to a body which lets go of such an object, itself or in one more call.
+    fn find_drops(&mut self, program: &Program, facts: &Facts, direct: &[u64]) {
+        let near = |(id, graph): (RoutineId, &Graph)| {
+            let of_call = |(index, call): (CallId, &Call)| match facts.callees.of(id, index) {
+                _ if call.callee == Callee::Block => self.block_hazards,
+                &[only] => direct[only],
+                _ => 0,
+            };
+            graph.calls.iter().enumerate().map(of_call).fold(direct[id], |all, each| all | each)
+                & Effect::SOURCES.bits()
+        };
+        let handed_on = |id: RoutineId, call: CallId| {
+            let routine = &program.routines[id];
+            let given =
+                routine.operands(facts.graphs[id].calls[call].expr).filter_map(|operand| {
+                    match routine.variable(operand) {
+                        _ if routine.is_self(operand) => Some(Variable::SelfValue),
+                        variable => variable.filter(|each| matches!(each, Variable::Parameter(_))),
+                    }
+                });
+            given.map(|variable| self.of_variable(program, facts, id, variable)).collect::<Effect>().bits()
+        };
+        let mut drops: Vec<u64> = facts.graphs.iter().enumerate().map(near).collect();
+        self.target_drops = facts.callees.propagate(&mut drops, handed_on);
+    }
+
+    /// What the call `expr` may free of the objects that it is given.
+    pub(crate) fn dropped_in_callee(&self, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
+        Effect::from_bits_retain(self.of_target(facts, id, expr, &self.target_drops)) & Effect::SOURCES
     }
 
     fn own_hazards(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
@@ -181,9 +216,13 @@ impl Effects {
     }
 
     fn in_callee(&self, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
+        self.of_target(facts, id, expr, &self.target_hazards)
+    }
+
+    fn of_target(&self, facts: &Facts, id: RoutineId, expr: ExprId, targets: &[u64]) -> u64 {
         let Some(call) = facts.graphs[id].call_at(expr) else { return 0 };
         match facts.callees.reached(id, call) {
-            Some((target, _)) => self.target_hazards[target],
+            Some((target, _)) => targets[target],
             None if facts.graphs[id].calls[call].callee == Callee::Block => self.block_hazards,
             None => 0,
         }
@@ -196,7 +235,7 @@ impl Effects {
     /// Whether an object of type `ty`, whose death has `effect`, may be among those that are `freed`. An owner has
     /// the sources of all that it owns, and is not freed by what frees only some of those.
     pub(crate) fn is_among(&self, program: &Program, ty: &Ty, effect: Effect, freed: Effect) -> bool {
-        let dies_whole = |&class: &objc_arc_frontend::Symbol| {
+        let dies_whole = |&class: &Symbol| {
             let sources = self.of_instance(class) & Effect::SOURCES;
             !sources.is_empty() && freed.contains(sources)
         };
@@ -204,6 +243,12 @@ impl Effects {
             && specific_class(ty)
                 .filter(|&class| !program.classes.implementations(class).is_empty())
                 .is_none_or(|class| program.classes.descendants(class).iter().chain([&class]).any(dies_whole))
+    }
+
+    /// The same, where the facts single the object out. Those of a web of classes that all own each other do not.
+    pub(crate) fn is_singled_out(&self, program: &Program, ty: &Ty, effect: Effect, freed: Effect) -> bool {
+        let is_few = |effect: Effect| (effect & Effect::SOURCES).bits().count_ones() as usize <= MAX_CLASSES;
+        is_few(effect) && is_few(freed) && self.is_among(program, ty, effect, freed)
     }
 
     /// Whether `expr`, what it calls or a `dealloc` that it sets off may ask an object for a pointer to its own memory.

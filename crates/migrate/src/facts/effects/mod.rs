@@ -10,10 +10,11 @@ use objc_arc_frontend::sema::{Ty, Variable};
 use objc_arc_frontend::syntax::ExprId;
 use objc_arc_frontend::{Symbol, sym};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deaths::Deaths;
 use super::flow::{Point, Scope, specific_class};
+use super::hubs::MAX_CLASSES;
 use super::{CallId, Facts, cxx};
 use crate::cocoa;
 use crate::read::{Program, Routine, RoutineId, SourceId, Storage};
@@ -76,6 +77,8 @@ pub(crate) struct Effects {
     /// For each routine and each target: the flags of [`hazards`], and the sources of what it may free.
     hazards: Vec<u64>,
     target_hazards: Vec<u64>,
+    /// For each target, the sources of what it may free of the objects that it is given.
+    target_drops: Vec<u64>,
     /// Those of all block literals, any of which a call of a block may run, and those of all `dealloc` methods.
     block_hazards: u64,
     dealloc_hazards: u64,
@@ -110,39 +113,62 @@ impl Effects {
     }
 
     fn find_deaths(&mut self, program: &Program, facts: &Facts) {
-        let mut deaths = Deaths::new(program, facts);
-        let mut sources = (Effect::SOURCES.bits().trailing_zeros()..u64::BITS).cycle();
-        for &dealloc in facts.callees.methods(sym::DEALLOC, None, false) {
+        let mut bits = (Effect::SOURCES.bits().trailing_zeros()..u64::BITS)
+            .cycle()
+            .map(|index| Effect::from_bits_retain(1 << index));
+        let of_dealloc = |&dealloc: &RoutineId| {
             let own = self.of_routine(dealloc) | self.of_callbacks(program, facts, dealloc);
-            let source = own.is_watched().then(|| sources.next()).flatten().map_or(0, |index| 1 << index);
-            program.routines[dealloc]
-                .class()
-                .inspect(|&class| deaths.raise_class(class, own | Effect::from_bits_retain(source)));
-        }
-        self.contents = vec![Effect::empty(); program.sources.len()];
-        self.settle_deaths(program, facts, &mut deaths);
-        // An owner gets a source too, which tells its death from that of one thing that it owns.
-        let is_source = |class: Symbol| {
-            facts
-                .callees
-                .methods(sym::DEALLOC, Some(class), false)
-                .iter()
-                .any(|&id| self.of_routine(id).is_watched())
+            Some((
+                program.routines[dealloc].class()?,
+                own | own.is_watched().then(|| bits.next()).flatten().unwrap_or_default(),
+            ))
         };
-        let mut owners: Vec<Symbol> = self
-            .instances
+        let own: Vec<(Symbol, Effect)> =
+            facts.callees.methods(sym::DEALLOC, None, false).iter().filter_map(of_dealloc).collect();
+        let sources: FxHashSet<Symbol> =
+            own.iter().filter(|(_, effect)| effect.is_watched()).map(|(class, _)| *class).collect();
+        let mut deaths = Deaths::new(program, facts);
+        self.contents = vec![Effect::empty(); program.sources.len()];
+        self.settle_deaths(program, facts, &mut deaths, &own);
+        let owners = self.owners(program, &sources);
+        let is_diffuse = |bit: &Effect| {
+            owners.iter().filter(|&&class| self.of_instance(class).contains(*bit)).count() > MAX_CLASSES
+        };
+        let diffuse: Effect = own
             .iter()
-            .filter(|&(&class, effect)| effect.is_watched() && !is_source(class))
-            .map(|(&class, _)| class)
+            .map(|(_, effect)| *effect & Effect::SOURCES)
+            .filter(|bit| !bit.is_empty())
+            .filter(is_diffuse)
             .collect();
-        owners.sort_unstable_by_key(|class| class.as_str());
-        for (class, index) in owners.into_iter().zip(sources) {
-            deaths.raise_class(class, Effect::from_bits_retain(1 << index));
+        if !diffuse.is_empty() {
+            deaths.start_again(diffuse);
+            self.contents.fill(Effect::empty());
+            self.settle_deaths(program, facts, &mut deaths, &own);
         }
-        self.settle_deaths(program, facts, &mut deaths);
+        // An owner gets a source too, which tells its death from that of one thing that it owns.
+        let added: Vec<(Symbol, Effect)> = self.owners(program, &sources).into_iter().zip(bits).collect();
+        self.settle_deaths(program, facts, &mut deaths, &added);
     }
 
-    fn settle_deaths(&mut self, program: &Program, facts: &Facts, deaths: &mut Deaths<'_>) {
+    /// The classes that are watched only for what they own, in the order of their names.
+    fn owners(&self, program: &Program, sources: &FxHashSet<Symbol>) -> Vec<Symbol> {
+        let is_owner = |&(&class, effect): &(&Symbol, &Effect)| {
+            effect.is_watched() && !program.classes.lineage(class).iter().any(|each| sources.contains(each))
+        };
+        let mut owners: Vec<Symbol> =
+            self.instances.iter().filter(is_owner).map(|(&class, _)| class).collect();
+        owners.sort_unstable_by_key(|class| class.as_str());
+        owners
+    }
+
+    fn settle_deaths(
+        &mut self,
+        program: &Program,
+        facts: &Facts,
+        deaths: &mut Deaths<'_>,
+        raised: &[(Symbol, Effect)],
+    ) {
+        raised.iter().for_each(|&(class, effect)| deaths.raise_class(class, effect));
         // Destructors of C++ may free objects, whose classes may have such ivars in turn.
         while deaths.spread() {
             (self.points, self.classes, self.instances) =
