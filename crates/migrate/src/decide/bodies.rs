@@ -81,6 +81,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         block_variables::decide,
         counts::manage,
         lifetimes::decide,
+        temporaries::pin_receivers,
         lingering::decide,
         temporaries::decide,
         dispatch::decide,

@@ -110,9 +110,13 @@ pub(super) fn hold_for_autorelease(decider: &mut Decider<'_>, id: OperationId) {
             let is_deferred = routine
                 .statement(expr)
                 .is_some_and(|stmt| routine.following(stmt).first().is_some_and(sets_nil));
+            let lends_memory = |storage| {
+                decider.cx.facts.places.of(decider.cx.program.declarations.resolve(storage)).lends_memory
+            };
             routine.is_discarded(expr)
-                && routine.storage(operand).is_some()
-                && (is_deferred && !is_plain || decider.level(operand) > Level::Quiet)
+                && routine.storage(operand).is_some_and(|storage| {
+                    is_deferred && !is_plain || decider.level(operand) > Level::Quiet || lends_memory(storage)
+                })
         }
         // `[[x retain] autorelease]` on what ARC does not hold: `self`, or an ivar that may change.
         None if routine.variable(operand).is_none_or(|variable| variable == Variable::SelfValue)

@@ -218,8 +218,9 @@ fn stop_retaining(decider: &mut Decider<'_>, variable: Variable) -> bool {
         _ if !only_borrows(decider, variable) => false,
         Variable::Local(decl) => decider.qualify(decl, UNRETAINED),
         Variable::Parameter(index) => {
-            decider.extras.parameters.push((index, ParameterMark::Unretained));
-            true
+            let is_free = decider.extras.parameters.iter().all(|&(marked, _)| marked != index);
+            decider.extras.parameters.extend(is_free.then_some((index, ParameterMark::Unretained)));
+            is_free
         }
         Variable::SelfValue | Variable::Command => false,
     }

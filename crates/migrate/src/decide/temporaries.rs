@@ -2,11 +2,11 @@
 //! `[[subviews lastObject] removeFromSuperview]` the view then dies after that call, and not inside it.
 
 use objc_arc_frontend::arc::Direction;
-use objc_arc_frontend::sema::ConversionSite;
+use objc_arc_frontend::sema::{ConversionSite, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 
 use super::bodies::Decider;
-use super::table::Holding;
+use super::table::{Holding, ParameterMark, Qualifier};
 use super::{borrows, hazards, keepers, parameters, signatures};
 use crate::facts::End;
 use crate::read::{Action, Location};
@@ -17,6 +17,27 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         lend_to_calls(decider);
         lend_to_bridges(decider);
         warn_of_pooling(decider);
+    }
+}
+
+/// ARC puts the receiver of a message such as `bytes` in the pool, unless that is an ivar, a global or a precise variable.
+pub(super) fn pin_receivers(decider: &mut Decider<'_>) {
+    let (routine, tree) = (decider.routine, decider.tree);
+    for message in tree.expr_ids().filter(|&expr| routine.gives_inner_pointer(expr)) {
+        let Some(receiver) =
+            routine.operands(message).next().filter(|&receiver| decider.effect(receiver).is_watched())
+        else {
+            continue;
+        };
+        match routine.variable(receiver) {
+            Some(Variable::Local(decl)) => _ = decider.qualify(decl, Qualifier::Precise),
+            Some(Variable::Parameter(index)) => {
+                decider.extras.parameters.push((index, ParameterMark::Precise))
+            }
+            _ if routine.storage(receiver).is_some() && decider.types.send(receiver).is_none() => {}
+            _ if !borrows::is_watched_class(decider, decider.types.ty(receiver)) => {}
+            _ => warn(decider, receiver, "puts", "in the pool for this pointer"),
+        }
     }
 }
 
@@ -113,29 +134,32 @@ fn lend_to_calls(decider: &mut Decider<'_>) {
     }
 }
 
-/// The operands of `call` that ARC holds and that it may free, in their order.
+/// The operands of `call`, and the receivers that they come from, that ARC holds and that it may free. In their order.
 fn held_across(decider: &Decider<'_>, call: ExprId) -> Vec<ExprId> {
-    let (program, facts) = (decider.cx.program, decider.cx.facts);
+    let (program, facts, routine) = (decider.cx.program, decider.cx.facts, decider.routine);
     let dropped = facts.effects.dropped_in_callee(facts, decider.id, call);
-    let operands = decider
-        .routine
-        .operands(call)
-        .filter(|_| !dropped.is_empty())
-        .map(|operand| decider.routine.uncast(operand));
-    let may_die = |&expr: &ExprId| {
-        facts.effects.is_singled_out(program, decider.types.ty(expr), decider.effect(expr), dropped)
-    };
-    let is_kept = |expr: ExprId| match decider
-        .types
-        .conversion_of(decider.routine.with_parens(expr))
-        .map(|each| each.site)
-    {
+    let is_kept = |expr: ExprId| match decider.types.conversion_of(expr).map(|each| each.site) {
         Some(ConversionSite::Argument { index, .. }) => {
             decider.graph.call_at(call).is_some_and(|call| facts.keeps_argument(decider.id, call, index))
         }
         site => matches!(site, Some(ConversionSite::Assignment(_))),
     };
-    operands.filter(|&expr| !is_kept(expr)).filter(may_die).filter(|&expr| is_held(decider, expr)).collect()
+    let receiver_of = |&expr: &ExprId| match decider.tree[expr].kind {
+        ExprKind::Message { receiver, .. } | ExprKind::Member { base: receiver, .. } => {
+            Some(routine.uncast(receiver))
+        }
+        _ => None,
+    };
+    let may_die = |&expr: &ExprId| {
+        facts.effects.is_singled_out(program, decider.types.ty(expr), decider.effect(expr), dropped)
+            && is_held(decider, expr)
+    };
+    let in_chain = |operand: ExprId| {
+        let chain = std::iter::successors(Some(routine.uncast(operand)), receiver_of)
+            .take_while(|&expr| !routine.operations.covers(expr));
+        chain.skip(usize::from(is_kept(operand))).find(may_die)
+    };
+    routine.operands(call).filter(|_| !dropped.is_empty()).filter_map(in_chain).collect()
 }
 
 /// Whether ARC takes a count of the value of `expr` where MRC had none, not even the pool's.

@@ -277,6 +277,14 @@ impl Routine {
         has_type(expr) || self.local(expr).is_some_and(|decl| self.values_of(decl).any(has_type))
     }
 
+    /// Whether `expr` is a message that is declared to give a pointer into its receiver.
+    pub(crate) fn gives_inner_pointer(&self, expr: ExprId) -> bool {
+        self.types()
+            .send(expr)
+            .and_then(|send| send.method.as_ref())
+            .is_some_and(|method| method.callable.inner_pointer)
+    }
+
     pub(crate) fn is_init_message(&self, message: ExprId) -> bool {
         self.types().send(message).is_some_and(|send| send.family == Some(Family::Init))
     }

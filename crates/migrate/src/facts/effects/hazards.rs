@@ -22,14 +22,6 @@ fn has_statement(routine: &Routine, test: fn(&StmtKind) -> bool) -> bool {
     routine.tree().stmt_ids().any(|id| test(&routine.tree()[id].kind))
 }
 
-fn gives_inner_pointer(routine: &Routine, expr: ExprId) -> bool {
-    routine
-        .types()
-        .send(expr)
-        .and_then(|send| send.method.as_ref())
-        .is_some_and(|method| method.callable.inner_pointer)
-}
-
 impl Effects {
     pub(super) fn find_hazards(&mut self, program: &Program, facts: &Facts) {
         self.is_any_watched = self.classes.values().any(|effect| effect.is_watched());
@@ -93,7 +85,7 @@ impl Effects {
 
     fn own_hazards(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> u64 {
         let flag = |holds: bool, flag: u64| if holds { flag } else { 0 };
-        let inner = flag(gives_inner_pointer(&program.routines[id], expr), TAKES_INNER_POINTER);
+        let inner = flag(program.routines[id].gives_inner_pointer(expr), TAKES_INNER_POINTER);
         if !self.is_any_watched {
             return inner;
         }
@@ -265,7 +257,7 @@ impl Effects {
             .at(expr)
             .is_some_and(|each| each.action != Action::Retain && !routine.is_pool(each.operand))
             || !self.freed_by(program, facts, id, expr).is_empty() && !routine.operations.covers(expr);
-        gives_inner_pointer(routine, expr)
+        routine.gives_inner_pointer(expr)
             || (reached | if may_free { self.dealloc_hazards } else { 0 }) & TAKES_INNER_POINTER != 0
     }
 

@@ -36,6 +36,8 @@ pub(crate) struct Evidence {
     pub(crate) handed_on: Option<Span>,
     /// Something else has a count of what it is given, so that its release need not end the object.
     pub(crate) is_shared: bool,
+    /// A body keeps a pointer into its object, such as that of `bytes`.
+    pub(crate) lends_memory: bool,
     /// Some body releases its object, or takes the count out of it.
     pub(crate) is_emptied: bool,
     /// The releases after which it still holds the pointer.

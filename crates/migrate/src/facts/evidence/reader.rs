@@ -1,7 +1,7 @@
 //! Reads what one body does with each storage.
 
 use objc_arc_frontend::arc::Family;
-use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
+use objc_arc_frontend::sema::{ConversionSite, Resolution, TyKind, Variable};
 use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, UnaryOp};
 
 use super::{Evidence, Places, records};
@@ -59,6 +59,11 @@ impl Reader<'_> {
                 routine.with_parens(if storage.elements { routine.user(expr).unwrap_or(expr) } else { expr });
             evidence.is_shared |= routine.types().conversion_of(whole).is_some_and(|conversion| {
                 matches!(conversion.site, ConversionSite::Argument { call, .. } if routine.callee_name(call).is_some_and(cocoa::takes_ownership))
+            });
+            evidence.lends_memory |= routine.user(whole).is_some_and(|user| {
+                let is_pointer = matches!(routine.types().ty(user).kind, TyKind::Pointer(_))
+                    && !routine.types().ty(user).is_retainable();
+                is_pointer && routine.is_kept_pointer(routine.with_parens(user))
             });
             let is_element_read =
                 storage.elements && routine.user(expr).is_some_and(|element| routine.is_read(element));

@@ -34,15 +34,19 @@ pub(crate) fn render(text: &str, mut edits: Vec<&Edit>) -> Result<String, Confli
     Ok(lines::close_gaps(&renderer.source(0, text.len(), Layer::Braces), gap))
 }
 
+fn is_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
 /// Attributes and qualifiers can be put side by side, but two casts of one operand are rivals.
 fn stacks(first: &Edit, second: &Edit) -> bool {
-    let is_word = |edit: &Edit| {
+    let is_keyword = |edit: &Edit| {
         edit.layer == Layer::Wrap
             && edit.pieces.iter().all(
                 |piece| !matches!(piece, Piece::Text(text) if text.starts_with('(') || text.ends_with('(')),
             )
     };
-    is_word(first) || is_word(second)
+    is_keyword(first) || is_keyword(second)
 }
 
 struct Renderer<'a> {
@@ -72,7 +76,13 @@ impl Renderer<'_> {
             }
             out.push_str(&self.text[at..range.start]);
             self.active.push(index);
-            edit.pieces.iter().for_each(|piece| out.push_str(&self.piece(piece, range.start)));
+            let mut new = String::new();
+            edit.pieces.iter().for_each(|piece| new.push_str(&self.piece(piece, range.start)));
+            // What replaces the parentheses of `return(x)` must not run into the word.
+            let joins = out.ends_with(is_word)
+                && new.starts_with(is_word)
+                && !self.text[range.start..].starts_with(is_word);
+            out.extend([if joins { " " } else { "" }, &new]);
             self.active.pop();
             at = range.end;
         }
