@@ -247,12 +247,12 @@ pub(crate) fn takes_element(selector: &str) -> bool {
     !is_query(selector) && !selector.starts_with("addObserver") && selector.split(':').any(is_for_element)
 }
 
-/// Whether a call keeps the `void *` that it is given, for later code to fetch.
+/// Whether a call keeps the `void *` that it is given for later code to fetch, or gives a pointer into it.
 pub(crate) fn keeps_pointer(callee: &str) -> bool {
     matches!(
         callee,
         "valueWithPointer:" | "pthread_setspecific" | "dispatch_set_context" | "dispatch_queue_set_specific"
-    )
+    ) || callee.starts_with("CF") && callee.ends_with("Ptr")
 }
 
 /// Whether a call of the SDK only looks at an argument: it asks a question, or formats it.

@@ -110,12 +110,18 @@ pub(super) fn hold_for_autorelease(decider: &mut Decider<'_>, id: OperationId) {
             let is_deferred = routine
                 .statement(expr)
                 .is_some_and(|stmt| routine.following(stmt).first().is_some_and(sets_nil));
-            let lends_memory = |storage| {
-                decider.cx.facts.places.of(decider.cx.program.declarations.resolve(storage)).lends_memory
+            // What is running may be replacing itself, through a setter of its owner.
+            let has_own_code = ty.is_block()
+                || ty
+                    .class()
+                    .is_none_or(|class| !decider.cx.program.classes.implementations(class).is_empty());
+            let is_in_use = |storage| {
+                let evidence = decider.cx.facts.places.of(decider.cx.program.declarations.resolve(storage));
+                evidence.lends_memory || evidence.is_run_in_place && has_own_code
             };
             routine.is_discarded(expr)
                 && routine.storage(operand).is_some_and(|storage| {
-                    is_deferred && !is_plain || decider.level(operand) > Level::Quiet || lends_memory(storage)
+                    is_deferred && !is_plain || decider.level(operand) > Level::Quiet || is_in_use(storage)
                 })
         }
         // `[[x retain] autorelease]` on what ARC does not hold: `self`, or an ivar that may change.

@@ -108,7 +108,11 @@ pub(super) fn holders_to_clear(decider: &mut Decider<'_>, id: OperationId) -> Ve
     // A block that calls itself through the variable keeps itself alive until that is cleared.
     let is_recursive =
         own.is_some_and(|own| block_variables::recursive_literals(decider, own).next().is_some());
-    let is_urgent = in_block || is_recursive || is_unwinding(decider, operation.node);
+    // No scope ends at `exit`.
+    let exits = |&stmt: &StmtId| matches!(decider.tree[stmt].kind, StmtKind::Expr(expr) if routine.callee_name(expr) == Some("exit"));
+    let is_before_exit = routine.is_main()
+        && own.is_some_and(|own| afterwards(decider, operation.node, scope(decider, own)).iter().any(exits));
+    let is_urgent = in_block || is_recursive || is_before_exit || is_unwinding(decider, operation.node);
     let is_noticed = |holder: Variable| is_noticed_after(decider, holder, operation.node, level);
     let is_stuck = |&own: &Variable| {
         own != Variable::SelfValue

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::cxx::{Access, Keeping};
+use super::flow::Scope;
 use super::{CallId, Callee, End, Facts, Graph, Source, Value, bit};
 use crate::cocoa;
 use crate::read::{Action, Location, Program, Routine, RoutineId, Slot};
@@ -229,7 +230,9 @@ fn read(program: &Program, facts: &Facts, id: RoutineId) -> (Masks, Vec<Forward>
                         }))
                     }
                     // An object that makes itself a delegate usually owns the other one, or outlives its pool.
-                    _ if routine.lends_to_sdk(call, index) => masks.lent |= from & !RECEIVER,
+                    _ if routine.lends_to_sdk(call, index) || facts.adds_unretained(program, id, call) => {
+                        masks.lent |= from & !RECEIVER
+                    }
                     _ if routine.gives_to_sdk(call, index) => masks.kept |= from,
                     _ => {}
                 },
@@ -283,6 +286,19 @@ impl Facts {
         }
     }
 
+    /// Whether a call of the SDK puts something into a collection that does not retain it.
+    fn adds_unretained(&self, program: &Program, id: RoutineId, call: ExprId) -> bool {
+        let routine = &program.routines[id];
+        let adds = |name: &str| {
+            cocoa::takes_element(name) || cocoa::changes_collection(name) && !name.contains("Remove")
+        };
+        routine.callee_name(call).is_some_and(adds)
+            && routine
+                .operands(call)
+                .next()
+                .is_some_and(|holder| self.flow.is_unretaining(Scope { program, id }, holder))
+    }
+
     /// What the bodies that a call reaches do, and the bit that they have for one of its arguments.
     fn callee_masks(&self, id: RoutineId, call: CallId, index: u32) -> Option<(Masks, u64)> {
         let (target, first) = self.callees.reached(id, call)?;
@@ -300,6 +316,7 @@ impl Facts {
             Some((masks, bit)) => masks.lent & !masks.kept & bit != 0,
             None => {
                 self.lends_to_cxx(&self.graphs[id], call)
+                    || self.adds_unretained(program, id, self.graphs[id].calls[call].expr)
                     || program.routines[id].lends_to_sdk(self.graphs[id].calls[call].expr, index)
             }
         }
@@ -352,6 +369,9 @@ impl Facts {
             (Some((masks, bit)), found) if !found.is_foreign => masks.kept & bit != 0,
             (_, call) => program.routines[id].gives_to_sdk(call.expr, index),
         };
-        value.shared && (value.is_captured || value.calls.iter().any(keeps))
+        let is_unretained =
+            |&(call, _): &(CallId, u32)| self.adds_unretained(program, id, self.graphs[id].calls[call].expr);
+        value.shared
+            && (value.is_captured && !value.calls.iter().any(is_unretained) || value.calls.iter().any(keeps))
     }
 }

@@ -8,7 +8,7 @@ use objc_arc_frontend::sema::{ObjectBase, Resolution, Ty, Variable};
 use objc_arc_frontend::syntax::{DeclRole, ExprId, ExprKind, Node, StmtKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::callees::TargetId;
@@ -53,6 +53,8 @@ pub(crate) struct Flow {
     pub(super) hubs: FixedBitSet,
     /// The points whose collection may be filled later, under another name.
     pub(super) filled: FixedBitSet,
+    /// The points that a collection gets to which was made with no callbacks, and so retains nothing.
+    unretaining: FixedBitSet,
 }
 
 /// The class of a type, unless that is `NSObject` or a collection's, which say nothing.
@@ -455,8 +457,37 @@ impl Flow {
             .into_iter()
             .filter_map(|point| flow.id(point))
             .for_each(|start| flow.trace_back(start, &mut filled, may_be_collection, |_| {}));
-        flow.filled = filled;
+        let mut unretaining = FixedBitSet::with_capacity(flow.points.len());
+        for (id, routine) in program.routines.iter().enumerate() {
+            let made = graphs[id].calls.iter().filter(|call| routine.makes_unretaining_collection(call.expr));
+            made.filter_map(|call| flow.id(Point::Expr(id, call.expr)))
+                .for_each(|start| flow.trace_onward(start, &mut unretaining, may_be_collection, |_| {}));
+        }
+        (flow.filled, flow.unretaining) = (filled, unretaining);
         flow
+    }
+
+    /// Whether the value of `expr` may be a collection that does not retain what it holds.
+    pub(super) fn is_unretaining(&self, scope: Scope<'_>, expr: ExprId) -> bool {
+        scope.sources(expr).into_iter().any(|point| {
+            self.id(point).is_some_and(|id| self.unretaining.contains(id) && !self.hubs.contains(id))
+        })
+    }
+
+    /// Whether an instance of `class` gets to `point`, by a way that says something.
+    pub(super) fn gets_instance(&self, program: &Program, point: Point, class: Symbol) -> bool {
+        let (mut work, mut seen): (Vec<PointId>, FxHashSet<PointId>) =
+            (self.id(point).into_iter().collect(), FxHashSet::default());
+        while let Some(point) = work.pop() {
+            match self.classes[point] {
+                Some(found) if program.classes.are_related(found, class) => return true,
+                None if !self.hubs.contains(point) && seen.insert(point) => {
+                    work.extend(self.back[point].iter().map(|&earlier| earlier as PointId))
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     fn link(&mut self, from: Point, to: Point) {

@@ -1,7 +1,7 @@
 //! What, in one body, lies on the border between objects and C pointers.
 
 use objc_arc_frontend::arc::{self, Direction};
-use objc_arc_frontend::sema::{Conversion, ConversionSite, Ty, TyKind};
+use objc_arc_frontend::sema::{Conversion, ConversionSite, MethodSource, Ty, TyKind};
 use objc_arc_frontend::syntax::{Arithmetic, Bridge, ExprId, ExprKind};
 
 use super::{Action, Operation, Routine};
@@ -99,7 +99,13 @@ impl Routine {
         match self.types().conversion_of(value).map(|conversion| conversion.site) {
             Some(ConversionSite::Cast(cast)) => self.is_kept_pointer(self.with_parens(cast)),
             Some(ConversionSite::Argument { call, .. }) => {
-                self.callee_name(call).is_some_and(cocoa::keeps_pointer)
+                // What a function of the project's does with a context is not followed.
+                let is_context = || {
+                    self.types().conversion_of(value).is_some_and(|each| {
+                        is_untyped(&each.to) && !each.to.pointee().is_some_and(Ty::is_const)
+                    }) && self.is_declared_in_project(call)
+                };
+                self.callee_name(call).is_some_and(cocoa::keeps_pointer) || is_context()
             }
             site => site.is_some_and(|site| site != ConversionSite::Comparison),
         }
@@ -115,4 +121,29 @@ pub(crate) fn is_pointer_wide(ty: &Ty) -> bool {
 /// `void *` as such, and not a CoreFoundation type that stands for it.
 pub(crate) fn is_untyped(ty: &Ty) -> bool {
     ty.alias.is_none() && ty.pointee().is_some_and(Ty::is_void)
+}
+
+impl Routine {
+    fn is_declared_in_project(&self, call: ExprId) -> bool {
+        let segment =
+            match (&self.tree()[call].kind, self.types().send(call).and_then(|send| send.method.as_ref())) {
+                (&ExprKind::Call { callee, .. }, _) => self
+                    .types()
+                    .global(callee)
+                    .and_then(|global| global.declarations.first().map(|decl| decl.segment)),
+                (_, Some(method)) if let MethodSource::Declared(at) = method.source => Some(at.segment),
+                _ => None,
+            };
+        segment.is_some_and(|segment| !self.env().is_system(segment))
+    }
+
+    /// Whether `call` makes a collection of CoreFoundation's with no callbacks for its values.
+    pub(crate) fn makes_unretaining_collection(&self, call: ExprId) -> bool {
+        self.function_call(call).is_some_and(|(name, arguments)| {
+            name.starts_with("CF")
+                && name.ends_with("CreateMutable")
+                && arguments.len() > 2
+                && arguments.last().is_some_and(|&last| self.tree().is_null(last))
+        })
+    }
 }

@@ -8,6 +8,7 @@ use objc_arc_frontend::{Symbol, sym};
 use smallvec::SmallVec;
 
 use super::{Builder, Enclosing};
+use crate::cocoa;
 use crate::facts::graph::{Event, Handover, Place, PlaceId, Source, Store};
 use crate::read::{Action, Location, OperationId, Routine, is_pool};
 
@@ -97,6 +98,11 @@ impl Builder<'_> {
             | ConversionSite::Return
             | ConversionSite::Element => Handover::Certain,
             _ if direction == Direction::ToObject => Handover::Possible,
+            ConversionSite::Argument { call, .. }
+                if routine.callee_name(call).is_some_and(cocoa::keeps_pointer) =>
+            {
+                Handover::Likely
+            }
             ConversionSite::Argument { call, .. } if end.to.pointee().is_some_and(Ty::is_void) => {
                 match routine.function_call(call) {
                     Some((name, _)) if conventions::is_cf_function(name) => Handover::Possible,

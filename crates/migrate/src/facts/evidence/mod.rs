@@ -10,6 +10,7 @@ use objc_arc_frontend::syntax::ExprKind;
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::flow::Point;
 use super::{End, Facts, Level, Management};
 use crate::cocoa;
 use crate::read::{Declared, Program, RoutineId, Slot, SourceId, Storage};
@@ -36,6 +37,10 @@ pub(crate) struct Evidence {
     pub(crate) handed_on: Option<Span>,
     /// Something else has a count of what it is given, so that its release need not end the object.
     pub(crate) is_shared: bool,
+    /// Its object is sent a message, or its block is called, with nothing else to hold it meanwhile.
+    pub(crate) is_run_in_place: bool,
+    /// An instance of the class whose ivar it is gets into its collection, or is captured by its block.
+    holds_owner: bool,
     /// A body keeps a pointer into its object, such as that of `bytes`.
     pub(crate) lends_memory: bool,
     /// Some body releases its object, or takes the count out of it.
@@ -81,6 +86,16 @@ impl Places {
                 reader.counts();
             }
         }
+        for (&storage, evidence) in
+            places.storages.iter_mut().filter(|(storage, _)| !facts.owning.contains_key(storage))
+        {
+            let is_holder = program
+                .declarations
+                .get(storage)
+                .is_some_and(|declared| declared.held.is_block() || cocoa::is_collection(&declared.held));
+            evidence.holds_owner = is_holder
+                && matches!(storage.slot, Slot::Ivar { class, .. } if facts.flow.gets_instance(program, Point::Stored(storage), class));
+        }
         places.reads_during_dealloc(program, facts);
         places
     }
@@ -95,8 +110,14 @@ impl Places {
                 || !matches!(call.callee, super::Callee::Method { class: None, .. } | super::Callee::Dynamic)
                 || matches!(&routine.tree()[call.expr].kind, ExprKind::Message { arguments, .. } if arguments.iter().any(|&each| routine.is_self(each)))
         };
+        let owned = self.owned_classes(program, facts);
         for &dealloc in facts.callees.methods(sym::DEALLOC, None, false) {
             let Some(dying) = program.routines[dealloc].class() else { continue };
+            let owners: Vec<Symbol> = owned
+                .iter()
+                .filter(|&&(_, held)| program.classes.descends(dying, held))
+                .map(|&(owner, _)| owner)
+                .collect();
             for id in facts.callees.reachable([dealloc], follows) {
                 if program.routines[id].class().is_some_and(|class| program.classes.are_related(class, dying))
                 {
@@ -108,14 +129,33 @@ impl Places {
                     let Some(declared) = program.declarations.get(storage) else { continue };
                     // The dying object may be the target, or be owned by a target that is dying too.
                     let is_owner = matches!(storage.slot, Slot::Ivar { class, .. } if program.classes.are_related(class, dying));
-                    let is_target =
-                        declared.held.class().is_none_or(|held| program.classes.descends(dying, held));
+                    let is_target = declared.held.class().is_none_or(|held| {
+                        owners.iter().chain([&dying]).any(|&class| program.classes.descends(class, held))
+                    });
                     if is_owner && !declared.is_outlet || is_target {
                         self.storages.entry(storage).or_default().read_in_dealloc.get_or_insert(at);
                     }
                 }
             }
         }
+    }
+
+    /// Each class with a class of the project's whose instances one of its ivars owns.
+    fn owned_classes(&self, program: &Program, facts: &Facts) -> Vec<(Symbol, Symbol)> {
+        let mut all = Vec::new();
+        for &storage in facts.owning.keys() {
+            let (Slot::Ivar { class, .. }, Some(declared)) =
+                (storage.slot, program.declarations.get(storage))
+            else {
+                continue;
+            };
+            let held = declared.held.class().into_iter().chain(self.of(storage).classes.iter().copied());
+            all.extend(
+                held.filter(|&held| !program.classes.implementations(held).is_empty())
+                    .map(|held| (class, held)),
+            );
+        }
+        all
     }
 
     /// `storage` must be resolved to its ivar.
@@ -174,6 +214,11 @@ impl Facts {
         let is_noticed = self.effects.of_storage(program, self, storage).level() > Level::Quiet;
         if evidence.holds_stack_block && is_ivar {
             return at("given a block that uses `self`, with no copy", evidence.fresh);
+        }
+        if evidence.holds_owner
+            && let Some(assigned) = at("assigned", evidence.borrowed.or(evidence.fresh))
+        {
+            return Some(format!("{assigned}, never retained, and may hold its own object"));
         }
         if evidence.is_lent_by_main
             && matches!(storage.slot, Slot::Global { .. })

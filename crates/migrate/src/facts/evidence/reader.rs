@@ -50,6 +50,14 @@ impl Reader<'_> {
             let is_written = routine.assigned_value(expr).is_some()
                 || matches!(user, Some(ExprKind::Unary(UnaryOp::Address, _) | ExprKind::Index { .. }))
                 || routine.user(expr).and_then(|user| routine.operations.at(user)).is_some();
+            let is_filled_by_callee = routine.is_address_taken(expr)
+                && !self.facts.owns(self.program, storage)
+                && routine
+                    .user(expr)
+                    .and_then(|address| self.facts.graphs[self.id].call_at(routine.user(address)?))
+                    .is_some_and(|call| !self.facts.callees.of(self.id, call).is_empty())
+                && !cocoa::is_value(ty)
+                && !cocoa::is_collection(ty);
             // Several sources compile a routine of a header.
             let (readers, id) = (self.program.readers(routine.body.file()), self.id);
             let evidence = self.entry(storage);
@@ -65,10 +73,18 @@ impl Reader<'_> {
                     && !routine.types().ty(user).is_retainable();
                 is_pointer && routine.is_kept_pointer(routine.with_parens(user))
             });
+            evidence.is_run_in_place |= routine.is_called(whole)
+                || routine.is_receiver(whole)
+                    && routine.user(whole).is_some_and(|message| {
+                        !routine.operations.covers(message) && routine.is_discarded(message)
+                    });
             let is_element_read =
                 storage.elements && routine.user(expr).is_some_and(|element| routine.is_read(element));
             if is_element_read || !storage.elements && routine.is_read(expr) {
                 evidence.readers.extend((evidence.readers.last() != Some(&id)).then_some(id));
+            }
+            if is_filled_by_callee {
+                evidence.borrowed.get_or_insert_with(|| routine.locate(expr));
             }
             if is_written {
                 add(&mut evidence.writers, routine.source);
