@@ -336,3 +336,13 @@ pub(crate) fn sent_by(selector: &str) -> Option<&'static str> {
         _ => None,
     }
 }
+
+/// Whether a function reads and writes its operand in one step.
+pub(crate) fn is_atomic(function: &str) -> bool {
+    ["__sync_", "__atomic_", "OSAtomicCompareAndSwap"].iter().any(|start| function.starts_with(start))
+}
+
+/// Whether a message to a collection may put an argument, or what that holds, into it.
+pub(crate) fn fills_collection(selector: &str) -> bool {
+    ["add", "insert", "set", "union", "replace", "init"].iter().any(|start| selector.starts_with(start))
+}

@@ -316,7 +316,13 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         if value.is_c || matches!(value.source, Source::Out(..)) {
             continue;
         }
-        let is_exposed = !has_owner(decider, value) && is_exposed(decider, value);
+        // `delegate = [Helper new];` would free the object at once, whatever takes it afterwards.
+        let straight = value
+            .expr
+            .filter(|_| value.owned)
+            .map(|made| routine.with_parens(routine.whole_value(made)))
+            .filter(|whole| value.stores.contains(whole) && lendings(decider, value).contains(whole));
+        let is_exposed = straight.is_some() || !has_owner(decider, value) && is_exposed(decider, value);
         let needs_pool = is_exposed
             || local
                 .is_some_and(|decl| *lenders.entry(decl).or_insert_with(|| lends_interior(decider, decl)))
@@ -332,9 +338,14 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             pooled.extend(
                 value.expr.filter(|&made| value.fresh && !value.owned && !is_in_pool_anyway(decider, made)),
             );
+            if let Some(stored) =
+                straight.filter(|&stored| !pooled.contains(&decider.tree.without_parens(stored)))
+            {
+                own_for_a_while(decider, value, Some(stored), own);
+            }
             pooled.into_iter().for_each(|expr| pool(decider, expr));
-        } else if is_exposed && local.is_none() && value.owned {
-            own_for_a_while(decider, value, own);
+        } else if straight.is_some() || is_exposed && local.is_none() && value.owned {
+            own_for_a_while(decider, value, straight, own);
         }
         if let Some(made) = value
             .expr
@@ -379,7 +390,12 @@ fn is_exposed(decider: &Decider<'_>, value: &Value) -> bool {
 }
 
 /// A new object goes straight into a place that will not own it, and is released through that.
-fn own_for_a_while(decider: &mut Decider<'_>, value: &Value, operations: &[OperationId]) {
+fn own_for_a_while(
+    decider: &mut Decider<'_>,
+    value: &Value,
+    stored: Option<ExprId>,
+    operations: &[OperationId],
+) {
     let routine = decider.routine;
     let is_kept = matches!(value.source, Source::Call(_))
         && value.expr.is_some_and(|made| {
@@ -389,11 +405,13 @@ fn own_for_a_while(decider: &mut Decider<'_>, value: &Value, operations: &[Opera
                 .iter()
                 .any(|&each| decider.tree[each].range.contains(decider.tree[made].range))
         });
-    let Some(&lent) = lendings(decider, value).first().filter(|_| !is_kept) else { return };
+    let Some(lent) = stored.or_else(|| lendings(decider, value).first().copied()).filter(|_| !is_kept) else {
+        return;
+    };
     let releases =
         || operations.iter().copied().filter(|&id| routine.operations[id].action == Action::Release);
     let until: Vec<StmtId> =
-        releases().filter_map(|id| routine.statement(routine.operations[id].node)).collect();
+        operations.iter().copied().filter_map(|id| routine.statement(routine.operations[id].node)).collect();
     let Some(name) = keepers::keep_in_scope(decider, lent, "owner", &until) else { return };
     let (level, root) = (decider.level(lent), scope(decider, Variable::SelfValue));
     for id in releases()

@@ -8,7 +8,7 @@ use super::bodies::Decider;
 use super::table::{Holding, Qualifier};
 use super::{out_parameters, pointers};
 use crate::facts::{Source, Value};
-use crate::read::{Slot, Storage};
+use crate::read::{Slot, Storage, is_untyped};
 use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -18,13 +18,15 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             decider.body.zeroed.push(expr);
         }
     }
+    refuse_atomics(decider);
     for conversion in decider.types.conversions() {
         let ConversionSite::Argument { call, index } = conversion.site else { continue };
         // The count that comes along is the one that a strong variable has.
         if decider.routine.decodes_object(call, index) {
             continue;
         }
-        let is_raw = decider.routine.callee_name(call).is_some_and(|name| cocoa::writes_raw(name, index));
+        let is_raw = decider.routine.callee_name(call).is_some_and(|name| cocoa::writes_raw(name, index))
+            || is_untyped(&conversion.to) && is_only_filled(decider, conversion.value);
         let is_unretained = matches!(
             arc::indirection(decider.tree, decider.types, conversion),
             Some(Indirection::Mismatch { to: Ownership::UnsafeUnretained, .. })
@@ -123,4 +125,49 @@ fn filled_without_count(decider: &mut Decider<'_>, call: ExprId, address: ExprId
             );
         }
     }
+}
+
+/// An atomic exchange needs the variable itself, which ARC lets no function of C have.
+fn refuse_atomics(decider: &mut Decider<'_>) {
+    let (routine, tree) = (decider.routine, decider.tree);
+    for call in tree.expr_ids() {
+        let Some((_, arguments)) = routine.function_call(call).filter(|(name, _)| cocoa::is_atomic(name))
+        else {
+            continue;
+        };
+        let is_object = |&argument: &ExprId| matches!(tree[tree.without_casts(argument)].kind, ExprKind::Unary(UnaryOp::Address, place) if decider.types.ty(place).is_retainable());
+        if arguments.iter().any(is_object) {
+            let help = "make the variable a `void *` and bridge its uses, or guard it with a lock";
+            decider.block(
+                codes::RAW_COPY,
+                call,
+                "this exchanges an object pointer as plain bytes, behind ARC's back",
+                help,
+            );
+        }
+    }
+}
+
+/// Whether `address` is that of a local which gets its object in no other way, and has no count of it.
+fn is_only_filled(decider: &Decider<'_>, address: ExprId) -> bool {
+    let (routine, tree) = (decider.routine, decider.tree);
+    let ExprKind::Unary(UnaryOp::Address, target) = tree[tree.without_casts(address)].kind else {
+        return false;
+    };
+    routine.local(target).is_some_and(|decl| {
+        let is_counted = |&name: &ExprId| {
+            routine
+                .user(name)
+                .is_some_and(|user| routine.operations.covers(user) || tree.without_casts(user) != user)
+        };
+        routine.storage(target).is_none()
+            && routine.values_of(decl).all(|value| tree.is_null(value))
+            && !routine.uses(Variable::Local(decl)).iter().any(is_counted)
+            && routine
+                .uses(Variable::Local(decl))
+                .iter()
+                .filter(|&&name| routine.is_address_taken(name))
+                .count()
+                == 1
+    })
 }

@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::callees::TargetId;
 use super::{Callee, Callees, Graph};
 use crate::cocoa;
-use crate::read::{Action, Location, Program, Routine, RoutineId, Storage, is_pointer_wide};
+use crate::read::{Action, Location, Program, Routine, RoutineId, Slot, Storage, is_pointer_wide};
 
 /// Something that objects pass through.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -312,6 +312,36 @@ impl Edges<'_> {
         }
     }
 
+    /// The ivars that a message of key-value coding to one of the project's objects may stand for.
+    fn keyed(&self, selector: &str, receiver: ExprId, arguments: &[ExprId]) -> Vec<Point> {
+        let (program, routine) = (self.scope.program, self.routine);
+        let class = routine
+            .types()
+            .ty(receiver)
+            .class()
+            .filter(|_| matches!(selector, "setValue:forKey:" | "valueForKey:"));
+        let (Some(class), Some(&key)) = (class, arguments.last()) else { return Vec::new() };
+        let written = (routine.tree()[key].kind == ExprKind::ObjcString)
+            .then(|| routine.tokens().slice(routine.tree()[key].range).last())
+            .flatten();
+        let is_named = |name: Symbol| {
+            written.is_none_or(|token| {
+                token.symbol.as_str().trim_matches(['@', '"']) == name.as_str().trim_matches('_')
+            })
+        };
+        let related = program
+            .classes
+            .lineage(class)
+            .iter()
+            .chain(program.classes.descendants(class).iter().filter(|_| class != sym::NS_OBJECT));
+        let sources = related.flat_map(|&each| program.classes.implementations(each));
+        let storages = sources.flat_map(|&source| program.declarations.of_source(source)).copied();
+        storages
+            .filter(|storage| matches!(storage.slot, Slot::Ivar { class: owner, name, .. } if program.classes.are_related(owner, class) && is_named(name)))
+            .map(Point::Stored)
+            .collect()
+    }
+
     fn calls(&mut self, graph: &Graph, callees: &Callees) {
         let (routine, id, tree) = (self.routine, self.scope.id, self.routine.tree());
         for (index, call) in graph.calls.iter().enumerate() {
@@ -351,9 +381,20 @@ impl Edges<'_> {
             let is_container =
                 specific_class(routine.types().ty(head)).is_none() || cocoa::takes_ownership(name);
             let is_message = matches!(call.callee, Callee::Method { .. });
-            // The `IMP` of a collection's method.
-            let is_to_collection = call.callee == Callee::Dynamic
-                && arguments.first().is_some_and(|&first| cocoa::is_collection(routine.types().ty(first)));
+            // The `IMP` of a method gets the receiver first.
+            let receiver = if call.callee == Callee::Dynamic {
+                arguments.first().copied()
+            } else {
+                is_message.then_some(head)
+            };
+            let is_to_collection =
+                receiver.is_some_and(|receiver| cocoa::is_collection(routine.types().ty(receiver)));
+            for place in self.keyed(name, head, &arguments) {
+                match arguments[..] {
+                    [value, _] => self.connect(value, place),
+                    _ => self.edges.push((place, result)),
+                }
+            }
             let holders = match is_container
                 && !routine.is_self(head)
                 && (is_message || call.callee == Callee::Block)
@@ -375,14 +416,15 @@ impl Edges<'_> {
             {
                 let keeps = !is_message
                     || cocoa::takes_ownership(name)
+                    || name.starts_with("init")
+                    || is_to_collection && cocoa::fills_collection(name)
                     || name.starts_with("addObjects")
-                    || name.starts_with("addEntries")
-                    || name.starts_with("init");
+                    || name.starts_with("addEntries");
                 let keepers = holders
                     .iter()
                     .copied()
                     .filter(|point| keeps && !matches!(point, Point::Class(_) | Point::Outside));
-                self.filled.extend(keepers.clone().filter(|_| cocoa::takes_element(name) && !gives));
+                self.filled.extend(keepers.clone().filter(|_| cocoa::fills_collection(name) && !gives));
                 keepers.chain(gives.then_some(result)).for_each(|to| self.connect(argument, to));
             }
             match name {

@@ -133,8 +133,16 @@ impl Books<'_> {
             balance.home == Home::Holds && matches!(load, End::Load(home) if self.owns_in_c_memory(home))
         });
         let mut offers = load.filter(|_| is_taken).into_iter().chain(crossing.filter(|_| has_c_count));
+        // Only its use shows whether what a function wrote through a pointer came with a count.
+        let mut written =
+            crossing.filter(|_| !has_c_count && value.is_c && matches!(value.source, Source::Out(..)));
         for (demand, is_needed) in self.demands(balance) {
-            match entry.spare.pop().or_else(|| offers.next()).or_else(|| left_behind.take_if(|_| is_needed)) {
+            match entry
+                .spare
+                .pop()
+                .or_else(|| offers.next())
+                .or_else(|| left_behind.take_if(|_| is_needed).or_else(|| written.take_if(|_| is_needed)))
+            {
                 Some(credit) => entry.links.push((credit, demand)),
                 None => entry.unmet.extend(is_needed.then_some(demand)),
             }

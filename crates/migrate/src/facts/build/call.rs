@@ -293,7 +293,10 @@ impl Builder<'_> {
                     && !routine
                         .callee_name(self.graph.calls[call].expr)
                         .is_some_and(|name| cocoa::writes_raw(name, index));
-                self.lvalue(*target).filter(|_| !only_read && !is_key)
+                let is_c_result = routine.local(*target).is_some()
+                    && routine.is_c_pointer(*target)
+                    && routine.storage(*target).is_none();
+                self.lvalue(*target).filter(|_| !only_read && (!is_key || is_c_result))
             }
             (_, Some(Variable::Parameter(own)))
                 if routine.types().ty(bare).pointee().is_some_and(Ty::is_retainable) && !only_read =>

@@ -97,7 +97,10 @@ fn go_through_locals(editor: &mut Editor<'_>, writeback: &Writeback) -> (Lines, 
                     Part::Moved(range),
                     Part::text(";"),
                 ]);
-                after.push(vec![Part::Moved(range), Part::Text(format!(" = {given}{name};"))]);
+                // A call that stores nothing gives no count.
+                let test = [Part::Text(format!("if ({name} != ")), Part::Moved(range), Part::text(") ")];
+                let store = [Part::Moved(range), Part::Text(format!(" = {given}{name};"))];
+                after.push(test.into_iter().filter(|_| *leaves && !*enters).chain(store).collect());
                 after.extend(is_cleared.then(|| vec![Part::Text(format!("{name} = nil;"))]));
             }
             OutKind::Repeated => {}
