@@ -231,7 +231,7 @@ fn a_choice_stays_grouped_whatever_is_taken_from_around_it() {
         ] {
             let body = before.replace('@', &value);
             let source =
-                format!("{IMPORT}void use(void *);\nint f(id self, id given, int flag) {{ {body} }}\n");
+                format!("{IMPORT}void use(const void *);\nint f(id self, id given, int flag) {{ {body} }}\n");
             let converted = run(&[("a.m", &source)]).text("a.m").to_owned();
             assert!(converted.contains(after), "{body}\n{converted}");
         }

@@ -509,7 +509,8 @@ impl Tracker<'_> {
             self.paths.operations[release].leaves_count = true;
             return;
         }
-        let ends_at_once = credit.is_some() && self.routine.operations[release].action != Action::Autorelease;
+        let has_count = credit.is_some() || self.value().is_c && state.balance.to_object.is_some();
+        let ends_at_once = has_count && self.routine.operations[release].action != Action::Autorelease;
         if let Some(index) =
             state.stored_in.iter().position(|&stored| stored == place).filter(|_| ends_at_once)
         {

@@ -15,8 +15,8 @@
 //! ```objc
 //! id next(unsigned long *extra, NSArray *items) {
 //!     if (extra[0] == 0) {
-//!         __autoreleasing id pooled = [items objectEnumerator];
-//!         extra[0] = (unsigned long)pooled;
+//!         __autoreleasing NSEnumerator *pooledEnumerator = [items objectEnumerator];
+//!         extra[0] = (unsigned long)pooledEnumerator;
 //!     }
 //!     return [(__bridge NSEnumerator *)(void *)extra[0] nextObject];
 //! }
