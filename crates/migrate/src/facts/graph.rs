@@ -2,6 +2,7 @@
 
 use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Direction;
+use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::source::FileId;
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use rustc_hash::FxHashMap;
@@ -206,6 +207,31 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// Whether a body that is read under ARC may change a count which ARC leaves alone.
+    pub(super) fn counts_on_c_side(&self) -> bool {
+        let counts = |step: &Step| {
+            matches!(
+                step.event,
+                Event::Retain { .. } | Event::Release { .. } | Event::Bridge { counted: Some(_), .. }
+            )
+        };
+        let gives_pointer = |step: &Step| match step.event {
+            Event::Define { place, source: Source::Call(call) | Source::Out(call, _), .. } => {
+                self.places[place as usize].is_c && self.calls[call].gives_ownership
+            }
+            _ => false,
+        };
+        self.steps.iter().any(|step| counts(step) || gives_pointer(step))
+            || self.calls.iter().any(|call| call.consumes != 0)
+            || self.places.iter().any(|place| {
+                place.is_c
+                    && matches!(
+                        place.location,
+                        Some(Location::Variable(Variable::Parameter(_)) | Location::Out(_))
+                    )
+            })
+    }
+
     /// The first of the calls that `expr` makes. A `@finally` makes each of its own several times.
     pub(crate) fn call_at(&self, expr: ExprId) -> Option<CallId> {
         self.by_expr.get(&expr).copied()

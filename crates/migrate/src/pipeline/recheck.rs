@@ -18,6 +18,24 @@ use crate::read::{Program, RoutineId, SourceId, View, guarded, layout};
 use crate::render::Plan;
 use crate::render::assemble::Texts;
 
+const MANY_READERS: usize = 8;
+
+fn mode_of(arc: &[bool], source: SourceId) -> Mode {
+    if arc[source] { Mode::Arc } else { Mode::Mrc }
+}
+
+/// The sources that alone ask for some edit of a header with many readers.
+fn sole_editors(program: &Program, plans: &[Option<Plan>]) -> FxHashSet<SourceId> {
+    let mut editors: FxHashMap<Span, Option<SourceId>> = FxHashMap::default();
+    for (source, plan) in plans.iter().enumerate() {
+        let spans = plan.iter().flat_map(|plan| &plan.edits).map(|each| each.edit.span);
+        for span in spans.filter(|span| program.readers(span.file).len() > MANY_READERS) {
+            editors.entry(span).or_insert(Some(source)).take_if(|other| *other != source);
+        }
+    }
+    editors.into_values().flatten().collect()
+}
+
 /// Why a source cannot convert as it was planned. The error is at a place of the original text.
 pub(super) struct Failure {
     pub(super) source: SourceId,
@@ -101,16 +119,43 @@ impl<'a> Checker<'a> {
     ) -> Vec<Failure> {
         self.install(db, texts);
         let program = self.program;
-        let mode = |source: SourceId| if arc[source] { Mode::Arc } else { Mode::Mrc };
         let affected: FxHashSet<SourceId> =
             texts.keys().flat_map(|&file| program.readers(file)).copied().collect();
         let due: Vec<SourceId> = (0..plans.len())
             .filter(|source| {
                 (plans[*source].is_some() || affected.contains(source))
-                    && self.passed[*source] != Some(mode(*source))
+                    && self.passed[*source] != Some(mode_of(arc, *source))
             })
             .collect();
+        // When a source fails, its edits of headers are taken back, and all their readers are due again.
+        let risky = sole_editors(program, plans);
         let done = progress.stage(Stage::Checking, due.len());
+        let (first, rest): (Vec<SourceId>, Vec<SourceId>) =
+            due.into_iter().partition(|source| risky.contains(source));
+        let mut failures = self.check_sources(db, &first, plans, arc, &done);
+        if failures.is_empty() {
+            failures = self.check_sources(db, &rest, plans, arc, &done);
+        }
+        if failures.is_empty() {
+            let converted =
+                self.signatures.iter().zip(plans).filter(|(_, plan)| plan.is_some()).map(|(each, _)| each);
+            let found = Signatures::compare(self.old, converted)
+                .into_iter()
+                .filter(|(source, _)| plans[*source].is_some());
+            failures.extend(found.filter_map(|(source, finding)| fault(source, finding)));
+        }
+        failures
+    }
+
+    fn check_sources(
+        &mut self,
+        db: &Database,
+        due: &[SourceId],
+        plans: &[Option<Plan>],
+        arc: &[bool],
+        done: &(dyn Fn() + Sync),
+    ) -> Vec<Failure> {
+        let (program, mode) = (self.program, |source: SourceId| mode_of(arc, source));
         let run = |db: &mut Database, &source: &SourceId| {
             let mut audit = Audit::default();
             let errors = guarded(program.sources[source].file, || {
@@ -141,14 +186,6 @@ impl<'a> Checker<'a> {
                 (None, None) => {}
             }
             self.passed[source] = (errors.is_empty() && failures.len() == before).then_some(mode(source));
-        }
-        if failures.is_empty() {
-            let converted =
-                self.signatures.iter().zip(plans).filter(|(_, plan)| plan.is_some()).map(|(each, _)| each);
-            let found = Signatures::compare(self.old, converted)
-                .into_iter()
-                .filter(|(source, _)| plans[*source].is_some());
-            failures.extend(found.filter_map(|(source, finding)| fault(source, finding)));
         }
         failures
     }

@@ -58,7 +58,7 @@ struct Tracker<'a> {
     endings: FxHashSet<(Balance, bool)>,
 }
 
-/// `own` is what the routine's callers do.
+/// `own` is what the routine's callers do. Under ARC only counts that are written out are followed.
 pub(crate) fn track(
     routine: &Routine,
     graph: &Graph,
@@ -67,6 +67,9 @@ pub(crate) fn track(
 ) -> Paths {
     let paths =
         Paths { operations: vec![OperationFacts::default(); routine.operations.len()], ..Paths::default() };
+    if routine.is_arc() && !graph.counts_on_c_side() {
+        return paths;
+    }
     let (pairs, endings) = Default::default();
     let mut tracker = Tracker { routine, graph, own, conventions, paths, pairs, home: 0, endings };
     let (matters, shortcuts) = (tracker.places_that_matter(), &mut Shortcuts::new(graph));
@@ -164,7 +167,7 @@ impl Tracker<'_> {
         let (graph, mut seen) = (self.graph, FxHashSet::<(StepId, State)>::default());
         while let Some((mut from, mut state)) = work.pop() {
             // The last of the next steps is taken at once, since most have only one and a state is large.
-            while seen.len() <= MAX_STATES {
+            while seen.len() <= MAX_STATES && !self.paths.exhausted {
                 let leap = shortcuts
                     .as_mut()
                     .and_then(|each| each.leap(from, self.topics(&state), self.sole_variable(&state)));
