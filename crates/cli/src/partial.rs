@@ -6,14 +6,11 @@
 use std::path::Path;
 
 use objc_arc_frontend::diagnostics::{Report, Severity};
-use objc_arc_migrate::{FileOutcome, Migration, Status};
+use objc_arc_migrate::{FileOutcome, Migration, SITE_MARK, Status};
 use objc_arc_project::Fate;
 
-/// Opens the comment that `--partial` puts at each site.
-const MARK: &str = "// FIXME(objc-arc):";
-
 pub(crate) fn is_in_marked_file(report: &Report) -> bool {
-    report.at.text.contains(MARK)
+    report.at.text.contains(SITE_MARK)
 }
 
 /// Whether this run or an earlier one converts the file in part.

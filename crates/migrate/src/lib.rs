@@ -18,7 +18,9 @@ use objc_arc_project::Project;
 
 pub use codes::{CODES, explain};
 pub use facts::{Circumstances, analyze_in_own_mode, looks_manual};
-pub use outcome::{Change, Comparison, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
+pub use outcome::{
+    Change, Comparison, FileKind, FileOutcome, Migration, Options, Progress, SITE_MARK, Stage, Status,
+};
 
 use facts::Facts;
 use outcome::Meter;

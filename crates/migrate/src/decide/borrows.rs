@@ -85,7 +85,8 @@ pub(super) fn is_borrowed(decider: &Decider<'_>, expr: ExprId) -> bool {
             let gives_element = routine.callee_name(bare).is_some_and(cocoa::gives_element)
                 || matches!(tree[bare].kind, ExprKind::Index { .. });
             (is_own || gives_element)
-                && !routine.is_init_message(bare)
+                // An initializer, or a function that gives its argument back, makes no value of its own.
+                && (!is_own || made_by(decider, bare).next().is_some())
                 && made_by(decider, bare)
                     .all(|value| !value.fresh || is_own && !value.owned && stays_in_pool())
         }),
@@ -119,7 +120,16 @@ fn may_carry_count(decider: &Decider<'_>, variable: Variable, id: ValueId) -> bo
             && scope(decider, first).contains(scope(decider, variable))
             && routine.operations.iter().any(|(_, each)| routine.variable(each.operand) == Some(first))
     };
+    let passes_count = paths.endings_of(id).iter().any(|ending| {
+        ending
+            .balance
+            .debts
+            .iter()
+            .chain(&ending.balance.credits)
+            .any(|&end| !matches!(end, End::Operation(_)) && !decider.is_kept(end))
+    });
     leaves_owner
+        || passes_count
         || (value.owned && !goes_to_pool || routine.operations.iter().any(is_counted))
             && !value.locals.first().is_some_and(is_steady)
 }

@@ -11,7 +11,7 @@ use super::groups::Origin;
 use super::table::{Holding, Treatment};
 use super::{cxx, keepers, lifetimes, locals, out_parameters, place_releases};
 use crate::facts::{End, RECEIVER};
-use crate::read::{Action, Location, OperationId};
+use crate::read::{Action, Location, Operation, OperationId, RoutineId};
 use crate::{cocoa, codes};
 
 /// Every end of a kept group stays explicit.
@@ -226,6 +226,7 @@ pub(super) fn manage(decider: &mut Decider<'_>) {
         }
     }
     for (id, operation) in routine.operations.iter() {
+        warn_of_override(decider, operation);
         if matches!(decider.body.treatments[id], Treatment::Kept(_))
             && operation.action == Action::Release
             && !operation.is_cf
@@ -258,5 +259,29 @@ fn release(decider: &mut Decider<'_>, id: OperationId) {
             decider.treat(id, Treatment::Cleared(vec![target]))
         }
         _ => locals::release(decider, id),
+    }
+}
+
+/// ARC retains and releases at other times than the code did, which a class that overrides those can tell.
+fn warn_of_override(decider: &mut Decider<'_>, operation: &Operation) {
+    let (program, facts) = (decider.cx.program, decider.cx.facts);
+    let selector = match operation.action {
+        Action::Retain => sym::RETAIN,
+        Action::Release => sym::RELEASE,
+        Action::Autorelease => sym::AUTORELEASE,
+        _ => return,
+    };
+    let class = decider.types.ty(decider.tree.without_casts(operation.operand)).class();
+    let is_watching = |&id: &RoutineId| {
+        facts.effects.of_routine(id).is_watched()
+            && class
+                .zip(program.routines[id].class())
+                .is_some_and(|(own, other)| program.classes.descends(own, other))
+    };
+    if let Some(class) =
+        class.filter(|_| facts.callees.methods(selector, None, false).iter().any(is_watching))
+    {
+        let message = format!("`{class}` has a `{selector}` with effects, which ARC runs at other times");
+        decider.warn(codes::CHANGED_LIFETIME, operation.node, message);
     }
 }

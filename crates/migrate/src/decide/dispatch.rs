@@ -7,6 +7,7 @@ use objc_arc_frontend::arc::{Family, Ownership};
 use objc_arc_frontend::sema::{Method, MethodSource, Resolution, Ty, TyKind, Variable};
 use objc_arc_frontend::syntax::{BinaryOp, DeclId, ExprId, ExprKind, Node, UnaryOp};
 
+use super::Context;
 use super::bodies::Decider;
 use super::table::{Dispatch, Qualifier};
 use crate::facts::{Call, Callee};
@@ -77,7 +78,32 @@ fn guard_non_object(decider: &mut Decider<'_>, call: ExprId) -> Option<Dispatch>
             );
             None
         }
-        _ => None,
+        _ => {
+            warn_of_unknown_result(decider, call);
+            None
+        }
+    }
+}
+
+/// A body that sends whatever selector it is given, and hands the result on, may be used for methods that give no object.
+fn warn_of_unknown_result(decider: &mut Decider<'_>, call: ExprId) {
+    let (routine, Context { program, facts, .. }) = (decider.routine, decider.cx);
+    let is_given = routine.operands(call).any(|each| {
+        decider.types.ty(each).kind == TyKind::Selector
+            && matches!(routine.variable(each), Some(Variable::Parameter(_)))
+    });
+    let reached = decider
+        .graph
+        .call_at(call)
+        .filter(|_| is_given && !routine.is_discarded(call))
+        .map(|call| facts.callees.all_of(decider.id, call));
+    let mut bodies = reached.into_iter().flatten().map(|&id| &program.routines[id]);
+    if let Some(name) =
+        bodies.find(|body| !body.types().signature().result.is_retainable()).and_then(|body| body.name())
+    {
+        let message =
+            format!("ARC retains this result as an object, which crashes for a selector such as `{name}`");
+        decider.warn(codes::GUESS, call, message);
     }
 }
 

@@ -247,8 +247,16 @@ fn has_kept_counts_only(decider: &Decider<'_>, decl: DeclId) -> bool {
 /// Whether a statement ends by setting the variable to nil, or by giving it another object.
 fn is_cleared_in(decider: &Decider<'_>, variable: Variable, stmt: StmtId) -> bool {
     let (routine, target) = (decider.routine, Target::Name(decider.routine.variable_name(variable)));
-    let node =
-        if let StmtKind::Expr(expr) = decider.tree[stmt].kind { Node::Expr(expr) } else { stmt.into() };
+    let node = match decider.tree[stmt].kind {
+        _ if routine.operations.covers(stmt) => stmt.into(),
+        StmtKind::Expr(expr) => Node::Expr(expr),
+        StmtKind::If { condition, then, otherwise: None }
+            if routine.variable(condition) == Some(variable) =>
+        {
+            return is_cleared_in(decider, variable, then);
+        }
+        _ => stmt.into(),
+    };
     routine.operations.id_at(node).is_some_and(|id| match &decider.body.treatments[id] {
         Treatment::Cleared(targets) | Treatment::Kept(targets) if targets.contains(&target) => true,
         // That release was weighed already.

@@ -173,7 +173,9 @@ fn dangling_obstacle(
     match end {
         _ if routine.is_dealloc()
             && place_releases::is_own_ivar(program, routine, storage)
-            && routine.leads_from_self(operand) =>
+            && routine.leads_from_self(operand)
+            && (matches!(end, End::Operation(_))
+                || !facts.effects.of_storage(program, facts, storage).is_watched()) =>
         {
             None
         }

@@ -344,6 +344,11 @@ impl Callees {
         target.filter(|target| target.is_direct).map_or(&[], |target| &target.bodies)
     }
 
+    /// The bodies that a call reaches in any way.
+    pub(crate) fn all_of(&self, caller: RoutineId, call: CallId) -> &[RoutineId] {
+        self.of_call[caller][call].map_or(&[], |target| self.bodies(target))
+    }
+
     /// Every body that `caller` calls by name.
     pub(crate) fn called_by(&self, caller: RoutineId) -> impl Iterator<Item = RoutineId> {
         self.direct_targets(caller).flat_map(|target| target.bodies.iter().copied())

@@ -103,7 +103,9 @@ impl Testimony {
                     .unmet
                     .iter()
                     .any(|end| !matches!(end, End::Return(_) | End::Store(Location::Out(_), _)));
-                if entry.spare.contains(&End::Parameter(index)) {
+                if entry.spare.contains(&End::Parameter(index))
+                    || balance.c_count > 0 && !balance.is_in_c_place
+                {
                     note(Clause::Consumes(index), false);
                 } else if is_taken {
                     spent.push(index);

@@ -230,6 +230,15 @@ impl Facts {
                     && is_plain
                     && !routine.operations[release].is_cf
             }
+            // Its count went to a callee, perhaps through this very place.
+            End::Store(..)
+                if value
+                    .calls
+                    .iter()
+                    .any(|&(call, index)| self.accounts[id].is_linked(End::Argument(call, index))) =>
+            {
+                false
+            }
             // The elements of an array move up, and the last is left behind.
             End::Store(..)
                 if matches!(

@@ -198,7 +198,13 @@ pub(super) fn revise(program: &Program, facts: &Facts) -> Option<Vec<Management>
     let mut modes = facts.management.clone();
     let is_open = !modes.contains(&Management::Arc);
     for (id, routine) in program.routines.iter().enumerate().filter(|_| is_open) {
-        let is_claimed = |loose: &Loose| loose.is_credit && facts.is_surely_claimed(program, id, loose);
+        // Whoever calls a function through a pointer may count on what it gives.
+        let is_handed_out = |loose: &Loose| {
+            loose.returned && routine.types().function().is_some() && facts.callees.is_called_indirectly(id)
+        };
+        let is_claimed = |loose: &Loose| {
+            loose.is_credit && (is_handed_out(loose) || facts.is_surely_claimed(program, id, loose))
+        };
         if modes[routine.source] == Management::Unclear && facts.accounts[id].loose.iter().any(is_claimed) {
             modes[routine.source] = Management::Mrc;
         }

@@ -213,7 +213,15 @@ impl<'a> Solver<'a> {
                 first.types().function().is_some() && first.is_exported(program)
             }
             Clause::Consumes(index) => {
-                let (mut gives, mut lacks) = (false, false);
+                // A body that only stores its argument may borrow it from some callers, and own it for others.
+                let stores = |&id: &RoutineId| {
+                    let account = facts.with_books(program, id, |books| books.account());
+                    account
+                        .links
+                        .iter()
+                        .any(|link| matches!(*link, (End::Parameter(own), End::Store(..)) if own == index))
+                };
+                let (mut gives, mut lacks, needs_all) = (false, false, members.iter().any(stores));
                 for (caller, call) in callers {
                     let (end, account) = (
                         End::Argument(call, index),
@@ -222,8 +230,12 @@ impl<'a> Solver<'a> {
                     let is_passed_on =
                         |credit: End| matches!(credit, End::Parameter(_)) && members.contains(&caller);
                     gives |= account.links.iter().any(|&(credit, debt)| debt == end && !is_passed_on(credit));
-                    lacks |= members.contains(&caller) || account.loose.iter().any(|loose| loose.end == end);
-                    if gives {
+                    let is_short = account.loose.iter().any(|loose| loose.end == end);
+                    if needs_all && is_short {
+                        return false;
+                    }
+                    lacks |= members.contains(&caller) || is_short;
+                    if gives && !needs_all {
                         break;
                     }
                 }

@@ -21,7 +21,7 @@ pub(crate) use report::migration;
 use crate::audit::Old;
 use crate::decide::{self, Context, Groups, Index, Roster};
 use crate::facts::{Facts, Management};
-use crate::outcome::{Meter, Options, Stage};
+use crate::outcome::{Meter, Options, SITE_MARK, Stage};
 use crate::read::{Program, RoutineId, SourceId, breaks_tree, guarded};
 use crate::render::assemble::{self, Texts};
 use crate::render::{self, Plan};
@@ -102,7 +102,7 @@ pub(crate) fn settle<'a>(
     checker.restore(db);
     if options.partial {
         // A half-converted source has lost its releases, so reading it as MRC again would find leaks to keep.
-        let is_begun = |source: SourceId| program.text(program.sources[source].file).contains(assemble::MARK);
+        let is_begun = |source: SourceId| program.text(program.sources[source].file).contains(SITE_MARK);
         let Round { plans, arc, .. } = planner
             .plan_all(Round::default(), |source| planner.unreadable(source).is_empty() && !is_begun(source));
         let marks = settled

@@ -122,7 +122,9 @@ impl Run<'_> {
             }
             _ => return None,
         };
-        Some((action, self.arguments[operand].1))
+        // Any other argument has decided what it did, as `flag` does in `[(flag ? a : b) release]`.
+        let used = 1 + usize::from(matches!(action, Action::Assign { .. }));
+        (self.arguments.len() == used).then_some((action, self.arguments[operand].1))
     }
 
     /// The index of the argument that `expr` is.

@@ -9,10 +9,8 @@ use super::edit::{Conflict, Edit, Layer, Piece, render};
 use super::plan::Plan;
 use super::variants::Variants;
 use crate::codes;
+use crate::outcome::SITE_MARK;
 use crate::read::{Program, SourceId, layout};
-
-/// Starts the comment at a site that is left to a person.
-pub(crate) const MARK: &str = "// FIXME(objc-arc):";
 
 /// The new text of each file that changes.
 pub(crate) type Texts = FxHashMap<FileId, String>;
@@ -83,7 +81,7 @@ pub(crate) fn mark(program: &Program, error: &Diagnostic) -> Option<Edit> {
     let ending = text[..start].len()
         - text[..start].strip_suffix("\r\n").or(text[..start].strip_suffix(['\n', '\r']))?.len();
     let is_continued = text[..start - ending].trim_end().ends_with('\\');
-    let comment = format!("{}{MARK} {}\n", layout::indentation(text, start), error.message);
+    let comment = format!("{}{SITE_MARK} {}\n", layout::indentation(text, start), error.message);
     let above = text[..start].rsplit(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
     let is_marked = above.take_while(|line| line.starts_with("//")).any(|line| line == comment.trim());
     (program.is_editable(error.at.file) && !is_continued && !is_marked)

@@ -1,4 +1,4 @@
-//! What running a body may do to those around it: free a watched object, or throw.
+//! What running a body may do to those around it: free a watched object, leave one to the pool, or throw.
 
 use objc_arc_frontend::sema::{Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind};

@@ -9,8 +9,8 @@ use crate::facts::{CallId, Callee, Facts};
 use crate::read::{Program, Routine, RoutineId};
 
 impl Routine {
-    /// Whether `expr` runs on some paths only. A test of the object's own state, as in `if (isOpen)`, does not count
-    /// where the other branch is empty: that is how a method that may be called twice does its work once.
+    /// Whether `expr` runs on some paths only. `if (isOpen)` in a method such as `close`, which takes no argument
+    /// and has no `else`, does not count: that is how it does its work once.
     fn is_guarded(&self, expr: ExprId) -> bool {
         let tree = self.tree();
         let tests_state = |condition: ExprId| {

@@ -31,7 +31,7 @@ pub(crate) fn render(text: &str, mut edits: Vec<&Edit>) -> Result<String, Confli
     }
     let gap = ('\u{f0000}'..).find(|&unused| !text.contains(unused)).unwrap_or('\0');
     let mut renderer = Renderer { text, edits, active: Vec::new(), gap };
-    Ok(lines::close_gaps(&renderer.source(0, text.len(), Layer::Braces), gap))
+    Ok(lines::close_gaps(&renderer.source(0, text.len()), gap))
 }
 
 fn is_word(letter: char) -> bool {
@@ -59,19 +59,15 @@ struct Renderer<'a> {
 }
 
 impl Renderer<'_> {
-    /// The edited text of a range. Edits of exactly that range count up to layer `outermost`.
-    fn source(&mut self, start: usize, end: usize, outermost: Layer) -> String {
+    /// The edited text of a range.
+    fn source(&mut self, start: usize, end: usize) -> String {
         let (mut out, mut at) = (String::new(), start);
         for index in self.edits.partition_point(|edit| (edit.span.start as usize) < start)..self.edits.len() {
             let (edit, range) = (self.edits[index], self.edits[index].span.range());
             if range.start >= end {
                 break;
             }
-            if range.start < at
-                || range.end > end
-                || self.active.contains(&index)
-                || range == (start..end) && edit.layer > outermost
-            {
+            if range.start < at || range.end > end || self.active.contains(&index) {
                 continue;
             }
             out.push_str(&self.text[at..range.start]);
@@ -90,7 +86,21 @@ impl Renderer<'_> {
     }
 
     fn edited(&mut self, span: Span) -> String {
-        self.source(span.start as usize, span.end as usize, Layer::Braces)
+        self.source(span.start as usize, span.end as usize)
+    }
+
+    /// The text of `span` without the edits that stay where it stood.
+    fn moved(&mut self, span: Span) -> String {
+        let (depth, first) =
+            (self.active.len(), self.edits.partition_point(|edit| edit.span.start < span.start));
+        let here = (first..self.edits.len()).take_while(|&index| self.edits[index].span.start == span.start);
+        let staying: Vec<usize> = here
+            .filter(|&index| self.edits[index].span == span && self.edits[index].layer > Layer::Value)
+            .collect();
+        self.active.extend(staying);
+        let text = self.edited(span);
+        self.active.truncate(depth);
+        text
     }
 
     fn piece(&mut self, piece: &Piece, at: usize) -> String {
@@ -101,7 +111,7 @@ impl Renderer<'_> {
         match piece {
             Piece::Text(text) => text.replace('\n', newline),
             Piece::Source(span) => self.edited(*span),
-            Piece::Moved(span) => self.source(span.start as usize, span.end as usize, Layer::Value),
+            Piece::Moved(span) => self.moved(*span),
             Piece::Verbatim(span) => self.text[span.range()].to_owned(),
             Piece::Indented(span, step) => {
                 lines::indent(&self.edited(*span), step, &format!("{}{newline}", self.gap))

@@ -37,13 +37,13 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             editor.types.conversion_of(routine.with_parens(cast)).map(|each| each.site),
         );
         // A number that poses as an object on its way through a call must not be retained.
-        let is_used_as_object =
-            !matches!(site, Some(ConversionSite::Argument { .. } | ConversionSite::Return))
-                && matches!(
-                    tree[tree.without_casts(value)].kind,
-                    ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_)
-                )
-                && tree.constant(value).is_none();
+        let is_used_as_object = (conversion.to.class().is_some()
+            || !matches!(site, Some(ConversionSite::Argument { .. } | ConversionSite::Return)))
+            && matches!(
+                tree[tree.without_casts(value)].kind,
+                ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_)
+            )
+            && tree.constant(value).is_none();
         if is_pointer_wide(from) && conversion.to.is_retainable() && is_used_as_object {
             let open = TokenRange::at(tree[cast].range.start);
             editor.push(open, editor.writer.wrap(open, "", "__bridge "));

@@ -2,7 +2,8 @@
 //!
 //! ARC keeps a local's object to the end of its scope at most. Where MRC kept it longer, and only an
 //! unretained reference or a C pointer leads to it, it stays in the pool. Where MRC freed it sooner,
-//! and its `dealloc` has effects that the code then looks at, the local is set to nil.
+//! and its `dealloc` has effects that the code then looks at, the local is set to nil. A receiver that
+//! dies inside its call goes through a local that does not retain.
 //!
 //! ```objc
 //! @interface Log : NSObject
