@@ -94,8 +94,8 @@ fn warn_of_pooling(decider: &mut Decider<'_>) {
     let stays_in_pool = |&value: &ExprId| {
         callees.overrides_sdk(id)
             || routine.is_self(value) && callees.is_called_indirectly(id)
-            || routine.storage(value).is_some()
-                && decider.types.send(value).is_none()
+            || (routine.storage(value).is_some() && decider.types.send(value).is_none()
+                || matches!(routine.variable(value), Some(Variable::Parameter(_))))
                 && signatures::mrc_caller(cx, id).is_some()
     };
     let result = routine

@@ -377,15 +377,19 @@ impl Edges<'_> {
                 continue;
             }
             // Code out of sight may hand back its receiver's contents or its arguments, and may keep those.
-            let name = routine.callee_name(call.expr).unwrap_or_default();
+            let performed = call.performed(routine);
+            let (name, head, arguments) = match performed {
+                Some((selector, receiver, passed)) => (selector.as_str(), receiver, passed.into()),
+                None => (routine.callee_name(call.expr).unwrap_or_default(), head, arguments),
+            };
             let is_container =
                 specific_class(routine.types().ty(head)).is_none() || cocoa::takes_ownership(name);
-            let is_message = matches!(call.callee, Callee::Method { .. });
+            let is_message = matches!(call.callee, Callee::Method { .. }) || performed.is_some();
             // The `IMP` of a method gets the receiver first.
-            let receiver = if call.callee == Callee::Dynamic {
-                arguments.first().copied()
+            let receiver = if is_message {
+                Some(head)
             } else {
-                is_message.then_some(head)
+                arguments.first().copied().filter(|_| call.callee == Callee::Dynamic)
             };
             let is_to_collection =
                 receiver.is_some_and(|receiver| cocoa::is_collection(routine.types().ty(receiver)));

@@ -206,6 +206,23 @@ pub(crate) struct Graph {
     pub(crate) accesses: Vec<(CallId, Access)>,
 }
 
+impl Call {
+    /// The selector that `performSelector:` or an `IMP` is given in so many words, with the receiver and the arguments.
+    pub(super) fn performed<'a>(&self, routine: &'a Routine) -> Option<(Symbol, ExprId, &'a [ExprId])> {
+        let (Callee::Dynamic, Some((Indirection::Selector(Some(selector)), first))) =
+            (self.callee, self.indirection)
+        else {
+            return None;
+        };
+        let (ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. }) =
+            &routine.tree()[self.expr].kind
+        else {
+            return None;
+        };
+        Some((selector, routine.operands(self.expr).next()?, arguments.get(first as usize..)?))
+    }
+}
+
 impl Graph {
     /// Whether a body that is read under ARC may change a count which ARC leaves alone.
     pub(super) fn counts_on_c_side(&self) -> bool {

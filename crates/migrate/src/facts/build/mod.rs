@@ -312,7 +312,12 @@ impl Builder<'_> {
     fn try_statement(&mut self, body: StmtId, catches: &[Catch], finally: Option<StmtId>) {
         let is_caught_outside =
             self.enclosing.iter().any(|outer| matches!(outer, Enclosing::Try { handlers: Some(_), .. }));
-        let passing = finally.filter(|_| is_caught_outside && self.finally_copies < MAX_FINALLY_COPIES);
+        let tree = self.routine.tree();
+        let throws_again = catches.iter().any(|catch| {
+            tree.any(catch.body, |node| matches!(node, Node::Stmt(stmt) if self.routine.throws(stmt)))
+        });
+        let passing = finally
+            .filter(|_| (is_caught_outside || throws_again) && self.finally_copies < MAX_FINALLY_COPIES);
         let onward = passing.map(|_| self.step(Event::Thrown, true));
         let handlers = (!catches.is_empty()).then(|| self.step(Event::Thrown, true));
         self.within(Enclosing::Try { handlers: handlers.or(onward), finally }, |this| this.stmt(body));

@@ -159,7 +159,12 @@ impl Effects {
     /// The objects whose last count `expr` may give up, with no call of the project's.
     fn frees_itself(&self, program: &Program, facts: &Facts, id: RoutineId, expr: ExprId) -> Effect {
         let routine = &program.routines[id];
+        let performed =
+            facts.graphs[id].call_at(expr).and_then(|call| facts.graphs[id].calls[call].performed(routine));
         let freed = match (&routine.tree()[expr].kind, routine.operations.at(expr)) {
+            _ if let Some((selector, receiver, _)) = performed => {
+                cocoa::lets_go(selector.as_str()).then_some(receiver)
+            }
             (_, Some(operation)) => {
                 (!matches!(operation.action, Action::Retain | Action::Autorelease | Action::CopyBlock))
                     .then_some(operation.operand)
