@@ -346,3 +346,10 @@ pub(crate) fn is_atomic(function: &str) -> bool {
 pub(crate) fn fills_collection(selector: &str) -> bool {
     ["add", "insert", "set", "union", "replace", "init"].iter().any(|start| selector.starts_with(start))
 }
+
+/// Whether a call of the SDK is done with a block when it returns.
+pub(crate) fn runs_block_at_once(callee: &str) -> bool {
+    ["UsingBlock:", "PassingTest:", "passingTest:", "Comparator:"].iter().any(|end| callee.ends_with(end))
+        || callee.starts_with("enumerate")
+        || matches!(callee, "dispatch_sync" | "dispatch_barrier_sync" | "dispatch_apply" | "dispatch_once")
+}

@@ -84,6 +84,12 @@ impl<'a> Source<'a> {
         Some(&self.text[self.place(body, node)?])
     }
 
+    /// Whether `offset` lies in a branch of an `#if`. What is logged in one for MRC alone would be missed under ARC.
+    pub(super) fn is_conditional(&self, offset: usize) -> bool {
+        let mut spans = self.analysis.branches().iter().map(|branch| branch.span);
+        spans.any(|span| span.file == self.analysis.file() && span.range().contains(&offset))
+    }
+
     /// From the `@` to the `@end`, if that is in this file.
     pub(super) fn container(&self, container: Ref<ContainerId>) -> Option<Range<usize>> {
         self.spelling(self.analysis.segment(container.segment).tokens(), self.env()[container].range)

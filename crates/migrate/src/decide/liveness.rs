@@ -1,12 +1,13 @@
 //! Whether a variable's present value can still be read: a search over the paths from a point of a body.
 
 use objc_arc_frontend::sema::Variable;
-use objc_arc_frontend::syntax::{DeclFlags, ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange, UnaryOp};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind, TokenRange, UnaryOp};
 use rustc_hash::FxHashSet;
 
 use super::bodies::Decider;
 use super::scopes::scope;
 use super::table::BlockVariable;
+use crate::cocoa;
 use crate::facts::End;
 use crate::read::{Action, loop_body};
 
@@ -39,18 +40,69 @@ pub(super) fn is_unused_after(decider: &Decider<'_>, variable: Variable, node: N
     has_no_use(decider, variable, node, decider.routine.uses(variable).to_vec())
 }
 
-fn has_no_use(decider: &Decider<'_>, variable: Variable, node: Node, uses: Vec<ExprId>) -> bool {
+/// Where a block literal may run beside its own place. `None` if it gets out of the body's sight.
+fn runs_of(decider: &Decider<'_>, literal: ExprId) -> Option<Vec<ExprId>> {
+    let (routine, tree, facts) = (decider.routine, decider.tree, decider.cx.facts);
+    let runs_at_once = |block: ExprId| {
+        let Some(user) =
+            routine.user(block).filter(|_| routine.block_literal(block) == routine.block_literal(literal))
+        else {
+            return false;
+        };
+        let (ExprKind::Call { arguments, .. } | ExprKind::Message { arguments, .. }) = &tree[user].kind
+        else {
+            return false;
+        };
+        let index = arguments.iter().position(|&each| each == routine.with_parens(block));
+        match (index.map(|index| index as u32), decider.graph.call_at(user)) {
+            (Some(index), Some(call)) => match facts.callees.of(decider.id, call) {
+                [] => routine.callee_name(user).is_some_and(cocoa::runs_block_at_once),
+                _ => {
+                    !facts.keeps_argument(decider.id, call, index)
+                        && !facts.lends_argument(decider.cx.program, decider.id, call, index)
+                }
+            },
+            _ => {
+                matches!(tree[user].kind, ExprKind::Call { callee, .. } if callee == routine.with_parens(block))
+            }
+        }
+    };
+    match tree.decl_ids().find(|&decl| tree[decl].init == Some(routine.with_parens(literal))) {
+        Some(decl) => {
+            let uses = routine.uses(Variable::Local(decl));
+            uses.iter().all(|&name| runs_at_once(name)).then(|| uses.to_vec())
+        }
+        None => runs_at_once(literal).then(Vec::new),
+    }
+}
+
+/// The blocks, other than the one around `node`, that read a `__block` variable itself and not a copy.
+fn sharing_blocks(decider: &Decider<'_>, variable: Variable, node: Node, uses: &[ExprId]) -> Vec<ExprId> {
+    let routine = decider.routine;
+    let Variable::Local(decl) = variable else { return Vec::new() };
+    let is_copied =
+        |each: &BlockVariable| matches!(each, BlockVariable::Copied { decl: own, .. } if *own == decl);
+    if !routine.is_block_variable(decl) || decider.body.block_variables.iter().any(is_copied) {
+        return Vec::new();
+    }
+    let reads = uses.iter().filter(|&&name| routine.assigned_value(name).is_none());
+    let inside = reads.filter(|&&name| routine.block_literal(name) != routine.block_literal(node));
+    inside.filter_map(|&name| routine.outermost_capture(name, variable)).collect()
+}
+
+/// Whether a block that may run at any later time reads the variable.
+pub(super) fn is_shared_for_good(decider: &Decider<'_>, variable: Variable, node: Node) -> bool {
+    let blocks = sharing_blocks(decider, variable, node, decider.routine.uses(variable));
+    blocks.into_iter().any(|block| runs_of(decider, block).is_none())
+}
+
+fn has_no_use(decider: &Decider<'_>, variable: Variable, node: Node, mut uses: Vec<ExprId>) -> bool {
     let (routine, tree) = (decider.routine, decider.tree);
     // A block may run again, and so may what follows it.
     if routine.block_literal(node).is_some_and(|block| decider.types.captures(block).contains(&variable)) {
         return false;
     }
-    let is_shared = matches!(variable, Variable::Local(decl) if tree[decl].flags.contains(DeclFlags::BLOCK));
-    let is_copied =
-        decider.body.block_variables.iter().any(
-            |each| matches!(each, BlockVariable::Copied { decl, .. } if variable == Variable::Local(*decl)),
-        );
-    // A block or a pointer can read it at any later time.
+    // A pointer can read it at any later time.
     let is_read_from_afar = |&name: &ExprId| {
         let address = routine
             .user(name)
@@ -66,14 +118,15 @@ fn has_no_use(decider: &Decider<'_>, variable: Variable, node: Node, uses: Vec<E
                 })
         };
         address.is_some_and(|address| !is_argument(address))
-            || is_shared
-                && routine.assigned_value(name).is_none()
-                && routine.block_literal(name).is_some_and(|block| Some(block) != routine.block_literal(node))
-                && !is_copied
     };
     let Some(stmt) = routine.statement(node).filter(|_| !uses.iter().any(is_read_from_afar)) else {
         return false;
     };
+    for block in sharing_blocks(decider, variable, node, &uses) {
+        let Some(runs) = runs_of(decider, block) else { return false };
+        uses.extend(runs);
+    }
+    uses.sort_by_key(|&name| tree[name].range.start);
     let (scope, range) = (scope(decider, variable), tree.range(node));
     let repeats = routine.parents.ancestors(node).any(|outer| {
         matches!(outer, Node::Stmt(id) if loop_body(&tree[id].kind).is_some())

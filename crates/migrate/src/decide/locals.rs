@@ -11,7 +11,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind, TokenR
 use super::block_variables;
 use super::bodies::Decider;
 use super::lifetimes::{is_held_weakly, lends_interior, may_be_kept};
-use super::liveness::{is_dead_after, is_unused_after};
+use super::liveness::{is_dead_after, is_shared_for_good, is_unused_after};
 use super::scopes::{afterwards, can_assign, is_unwinding, notices, scope};
 use super::table::{BlockVariable, ParameterMark, Qualifier, Target, Treatment};
 use crate::codes;
@@ -119,7 +119,10 @@ pub(super) fn holders_to_clear(decider: &mut Decider<'_>, id: OperationId) -> Ve
             && decider.effect(operation.operand).is_watched()
             && is_strong(decider, own)
             && !in_block
-            && !can_assign(decider, own, operation.node)
+            && (!can_assign(decider, own, operation.node)
+                || !is_recursive
+                    && !is_set_next(decider, own, id)
+                    && is_shared_for_good(decider, own, operation.node))
             && routine.variable_type(own).is_retainable()
             && is_noticed(own)
     };

@@ -17,7 +17,6 @@ mod escape;
 mod evidence;
 mod flow;
 mod graph;
-mod hubs;
 mod leaks;
 mod ledger;
 mod limits;
@@ -106,7 +105,7 @@ impl Facts {
             || facts.all_accounts(program),
             || flow::Flow::new(program, &facts.graphs, &facts.callees),
         );
-        facts.flow.hubs = hubs::find(program, &facts.flow);
+        facts.flow.hubs = flow::hubs::find(program, &facts.flow);
         (facts.places, facts.effects) =
             rayon::join(|| Places::new(program, &facts), || Effects::new(program, &facts));
         facts.cxx.containers.find_borrowers(program, &facts.effects);

@@ -42,6 +42,7 @@ fn after_store(source: &Source<'_>, rng: &mut Rng) -> Option<Change> {
             }
         }
     }
+    sites.retain(|&(_, end, _)| !source.is_conditional(end));
     let (body, end, variable) = rng.choice(sites)?;
     let edits = if rng.bool() {
         vec![insertion(end, format!(" {}", logging(variable, rng)))]
@@ -90,6 +91,7 @@ fn in_passing(source: &Source<'_>, rng: &mut Rng) -> Option<Change> {
             }
         }
     }
+    sites.retain(|(_, _, place)| !source.is_conditional(place.start));
     let (body, value, place) = rng.choice(sites)?;
     let (name, ty) = (format!("logged{}", source.step), body.types().ty(value).value());
     let function = format!("static id {name}(id value) {{ {} return value; }}", logging("value", rng));

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::{Effect, Effects};
 use crate::cocoa;
+use crate::facts::flow::hubs::MAX_CLASSES;
 use crate::facts::flow::specific_class;
-use crate::facts::hubs::MAX_CLASSES;
 use crate::facts::{Call, CallId, Callee, Facts, Graph};
 use crate::read::{Action, Program, Routine, RoutineId};
 

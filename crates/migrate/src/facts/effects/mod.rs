@@ -13,8 +13,8 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::deaths::Deaths;
+use super::flow::hubs::MAX_CLASSES;
 use super::flow::{Point, Scope, specific_class};
-use super::hubs::MAX_CLASSES;
 use super::{CallId, Facts, cxx};
 use crate::cocoa;
 use crate::read::{Program, Routine, RoutineId, SourceId, Storage};

@@ -1,4 +1,4 @@
-//! Finds the points of the [`flow`](super::flow) that nearly everything passes through, such as the `id`
+//! Finds the points of the [flow](super) that nearly everything passes through, such as the `id`
 //! parameter of a general container. What goes in at one caller does not come out at all the others, though the
 //! graph says so. Such a point counts as out of sight.
 
@@ -6,13 +6,13 @@ use fixedbitset::FixedBitSet;
 use objc_arc_frontend::Symbol;
 use smallvec::SmallVec;
 
-use super::flow::{Flow, PointId};
+use super::{Flow, PointId};
 use crate::read::Program;
 
 /// How many of the project's classes may meet at a point that still tells something.
-pub(super) const MAX_CLASSES: usize = 8;
+pub(in crate::facts) const MAX_CLASSES: usize = 8;
 
-pub(super) fn find(program: &Program, flow: &Flow) -> FixedBitSet {
+pub(in crate::facts) fn find(program: &Program, flow: &Flow) -> FixedBitSet {
     let own = |point: PointId| {
         flow.classes[point].filter(|&class| !program.classes.implementations(class).is_empty())
     };
