@@ -64,6 +64,15 @@ fn cause_of(program: &Program, facts: &Facts, id: RoutineId, loose: &Loose) -> O
         (_, true) => {
             format!("the count that comes with {what} is kept: {}", facts.dependence(program, id, loose)?)
         }
+        (End::Return(_) | End::Store(..), _)
+            if facts
+                .given_to_maker(program, id, loose)
+                .any(|given| cause_of(program, facts, id, given).is_some()) =>
+        {
+            format!(
+                "the count that goes with {what} is kept: the call may give back an object whose count is kept"
+            )
+        }
         // ARC takes a count for a result or a strong place, which can only keep the object longer.
         (End::Return(_) | End::Store(..), _) => return None,
         _ if facts.is_excess(program, id, loose) => return None,

@@ -300,6 +300,9 @@ fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Reme
         StmtKind::Compound(list) => list.last().copied().filter(|&last| !is_jump(&tree[last].kind)),
         _ => None,
     };
+    if last_inside.is_some_and(|last| is_set_to_nil(decider, &target, last)) {
+        return Remedy::Cleared;
+    }
     let place = match last_inside {
         Some(last) if is_used => Some((last, Side::After)),
         _ if !is_used => Some((stmt, Side::Before)),
@@ -342,6 +345,13 @@ fn let_go(decider: &mut Decider<'_>, variable: Variable, hazard: Hazard) -> Reme
         decider.body.nils.push((stmt, Side::After, target));
     }
     Remedy::Cleared
+}
+
+/// Whether `stmt` is a release that becomes an assignment of nil.
+fn is_set_to_nil(decider: &Decider<'_>, target: &Target, stmt: StmtId) -> bool {
+    let StmtKind::Expr(expr) = decider.tree[stmt].kind else { return false };
+    let treatment = decider.routine.operations.id_at(expr).map(|id| &decider.body.treatments[id]);
+    matches!(treatment, Some(Treatment::Cleared(targets)) if targets.contains(target))
 }
 
 fn is_spelled_plainly(decider: &Decider<'_>, stmt: StmtId) -> bool {

@@ -9,7 +9,7 @@ use super::scopes::scope;
 use super::table::BlockVariable;
 use crate::cocoa;
 use crate::facts::End;
-use crate::read::{Action, loop_body};
+use crate::read::{Action, Routine, loop_body};
 
 /// Whether every path from the end of `node` assigns to `variable`, or ends it, before it reads it. A retain or
 /// release that goes without a trace reads nothing.
@@ -40,6 +40,12 @@ pub(super) fn is_unused_after(decider: &Decider<'_>, variable: Variable, node: N
     has_no_use(decider, variable, node, decider.routine.uses(variable).to_vec())
 }
 
+/// Whether a body does nothing with a block that it is given but call it, before it returns.
+fn only_calls(routine: &Routine, parameter: u32) -> bool {
+    let mut uses = routine.uses(Variable::Parameter(parameter)).iter();
+    uses.all(|&name| routine.is_called(name) && routine.block_literal(name).is_none())
+}
+
 /// Where a block literal may run beside its own place. `None` if it gets out of the body's sight.
 fn runs_of(decider: &Decider<'_>, literal: ExprId) -> Option<Vec<ExprId>> {
     let (routine, tree, facts) = (decider.routine, decider.tree, decider.cx.facts);
@@ -57,10 +63,7 @@ fn runs_of(decider: &Decider<'_>, literal: ExprId) -> Option<Vec<ExprId>> {
         match (index.map(|index| index as u32), decider.graph.call_at(user)) {
             (Some(index), Some(call)) => match facts.callees.of(decider.id, call) {
                 [] => routine.callee_name(user).is_some_and(cocoa::runs_block_at_once),
-                _ => {
-                    !facts.keeps_argument(decider.id, call, index)
-                        && !facts.lends_argument(decider.cx.program, decider.id, call, index)
-                }
+                bodies => bodies.iter().all(|&body| only_calls(&decider.cx.program.routines[body], index)),
             },
             _ => {
                 matches!(tree[user].kind, ExprKind::Call { callee, .. } if callee == routine.with_parens(block))

@@ -82,7 +82,13 @@ fn ends_beside_others(decider: &Decider<'_>, variable: Variable, node: Node, lev
     };
     let drains =
         |range: &TokenRange| scope.contains(*range) && *range != scope && range.contains(tree.range(node));
+    // What its `dealloc` autoreleases needs the pool.
+    let is_popped_later = |&drain: &OperationId| {
+        let range = routine.operations[drain].range;
+        scope.contains(range) && range.start >= tree.range(node).end
+    };
     routine.enclosing(node).filter(repeats).any(|stmt| notices(decider, &[stmt], scope, level))
+        || decider.body.pool_tokens.iter().flat_map(|token| &token.drains).any(is_popped_later)
         || level == Level::Loud && super::scopes::pools_around(decider, node).any(|(_, pool)| drains(&pool))
 }
 

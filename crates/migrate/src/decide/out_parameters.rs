@@ -153,7 +153,8 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             ) {
                 (Some(earlier), _) => (earlier.name.clone(), OutKind::Repeated),
                 (None, Some(pointer)) => {
-                    let transfers = call.gives_ownership && !decider.is_kept(End::Out(id, index));
+                    let transfers = (call.gives_ownership || decider.account.is_linked(End::Out(id, index)))
+                        && !decider.is_kept(End::Out(id, index));
                     (
                         decider.fresh_name(&format!("{stem}Ref")),
                         OutKind::Pointer { ty: pointer.clone(), transfers },

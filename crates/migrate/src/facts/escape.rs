@@ -117,7 +117,7 @@ impl Routine {
     }
 
     /// The expression that makes a value, and the names of the locals that hold it.
-    fn spellings(&self, value: &Value) -> impl Iterator<Item = ExprId> {
+    pub(super) fn spellings(&self, value: &Value) -> impl Iterator<Item = ExprId> {
         value.expr.into_iter().chain(value.locals.iter().flat_map(|&local| self.uses(local)).copied())
     }
 

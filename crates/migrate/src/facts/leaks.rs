@@ -211,6 +211,28 @@ impl Facts {
         matches!(value.source, Source::Entry(Location::Stored(storage)) if self.owns(program, storage))
     }
 
+    /// The counts left over on the operands of the call whose result lacks one. That may be one of those objects.
+    pub(crate) fn given_to_maker<'a>(
+        &'a self,
+        program: &'a Program,
+        id: RoutineId,
+        short: &Loose,
+    ) -> impl Iterator<Item = &'a Loose> {
+        let (routine, values) = (&program.routines[id], &self.paths[id].values);
+        let value = &values[short.value];
+        let made = value.expr.filter(
+            |_| matches!(value.source, Source::Call(call) if self.callees.reached(id, call).is_some()),
+        );
+        self.accounts[id].loose.iter().filter(move |loose| {
+            let is_operand = |made: ExprId| {
+                routine
+                    .spellings(&values[loose.value])
+                    .any(|expr| routine.tree()[made].range.contains(routine.tree()[expr].range))
+            };
+            loose.is_credit && made.is_some_and(is_operand)
+        })
+    }
+
     /// Whether a count that is given up is certain never to have been there.
     pub(crate) fn is_excess(&self, program: &Program, id: RoutineId, loose: &Loose) -> bool {
         let (routine, value) = (&program.routines[id], &self.paths[id].values[loose.value]);

@@ -9,11 +9,12 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::c_places::Counted;
 use super::graph::{Handover, Source};
 use super::paths::{Aftermath, Balance, End, Ending, Home, Paths, Value, ValueId};
 use super::{CallId, Convention};
 use crate::cocoa;
-use crate::read::{Action, Location, Program, Routine};
+use crate::read::{Action, Location, Program, Routine, Storage, is_untyped};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Loose {
@@ -73,6 +74,7 @@ pub(crate) struct Books<'a> {
     pub(crate) is_outlet: &'a dyn Fn(Location) -> bool,
     /// Whether a call reads from a container of C++ that owns.
     pub(crate) is_element: &'a dyn Fn(CallId) -> bool,
+    pub(super) c_places: &'a FxHashMap<Storage, Counted>,
 }
 
 /// One ending, accounted for.
@@ -107,6 +109,18 @@ impl Books<'_> {
             && self.program.declarations.get(storage).is_some_and(|declared| declared.is_c_memory(storage))
     }
 
+    /// `Load((CFArrayRef *)&list)` fills an object variable, and no convention says whether with a count.
+    fn written_as_c_pointer(&self, value: &Value) -> Option<End> {
+        let (Source::Out(call, index), Some(argument)) = (value.source, value.expr) else { return None };
+        let is_c_pointer = self
+            .routine
+            .types()
+            .ty(argument)
+            .pointee()
+            .is_some_and(|to| to.is_bridgeable() && !is_untyped(to));
+        (is_c_pointer && !value.is_c && !value.owned).then_some(End::Out(call, index))
+    }
+
     pub(crate) fn settle(&self, ending: &Ending) -> Entry {
         let (balance, value) = (&ending.balance, &self.paths.values[ending.value]);
         let mut entry = Entry { spare: balance.credits.iter().copied().collect(), ..Entry::default() };
@@ -120,8 +134,13 @@ impl Books<'_> {
             .map(End::Load);
         let mut crossing = balance.to_object.map(|(_, conversion)| End::Crossing(conversion));
         let has_c_count = balance.c_count > 0 && !balance.is_in_c_place;
+        let mut cast_out = self.written_as_c_pointer(value);
         for &debt in &balance.debts {
-            match load.take().or_else(|| crossing.take_if(|_| has_c_count || value.is_c)) {
+            match load
+                .take()
+                .or_else(|| crossing.take_if(|_| has_c_count || value.is_c))
+                .or_else(|| cast_out.take())
+            {
                 Some(credit) => entry.links.push((credit, debt)),
                 None => entry.unmet.push(debt),
             }
@@ -133,9 +152,15 @@ impl Books<'_> {
             balance.home == Home::Holds && matches!(load, End::Load(home) if self.owns_in_c_memory(home))
         });
         let mut offers = load.filter(|_| is_taken).into_iter().chain(crossing.filter(|_| has_c_count));
-        // Only its use shows whether what a function wrote through a pointer came with a count.
-        let mut written =
-            crossing.filter(|_| !has_c_count && value.is_c && matches!(value.source, Source::Out(..)));
+        // Only its use shows whether what a function wrote through a pointer, or left in a place, came with a count.
+        let may_have_count = match value.source {
+            Source::Out(..) => true,
+            Source::Entry(Location::Stored(storage)) => self.c_places.get(&storage).is_some_and(|&counted| {
+                balance.c_count == 0 && (counted == Counted::Unreleased || balance.home == Home::Overwritten)
+            }),
+            _ => false,
+        };
+        let mut written = crossing.filter(|_| !has_c_count && value.is_c && may_have_count).or(cast_out);
         for (demand, is_needed) in self.demands(balance) {
             match entry
                 .spare

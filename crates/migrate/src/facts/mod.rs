@@ -8,6 +8,7 @@
 //! 5. [`evidence`] gathers what is done with each place, and [`escape`] what calls do with their arguments.
 
 mod build;
+mod c_places;
 mod callees;
 mod conventions;
 pub(crate) mod cxx;
@@ -60,6 +61,7 @@ pub(crate) struct Facts {
     /// The places that hold a count of their object.
     pub(crate) owning: FxHashMap<Storage, Owning>,
     outlets: FxHashSet<Storage>,
+    c_places: FxHashMap<Storage, c_places::Counted>,
     pub(crate) places: Places,
     pub(crate) effects: Effects,
     pub(crate) cxx: cxx::Cxx,
@@ -98,6 +100,7 @@ impl Facts {
         facts.management = classify(&facts.paths);
         (facts.callees, facts.cxx) =
             rayon::join(|| Callees::new(program, &facts.graphs), || cxx::Cxx::new(program));
+        facts.c_places = c_places::find(program, &facts.graphs);
         solve::Solver::new(program, &mut facts).solve();
         // Only tracking reads the steps, which take much memory.
         facts.graphs.par_iter_mut().for_each(|graph| (graph.steps, graph.places) = Default::default());

@@ -51,6 +51,7 @@ impl Facts {
             owns: &owns,
             is_outlet: &is_outlet,
             is_element: &is_element,
+            c_places: &self.c_places,
         })
     }
 

@@ -221,6 +221,17 @@ impl Routine {
     pub(crate) fn variable_type(&self, variable: Variable) -> Ty {
         match variable {
             Variable::Local(decl) => self.types().decl_type(decl).clone(),
+            Variable::Parameter(index) if self.uses(variable).is_empty() => {
+                let parameter = self
+                    .types()
+                    .signature()
+                    .parameters
+                    .get(index as usize)
+                    .filter(|each| each.name.is_some());
+                let mut ty = parameter.map(|each| each.ty.clone()).unwrap_or_default();
+                ty.ownership = ty.ownership.or(arc::is_counted(&ty).then_some(arc::Ownership::Strong));
+                ty
+            }
             _ => self.uses(variable).first().map(|&name| self.types().ty(name).clone()).unwrap_or_default(),
         }
     }

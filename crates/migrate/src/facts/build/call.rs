@@ -261,6 +261,7 @@ impl Builder<'_> {
             {
                 Some(place)
             }
+            Some(_) if !initializes && self.names.gives_receiver(routine, expr) => receiver,
             Some(place) if initializes => {
                 self.emit(Event::Initialize { place, call });
                 receiver
