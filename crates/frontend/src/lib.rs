@@ -19,6 +19,7 @@ mod testing;
 mod unit;
 
 pub use db::{Contents, Database, Mode, Unit};
+pub use preprocess::dual_mode::SHOWS_ARC_WORDS;
 pub use preprocess::{Assumption, Branch, Expansion, Preprocessed, Spelling, Target, Tokens};
 pub use symbol::{Symbol, sym};
 pub use unit::{Analysis, Body, Inclusion, MissingHeader, Segment, Transient};

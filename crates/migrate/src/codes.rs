@@ -11,6 +11,7 @@ pub(crate) const RAW_COPY: &str = "raw-copy";
 pub(crate) const DEALLOC_ORDER: &str = "dealloc-order";
 pub(crate) const NOT_EDITABLE: &str = "not-editable";
 pub(crate) const TIED_TO_MRC: &str = "tied-to-mrc";
+pub(crate) const HELD_BACK: &str = "held-back";
 pub(crate) const CXX_OWNERSHIP: &str = "cxx-ownership";
 pub(crate) const UNREAD_CXX: &str = "unread-cxx";
 pub(crate) const COUNT_DIFFERS: &str = "count-differs";
@@ -44,6 +45,7 @@ pub const CODES: &[&str] = &[
     DEALLOC_ORDER,
     NOT_EDITABLE,
     TIED_TO_MRC,
+    HELD_BACK,
     CXX_OWNERSHIP,
     UNREAD_CXX,
     COUNT_DIFFERS,
@@ -65,9 +67,11 @@ pub const CODES: &[&str] = &[
 /// The sentences that explain a code of the migrator. `None` for any other code.
 pub fn explain(code: &str) -> Option<&'static [&'static str]> {
     Some(match code {
-        RETAIN_COUNT => {
-            &["The code asks for `retainCount`", "Track the users yourself, or hold the object weakly"]
-        }
+        RETAIN_COUNT => &[
+            "The code asks for `retainCount`",
+            "Track the users yourself, or hold the object weakly",
+            "It is only printed, and the number may differ",
+        ],
         MEMORY_OVERRIDE => &[
             "The class overrides `retain` or `release`, and is no singleton",
             "Remove the override, or keep the file MRC",
@@ -84,8 +88,8 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             "Give each path or count a variable of its own",
         ],
         IRREGULAR_POOL => &[
-            "A pool is stored or passed around",
-            "Use one local that is only created and drained",
+            "A pool is used as another object",
+            "Declare it as a pool wherever it goes, and only drain it",
             "The pool fits no block, and is pushed and popped by hand",
         ],
         RAW_COPY => &[
@@ -97,6 +101,9 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             &["The edit lies in a header outside the project, or partly in a macro", "Expand the macro there"]
         }
         TIED_TO_MRC => &["Converting it would break a file that stays MRC", "Mend that file first"],
+        HELD_BACK => {
+            &["The error that keeps this file as MRC lies in another file", "Mend the line that it names"]
+        }
         CXX_OWNERSHIP => {
             &["C++ holds or passes an object in a way that ARC would change", "Follow the note at the site"]
         }

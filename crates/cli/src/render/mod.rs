@@ -1,6 +1,7 @@
 //! Prints results. Nothing here decides anything, or touches a file.
 
 pub(crate) mod builds;
+mod causes;
 pub(crate) mod diagnostic;
 pub(crate) mod diff;
 pub(crate) mod github;

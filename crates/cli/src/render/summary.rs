@@ -9,11 +9,13 @@ use objc_arc_frontend::diagnostics::{Report, Severity};
 use objc_arc_migrate::{FileKind, FileOutcome, Status};
 use objc_arc_project::BuildChanges;
 
+use super::causes::{self, Cause};
 use super::{Outcome, View, builds, counted, style};
 use crate::partial::is_begun;
 
 /// More ARC files than this are counted and not listed, so that the exceptions stay in sight.
 const LONGEST_ARC_LIST: usize = 20;
+const CAUSES_LISTED: usize = 8;
 
 pub(crate) fn print(
     out: &mut dyn Write,
@@ -34,8 +36,29 @@ pub(crate) fn print(
             writeln!(out, "  {}: {}", counted(codes.iter().map(|it| it.1).sum(), noun), list.join(", "))?;
         }
     }
+    causes(out, outcome, view)?;
     writeln!(out, "\n{heading}Next{heading:#}:")?;
     next_steps(out, outcome, builds, view)
+}
+
+/// With one file left, its own errors say it all.
+fn causes(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
+    if sources(outcome, |file| file.status == Status::Manual).len() < 2 {
+        return Ok(());
+    }
+    writeln!(out, "\n{0}Mend first{0:#}:", view.style(style::HEADING))?;
+    for (cause, weight) in causes::ranked(outcome.migration).into_iter().take(CAUSES_LISTED) {
+        let name = match cause {
+            Cause::Line(path, line) => format!("{}:{line}", view.path(path)),
+            Cause::Code(code) => code.to_owned(),
+        };
+        let others = match weight.holds - weight.frees {
+            0 => String::new(),
+            more => format!(", and is one of the causes in {more} more"),
+        };
+        writeln!(out, "  {name} frees {}{others}", counted(weight.frees, "source"))?;
+    }
+    Ok(())
 }
 
 pub(crate) fn undone(out: &mut dyn Write, restored: &[PathBuf], view: &View<'_>) -> io::Result<()> {

@@ -81,3 +81,38 @@ void dispatch_queue_set_specific(dispatch_queue_t queue, const void *key, void *
                                  dispatch_function_t destructor);
 void *dispatch_queue_get_specific(dispatch_queue_t queue, const void *key);
 void *dispatch_get_specific(const void *key);
+
+/* The objects of XPC follow the same rule. */
+#if OS_OBJECT_USE_OBJC
+@protocol OS_xpc_object <NSObject>
+@end
+typedef NSObject<OS_xpc_object> *xpc_object_t;
+xpc_object_t xpc_retain(xpc_object_t object) __OBJC_ARC_MRC_ONLY;
+void xpc_release(xpc_object_t object) __OBJC_ARC_MRC_ONLY;
+#else
+typedef void *xpc_object_t;
+xpc_object_t xpc_retain(xpc_object_t object);
+void xpc_release(xpc_object_t object);
+#endif
+typedef xpc_object_t xpc_connection_t, xpc_endpoint_t, xpc_activity_t;
+typedef void (^xpc_handler_t)(xpc_object_t event);
+
+xpc_object_t xpc_copy(xpc_object_t object) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_array_create(const xpc_object_t *objects, size_t count) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_dictionary_create(const char *const *keys, const xpc_object_t *values, size_t count)
+    __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_dictionary_create_reply(xpc_object_t original) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_bool_create(bool value) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_data_create(const void *bytes, size_t length) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_double_create(double value) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_int64_create(int64_t value) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_null_create(void) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_string_create(const char *string) __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_uint64_create(uint64_t value) __OBJC_ARC_DISPATCH_OWNED;
+xpc_connection_t xpc_connection_create(const char *name, dispatch_queue_t queue) __OBJC_ARC_DISPATCH_OWNED;
+xpc_connection_t xpc_connection_create_mach_service(const char *name, dispatch_queue_t queue, uint64_t flags)
+    __OBJC_ARC_DISPATCH_OWNED;
+xpc_object_t xpc_connection_send_message_with_reply_sync(xpc_connection_t connection, xpc_object_t message)
+    __OBJC_ARC_DISPATCH_OWNED;
+void xpc_connection_set_context(xpc_connection_t connection, void *context);
+void *xpc_connection_get_context(xpc_connection_t connection);

@@ -1,6 +1,7 @@
 /* The SDK macros that change how code parses or what it means to ARC. A project may have its own. */
 
 #include <float.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdbool.h>

@@ -41,5 +41,6 @@ pub(crate) const HEADERS: &[(&str, &str)] = &[
     header!("stand_in/gnustep.h"),
     header!("stand_in/macros.h"),
     header!("stand_in/objc.h"),
+    header!("stand_in/testing.h"),
     header!("stand_in/with_foundation.h"),
 ];

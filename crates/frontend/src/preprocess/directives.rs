@@ -40,7 +40,7 @@ impl Preprocessor<'_> {
                 return Some(Include { request: request?, once: directive.name == sym::IMPORT, span });
             }
             sym::DEFINE => match lexed.definition(directive) {
-                Ok(definition) => self.state.define(definition.name, Some(Arc::clone(definition))),
+                Ok(definition) => self.define(&lexed, index as usize, definition),
                 Err((at, message)) => self.error(*at, *message),
             },
             sym::UNDEF => match operands.first().filter(|name| name.is_identifier()) {
@@ -72,6 +72,11 @@ impl Preprocessor<'_> {
             name => self.error(span, format!("`#{name}` is not a directive")),
         }
         None
+    }
+
+    /// Whether the file that is being read is a header with no Objective-C in it.
+    pub(crate) fn is_in_plain_c(&self) -> bool {
+        self.frames.len() > 1 && self.frame().lexed.is_plain_c
     }
 
     /// Moves to the line after a directive, or to the end of the file if there is none.

@@ -22,6 +22,8 @@ pub(crate) struct Lexed {
     pub(super) text: Arc<Text>,
     pub(super) tokens: Vec<Token>,
     pub(super) directives: Vec<Directive>,
+    /// It has no `@` and no `#import`.
+    pub(super) is_plain_c: bool,
     /// The segments read from this version of the file. They go when it does.
     pub(crate) segments: SegmentCache,
     pub(crate) imports: ImportCache,
@@ -73,6 +75,8 @@ impl Lexed {
         static VERSIONS: AtomicU64 = AtomicU64::new(0);
         let tokens = tokenize(text.as_str(), file);
         let directives = find_directives(&tokens);
+        let is_plain_c = !directives.iter().any(|each| each.name == sym::IMPORT)
+            && !tokens.iter().any(|token| token.symbol == sym::AT);
         let version = VERSIONS.fetch_add(1, Ordering::Relaxed);
         Self {
             file,
@@ -80,6 +84,7 @@ impl Lexed {
             text,
             tokens,
             directives,
+            is_plain_c,
             segments: SegmentCache::default(),
             imports: ImportCache::default(),
         }

@@ -12,6 +12,7 @@ mod builtins;
 mod condition;
 mod cxx;
 mod directives;
+pub(crate) mod dual_mode;
 mod expand;
 mod features;
 mod file;

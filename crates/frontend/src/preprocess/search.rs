@@ -167,6 +167,12 @@ impl Preprocessor<'_> {
         if self.frame().includer.provenance == Provenance::System {
             return None;
         }
+        if matches!(
+            missing.name.as_str().rsplit('/').next(),
+            Some("XCTest.h" | "SenTestingKit.h" | "Testing.h" | "ObjectTesting.h")
+        ) {
+            return self.find(Request::angled("stand_in/testing.h"));
+        }
         match self.find(Request::angled("Foundation/Foundation.h")) {
             Some(_) if !missing.name.as_str().starts_with(char::is_uppercase) => None,
             Some(_) => self.find(Request::angled("stand_in/with_foundation.h")),

@@ -37,7 +37,7 @@ const C_PREFIXES: &[&str] = &[
 ];
 
 /// Of those, the frameworks that have no classes at all.
-const CLASSLESS_PREFIXES: &[&str] = &["CF", "CG", "CV", "Sec", "SSL", "AX", "LS", "Audio"];
+const CLASSLESS_PREFIXES: &[&str] = &["CF", "CG", "CV", "Sec", "SSL", "AX", "LS", "Audio", "FS", "AE", "GLU"];
 
 /// Endings of structs and scalars whose names otherwise look like those of classes.
 const VALUE_SUFFIXES: &[&str] = &[
@@ -122,6 +122,10 @@ const CONTEXT_KEYWORDS: &[&str] = &["contextInfo", "userData", "refCon", "refcon
 const CONTEXT_SELECTORS: &[&str] =
     &["beginAnimations:context:", "addObserver:toObjectsAtIndexes:forKeyPath:options:context:"];
 
+/// Fields of the system's structs that are a `void *` for the program's own use.
+const CONTEXT_FIELDS: &[&str] =
+    &["udata", "info", "refCon", "refcon", "userData", "inputProcRefCon", "mUserData", "sival_ptr"];
+
 /// C functions without a CoreFoundation prefix, and their `void *` argument.
 const CONTEXT_FUNCTIONS: &[(&str, usize)] = &[
     ("NSBeginAlertSheet", 8),
@@ -175,7 +179,8 @@ pub(super) fn guess_type(name: &str) -> Option<Ty> {
         return Some(cf_pointer());
     }
     let is_value = !looks_like_type(name)
-        || name.ends_with("_t")
+        || name.trim_start_matches('_').contains('_')
+        || name.ends_with("Ref")
         || PLAIN_TYPES.contains(&name)
         || has_prefix(name, CLASSLESS_PREFIXES)
         || VALUE_SUFFIXES.iter().any(|suffix| name.ends_with(suffix));
@@ -193,6 +198,11 @@ pub(super) fn guess_variable(name: &str) -> Ty {
         Some(rest) if has_prefix(rest, C_PREFIXES) => cf_pointer(),
         _ => Ty::default(),
     }
+}
+
+/// The type of a field of a struct that no header defines.
+pub(super) fn guess_field(name: &str) -> Ty {
+    if CONTEXT_FIELDS.contains(&name) { void_pointer() } else { Ty::default() }
 }
 
 pub(super) fn guess_function_result(name: &str) -> Ty {
@@ -261,4 +271,26 @@ pub(super) fn guess_method_parameter(selector: &str, index: usize, argument: &Ty
 /// Whether a name starts as those of Objective-C's classes do, with capitals before its first word.
 pub(crate) fn has_class_prefix(name: &str) -> bool {
     name.bytes().take_while(u8::is_ascii_uppercase).count() >= 3 && name.contains(char::is_lowercase)
+}
+
+pub(crate) fn is_cocoa_name(name: &str) -> bool {
+    has_prefix(name, &["NS", "UI"])
+}
+
+/// The prefixes that the types of a C library may have, by the name of one of its headers: `js` for `jsapi.h`.
+pub(crate) fn library_words(header: &str) -> impl Iterator<Item = &str> {
+    let parts = header.trim_end_matches(".h").split('/').filter(|_| !header.contains(char::is_uppercase));
+    parts.filter_map(|part| {
+        let word = part.trim_start_matches("lib").split(|each: char| !each.is_ascii_alphabetic()).next()?;
+        Some(word.trim_end_matches("api").trim_end_matches("lib")).filter(|word| !word.is_empty())
+    })
+}
+
+/// The prefix of a type's name, in small letters: `js` for `JSContext`, and `purple` for `PurpleAccount`.
+pub(super) fn first_word(name: &str) -> String {
+    let length = match name.bytes().take_while(u8::is_ascii_uppercase).count() {
+        0 | 1 => 1 + name.bytes().skip(1).take_while(u8::is_ascii_lowercase).count(),
+        capitals => capitals - 1,
+    };
+    name.get(..length).unwrap_or_default().to_ascii_lowercase()
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+use super::conventions;
 use super::infer::Typer;
 use super::layer::{Layer, Ordinary, Table};
 use super::{Callable, Class, Field, Global, Ivar, Method, MethodSource, Simple, Synthesis, Ty, TyKind};
@@ -93,6 +94,8 @@ pub struct Env {
     /// The layers from here on are an SDK's.
     first_system_layer: usize,
     complete: bool,
+    /// What the names of the missing C headers start with, in order.
+    libraries: Vec<&'static str>,
     pub(super) is_cxx: bool,
     target: Target,
     mode: Mode,
@@ -101,7 +104,10 @@ pub struct Env {
 
 impl PartialEq for Env {
     fn eq(&self, other: &Self) -> bool {
-        self.layers == other.layers && self.complete == other.complete && self.target == other.target
+        self.layers == other.layers
+            && self.complete == other.complete
+            && self.libraries == other.libraries
+            && self.target == other.target
     }
 }
 
@@ -128,13 +134,26 @@ impl Env {
     pub(crate) fn new(
         layers: Vec<Arc<Layer>>,
         first_system_layer: usize,
-        complete: bool,
+        missing: &[Symbol],
         target: Target,
         mode: Mode,
     ) -> Self {
         let is_cxx =
             layers[..first_system_layer].iter().flat_map(|layer| &layer.trees).any(|tree| tree.is_cxx());
-        Self { layers, first_system_layer, is_cxx, complete, target, mode, memos: Memos::default() }
+        let mut libraries: Vec<&str> =
+            missing.iter().flat_map(|name| conventions::library_words(name.as_str())).collect();
+        libraries.sort_unstable();
+        libraries.dedup();
+        Self {
+            layers,
+            first_system_layer,
+            is_cxx,
+            complete: missing.is_empty(),
+            libraries,
+            target,
+            mode,
+            memos: Memos::default(),
+        }
     }
 
     /// Whether every header was found, so that what is not declared here does not exist.
@@ -211,6 +230,12 @@ impl Env {
     pub(crate) fn may_be_initializer(&self, selector: Symbol) -> bool {
         Family::of_selector(selector) == Some(Family::Init)
             || self.layers.iter().any(|layer| layer.given_a_family.contains(&selector))
+    }
+
+    /// Whether an undeclared type is named after a C library whose headers are missing.
+    pub(super) fn is_of_c_library(&self, name: Symbol) -> bool {
+        !conventions::is_cocoa_name(name.as_str())
+            && self.libraries.binary_search(&conventions::first_word(name.as_str()).as_str()).is_ok()
     }
 
     pub(super) fn uses_of_undeclared(&self, name: Symbol) -> impl Iterator<Item = NameUse> {

@@ -162,7 +162,9 @@ impl Typer<'_> {
                 _ if self.is_used_as(name, NameUse::Class) => interface(name).guessed(),
                 _ => match conventions::guess_type(name.as_str()) {
                     Some(ty) => aliased(ty).guessed(),
-                    None if self.is_used_as(name, NameUse::ValueType) => aliased(Ty::default()),
+                    None if self.is_used_as(name, NameUse::ValueType) || self.env.is_of_c_library(name) => {
+                        aliased(Ty::default())
+                    }
                     None => interface(name).guessed(),
                 },
             },

@@ -60,7 +60,7 @@ pub struct MethodDecl {
     /// The token of the selector's first piece.
     pub keyword: u32,
     /// `None` means `id`.
-    pub(crate) result: Option<TypeId>,
+    pub result: Option<TypeId>,
     pub parameters: Vec<DeclId>,
     pub(crate) variadic: bool,
     pub optional: bool,

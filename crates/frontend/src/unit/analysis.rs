@@ -65,7 +65,8 @@ fn environment(db: &dyn Db, unit: UnitInput, parsed: &ParsedUnit, first_shared: 
         }
     });
     let target = Target::new(unit.config(db).flags(db));
-    Arc::new(Env::new(layers.collect(), HEADERS_LAYER + 1, parsed.missing.is_empty(), target, unit.mode(db)))
+    let missing: Vec<Symbol> = parsed.missing.iter().map(|header| header.name).collect();
+    Arc::new(Env::new(layers.collect(), HEADERS_LAYER + 1, &missing, target, unit.mode(db)))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -233,11 +233,15 @@ impl Charger<'_> {
         let (paths, value) = (self.books.paths, &self.books.paths.values[id]);
         let mendable: Vec<&Loose> =
             self.loose(id).filter(|loose| self.without(loose) != Some(Kind::Differs)).collect();
+        // Where the code takes the count of what a call writes as a C pointer, a path that does not has none written.
+        let is_taken = matches!(value.source, Source::Out(call, index) if !value.owned && self.pair.old.facts.accounts[self.pair.id].is_linked(End::Out(call, index)));
+        let is_unwritten = |rest: &Rest| is_taken && rest.exact == (0..=0);
         let rests = paths
             .endings_of(id)
             .iter()
             .map(|ending| self.rest(ending, &mendable))
             .chain(idle(value))
+            .map(|rest| Rest { is_optional: rest.is_optional || is_unwritten(&rest), ..rest })
             .collect();
         let is_unbounded = paths.repeated.iter().any(|(_, repeated)| *repeated == id)
             || paths

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::table::{Body, ParameterMark, Qualifier, Treatment};
 use super::{
     Context, block_variables, bridges, collector, counts, cxx, dealloc, dispatch, jumps, lifetimes,
-    lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures, temporaries,
+    lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures, substitutes, temporaries,
 };
 use crate::facts::{Account, Effect, End, Graph, Level, Paths};
 use crate::read::{Operation, OperationId, Routine, RoutineId, Speller};
@@ -74,6 +74,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         pools::decide,
         jumps::decide,
         counts::keep,
+        substitutes::decide,
         dealloc::decide,
         cxx::decide_releases,
         out_parameters::across_pools,

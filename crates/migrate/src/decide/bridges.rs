@@ -31,6 +31,9 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             },
         );
     }
+    for (id, _) in decider.undecided().into_iter().filter(|(_, each)| each.action == Action::Collectable) {
+        decider.treat(id, Treatment::Dropped);
+    }
     for conversion in decider.types.conversions() {
         let is_retyped = |(call, dispatch): &(ExprId, Dispatch)| {
             routine.with_parens(*call) == conversion.value
@@ -106,7 +109,8 @@ fn is_superseded(decider: &Decider<'_>, value: ExprId) -> bool {
             routine.operations.id_at(parent).map(|id| (id, &routine.operations[id])),
         ) {
             (_, Some((_, operation))) if operation.action == Action::Collectable => {
-                return !operation.is_cf || is_superseded(decider, parent);
+                let is_idle = routine.is_discarded(parent);
+                return !operation.is_cf || is_idle || is_superseded(decider, parent);
             }
             (_, Some((id, operation))) => {
                 let is_changed = match decider.body.treatments[id] {

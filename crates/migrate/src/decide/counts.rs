@@ -151,10 +151,6 @@ fn report_mended(decider: &mut Decider<'_>) {
 fn refuse_what_arc_bans(decider: &mut Decider<'_>) {
     let routine = decider.routine;
     for expr in decider.tree.expr_ids() {
-        if decider.types.send(expr).is_some_and(|send| send.selector == sym::RETAIN_COUNT) {
-            let help = "track the object's users yourself, or hold it weakly and see whether it is gone";
-            decider.block(codes::RETAIN_COUNT, expr, "`retainCount` has no meaning under ARC", help);
-        }
         match routine.function_call(expr) {
             // A selector that is made from its name gets past ARC's ban, and changes a count behind its back.
             Some((function, &[name]))

@@ -3,7 +3,7 @@
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::Resolution;
 use objc_arc_frontend::sym;
-use objc_arc_frontend::syntax::{ExprId, ExprKind, Node, StmtId, StmtKind};
+use objc_arc_frontend::syntax::{BinaryOp, ExprId, ExprKind, Node, StmtId, StmtKind};
 use rustc_hash::FxHashMap;
 
 use super::bodies::Decider;
@@ -12,7 +12,7 @@ use super::place_releases::{self, Clearing};
 use super::scopes::afterwards;
 use super::table::{Holding, Treatment};
 use crate::facts::{CallId, Effect, Level};
-use crate::read::{Action, RoutineId, Storage, layout};
+use crate::read::{Action, RoutineId, Slot, Storage, layout};
 use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -278,6 +278,29 @@ fn order_shows(decider: &Decider<'_>, node: Node, operand: ExprId, root: StmtId)
 }
 
 /// ARC frees the object on every path, and MRC only on those that call `super`.
+/// Whether `stmt` skips `super` only for the instance in a global. ARC has that hold a count, so the case never arises.
+fn spares_shared_instance(decider: &Decider<'_>, stmt: StmtId) -> bool {
+    let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
+    let is_shared = |other: ExprId| {
+        routine.named_storage(tree.without_casts(other)).is_some_and(|storage| {
+            matches!(storage.slot, Slot::Global { .. }) && cx.holding(storage) == Some(Holding::Strong)
+        })
+    };
+    let compares = |condition: ExprId, wanted: BinaryOp| {
+        matches!(tree[tree.without_parens(condition)].kind, ExprKind::Binary(op, first, second)
+            if op == wanted && (routine.is_self(first) && is_shared(second) || routine.is_self(second) && is_shared(first)))
+    };
+    let is_spared = |outer: StmtId| match tree[outer].kind {
+        StmtKind::If { condition, .. } if outer == stmt => compares(condition, BinaryOp::NotEqual),
+        StmtKind::If { condition, then, .. } => {
+            tree[then].range.contains(tree[stmt].range) && compares(condition, BinaryOp::Equal)
+        }
+        _ => false,
+    };
+    std::iter::once(stmt).chain(routine.enclosing(stmt)).any(is_spared)
+        && routine.class().is_some_and(|class| cx.facts.loose_releases_of(cx.program, class).is_empty())
+}
+
 fn check_reaches_super(decider: &mut Decider<'_>, root: StmtId) {
     let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
     let Some(class) = routine.class().filter(|&class| !cx.facts.is_immortal(cx.program, class)) else {
@@ -315,7 +338,10 @@ fn check_reaches_super(decider: &mut Decider<'_>, root: StmtId) {
         }
         _ => false,
     };
-    if let Some(stmt) = tree.stmt_ids().filter(|&stmt| routine.block_literal(stmt).is_none()).find(skips) {
+    let is_in_body = |stmt: &StmtId| routine.block_literal(*stmt).is_none();
+    if let Some(stmt) =
+        tree.stmt_ids().filter(is_in_body).filter(skips).find(|&stmt| !spares_shared_instance(decider, stmt))
+    {
         decider.block(
             codes::MEMORY_OVERRIDE,
             stmt,

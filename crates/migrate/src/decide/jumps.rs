@@ -20,7 +20,10 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         // A pool's token is a plain pointer, which a jump may pass.
         let is_gone = body.dropped.contains(&statement.into())
             || body.regions.iter().any(|region| region.opener == statement)
-            || body.pool_tokens.iter().any(|token| routine.declaring(token.decl) == Some(statement));
+            || body
+                .pool_tokens
+                .iter()
+                .any(|token| token.decl.and_then(|decl| routine.declaring(decl)) == Some(statement));
         jump.past != Protection::Statement && !is_enclosed && !is_gone
     });
     jumps.sort_by_key(|jump| (tree[jump.statement].range.start, tree[jump.from].range.start));

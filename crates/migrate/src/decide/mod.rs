@@ -28,13 +28,16 @@ mod parameters;
 mod place_releases;
 mod places;
 mod plain_memory;
+mod pointees;
 mod pointers;
 mod pools;
 mod roster;
 mod scopes;
 mod signatures;
+mod substitutes;
 pub(crate) mod table;
 mod temporaries;
+mod undeclared;
 
 pub(crate) use groups::{Groups, Index};
 pub(crate) use roster::Roster;
@@ -75,6 +78,9 @@ pub(crate) fn source<'a>(cx: Context<'a>, routines: &[RoutineId]) -> Decisions<'
         all.bodies.push(body);
     }
     declarations::decide(cx, routines, &mut all);
+    pointees::decide_results(cx, &mut all);
+    pools::decide_declarations(cx, &mut all);
+    undeclared::decide(cx, routines, &mut all);
     signatures::disown_getters(cx, &mut all);
     collector::decide(cx, routines, &mut all);
     cxx::decide_source(cx, routines, &mut all);

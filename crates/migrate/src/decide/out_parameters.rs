@@ -1,7 +1,7 @@
 //! ARC passes only the address of a local for an `NSError **`, and stores through one into the current pool.
 
 use objc_arc_frontend::arc::{self, Indirection, Ownership};
-use objc_arc_frontend::sema::{Conversion, Ty, Variable};
+use objc_arc_frontend::sema::{Conversion, ConversionSite, Ty, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtKind, UnaryOp};
 use rustc_hash::FxHashSet;
 
@@ -9,7 +9,7 @@ use super::bodies::{Decider, camel_case};
 use super::table::{Carrier, Holding, OutArgument, OutKind, Treatment, Writeback};
 use super::{lingering, parameters};
 use crate::facts::{CallId, End, bit};
-use crate::read::{Action, Location, Operation, OperationId, is_pool};
+use crate::read::{Action, Location, Operation, OperationId, is_pool, is_untyped};
 
 /// `[*error retain]; [pool drain]; [*error autorelease];`
 pub(super) fn across_pools(decider: &mut Decider<'_>) {
@@ -180,12 +180,41 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             };
             arguments.push(OutArgument { argument: conversion.value, target, name, kind });
         }
+        arguments.extend(forwarded(decider, id));
         if !arguments.is_empty() {
             let is_flag = decider.types.ty(call.expr).alias.is_some_and(|alias| alias.as_str() == "BOOL");
             let result = decider.fresh_name(if is_flag { "succeeded" } else { "outcome" });
             decider.body.writebacks.push(Writeback { call: call.expr, arguments, result });
         }
     }
+}
+
+/// The body's own `NSError **`, where it is passed on as a `CFErrorRef *`.
+fn forwarded(decider: &mut Decider<'_>, call: CallId) -> Vec<OutArgument> {
+    let (routine, tree, expr) = (decider.routine, decider.tree, decider.graph.calls[call].expr);
+    let mut found: Vec<OutArgument> = Vec::new();
+    for argument in routine.operands(expr) {
+        let (target, site) =
+            (tree.without_casts(argument), decider.types.conversion_of(argument).map(|each| each.site));
+        if let (Some(variable @ Variable::Parameter(_)), Some(ConversionSite::Argument { index, .. })) =
+            (routine.variable(target), site)
+            && decider.types.ty(target).pointee().is_some_and(Ty::is_retainable)
+            && let Some(ty) =
+                decider.types.ty(argument).pointee().filter(|to| to.is_bridgeable() && !is_untyped(to))
+            && !decider.is_kept(End::Out(call, index))
+        {
+            let transfers =
+                decider.graph.calls[call].gives_ownership || decider.account.is_linked(End::Out(call, index));
+            let name = decider.fresh_name(&format!("{}Ref", routine.variable_name(variable)));
+            found.push(OutArgument {
+                argument,
+                target,
+                name,
+                kind: OutKind::Forwarded { ty: ty.clone(), transfers },
+            });
+        }
+    }
+    found
 }
 
 fn is_passed_twice(decider: &Decider<'_>, call: ExprId, target: ExprId) -> bool {

@@ -322,6 +322,9 @@ impl Judge<'_> {
             .weak_unavailable
             .map(str::to_owned)
             .or_else(|| fixed(self.declared.is_fixed_as_assign(), "a protocol declares it `assign`"))
+            .or_else(|| {
+                fixed(self.declared.is_nonnull(), "its property is `nonnull`, which a weak one cannot be")
+            })
             .or_else(|| fixed(self.storage.elements, "it is an array"))
             .or_else(|| {
                 self.at(

@@ -6,7 +6,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 
 use super::bodies::Decider;
 use super::table::{Holding, Qualifier};
-use super::{out_parameters, pointers};
+use super::{out_parameters, pointees};
 use crate::facts::{Source, Value};
 use crate::read::{Slot, Storage, is_untyped};
 use crate::{cocoa, codes};
@@ -63,7 +63,7 @@ fn holds_strong(decider: &Decider<'_>, allocation: ExprId) -> bool {
         return false;
     };
     conversion.to.pointee().is_some_and(|to| match to.element().is_retainable() {
-        true => pointers::destination_ownership(decider, conversion) == Some(Ownership::Strong),
+        true => pointees::destination_ownership(decider.view(), conversion) == Some(Ownership::Strong),
         false => has_strong_field(decider, to, 0),
     })
 }

@@ -9,7 +9,7 @@ use objc_arc_frontend::syntax::{DeclId, ExprId, Node, PropertyId, StmtId, TokenR
 use objc_arc_frontend::{Analysis, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::read::{Backed, Declaration, OperationId, RoutineId, Site};
+use crate::read::{Backed, Declaration, OperationId, PointerResult, RoutineId, Site};
 
 #[derive(Default)]
 pub(crate) struct Decisions<'a> {
@@ -19,6 +19,10 @@ pub(crate) struct Decisions<'a> {
     pub(crate) places: Vec<Place<'a>>,
     pub(crate) properties: Vec<(&'a Backed, Holding)>,
     pub(crate) markings: Vec<Marking>,
+    pub(crate) pointer_results: Vec<(&'a PointerResult, Ownership)>,
+    /// Where declarations name the class of pools, which become the runtime's tokens.
+    pub(crate) pool_types: Vec<(Arc<Analysis>, Ref<TypeId>)>,
+    pub(crate) undeclared: Vec<Undeclared>,
     /// Properties whose getter is named like an owning family, and gives no count.
     pub(crate) disowned_getters: Vec<(Arc<Analysis>, Ref<PropertyId>)>,
     /// Declarations whose `__strong` or `__weak` was for the garbage collector.
@@ -29,6 +33,29 @@ pub(crate) struct Decisions<'a> {
     pub(crate) references: Vec<(Arc<Analysis>, Ref<DeclId>)>,
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) needs_arc_exceptions: bool,
+}
+
+/// A method that is called, and that nothing in sight declares.
+pub(crate) struct Undeclared {
+    /// The first body that calls it.
+    pub(crate) caller: RoutineId,
+    pub(crate) class: Symbol,
+    pub(crate) is_class: bool,
+    pub(crate) selector: Symbol,
+    pub(crate) result: Ty,
+    pub(crate) parameters: Vec<Ty>,
+}
+
+/// What takes the place of a call that ARC forbids. Each has the operand that it still needs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Substitute {
+    RetainCount(ExprId),
+    /// `makeObjectsPerformSelector:@selector(release)`
+    ReleaseEach(ExprId),
+    /// `NSAllocateObject` with no extra bytes: the class and the zone.
+    Allocate(ExprId, ExprId),
+    /// `NSShouldRetainWithZone`
+    Yes,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -175,7 +202,8 @@ pub(crate) struct Region {
 /// A pool that fits no block.
 #[derive(Debug, Clone)]
 pub(crate) struct PoolToken {
-    pub(crate) decl: DeclId,
+    /// Its local, if it has a declaration to itself.
+    pub(crate) decl: Option<DeclId>,
     pub(crate) creations: Vec<ExprId>,
     pub(crate) drains: Vec<OperationId>,
     pub(crate) may_be_nil: bool,
@@ -225,6 +253,8 @@ pub(crate) enum OutKind {
     Repeated,
     /// The call fills a C pointer of this type, with a count or without.
     Pointer { ty: Ty, transfers: bool },
+    /// The same, where the target is the body's own out-parameter, which may be null.
+    Forwarded { ty: Ty, transfers: bool },
 }
 
 /// What is stored through an out-parameter waits in a strong local, until a pool has been drained.
@@ -284,6 +314,8 @@ pub(crate) struct Body {
     /// The blocks whose statements get a pool around them: the body of a loop, for each pass, or that of `main`.
     pub(crate) pooled_bodies: Vec<StmtId>,
     pub(crate) pool_tokens: Vec<PoolToken>,
+    /// The other places that name the class of a pool which is such a token.
+    pub(crate) pool_types: Vec<TypeId>,
     pub(crate) hoists: Vec<Hoist>,
     /// Statements whose `case` gets braces, those that get their own, and those whose block literals must end with them.
     pub(crate) braced_cases: Vec<StmtId>,
@@ -298,6 +330,7 @@ pub(crate) struct Body {
     pub(crate) pointer_casts: Vec<(ExprId, Ownership)>,
     pub(crate) writebacks: Vec<Writeback>,
     pub(crate) carriers: Vec<Carrier>,
+    pub(crate) substitutes: Vec<(ExprId, Substitute)>,
     pub(crate) dispatches: Vec<(ExprId, Dispatch)>,
     /// A function that only passes on what an `IMP` gives has `void *` for its result, and in these locals.
     pub(crate) untyped_result: Option<Vec<DeclId>>,

@@ -16,6 +16,7 @@ use crate::read::{Action, Program, SourceId};
 use crate::{cocoa, codes};
 
 const HEADERS_NAMED: usize = 3;
+const CAUSES_NAMED: usize = 5;
 
 pub(crate) fn migration(
     db: &Database,
@@ -64,6 +65,7 @@ pub(crate) fn migration(
                 ..FileOutcome::new(path, FileKind::Source, status)
             },
         );
+        diagnostics.extend(held_back(program, id, &settled.blockers[id]));
         diagnostics.append(&mut settled.blockers[id]);
         if let Some(plan) = plan {
             diagnostics.extend(plan.diagnostics);
@@ -105,6 +107,36 @@ pub(super) fn reports(db: &Database, found: &[Diagnostic]) -> Vec<Report> {
     diagnostics.sort_by_cached_key(key);
     diagnostics.dedup_by_key(|report| key(report));
     diagnostics
+}
+
+/// Tells a source of the lines in other files that keep it as MRC, at the import that leads there.
+fn held_back(program: &Program, id: SourceId, blockers: &[Diagnostic]) -> Vec<Diagnostic> {
+    let source = &program.sources[id];
+    let imports = || {
+        source
+            .views
+            .iter()
+            .take(1)
+            .flat_map(|view| view.analysis.inclusions())
+            .map(|each| each.directive)
+            .filter(|at| at.file == source.file)
+    };
+    let mut elsewhere: Vec<&Diagnostic> =
+        blockers.iter().filter(|error| error.at.file != source.file).collect();
+    elsewhere.sort_by_key(|error| error.at);
+    elsewhere.dedup_by_key(|error| (error.at.file, program.line(error.at)));
+    let explain = |error: &Diagnostic| {
+        let names_it = |at: &Span| program.spelling(*at).contains(program.name(error.at.file));
+        let at =
+            imports().find(names_it).or_else(|| imports().next()).unwrap_or(Span::new(source.file, 0..0));
+        Diagnostic::error(
+            codes::HELD_BACK,
+            at,
+            format!("this file is held back by {}", program.cite(error.at)),
+        )
+        .label(error.at, error.message.clone())
+    };
+    elsewhere.into_iter().take(CAUSES_NAMED).map(explain).collect()
 }
 
 /// One line for the whole project.

@@ -10,8 +10,10 @@ use std::sync::Arc;
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity, codes};
 use objc_arc_frontend::lex::Token;
 use objc_arc_frontend::source::{FileId, Span};
-use objc_arc_frontend::{Analysis, Assumption, Branch, Database, Mode, Symbol, Transient, sym};
-use objc_arc_project::CompileFlags;
+use objc_arc_frontend::{
+    Analysis, Assumption, Branch, Database, Mode, SHOWS_ARC_WORDS, Symbol, Transient, sym,
+};
+use objc_arc_project::{CompileFlags, MacroFlag};
 use rustc_hash::FxHashSet;
 
 use super::{SourceFile, View, guarded, layout};
@@ -19,9 +21,13 @@ use super::{SourceFile, View, guarded, layout};
 const MAX_READINGS: usize = 48;
 
 pub(super) fn read(db: &Database, file: FileId, flags: &Arc<CompileFlags>, asked: bool) -> SourceFile {
+    let mut flags = Arc::clone(flags);
+    Arc::make_mut(&mut flags)
+        .macros
+        .push(MacroFlag::Define { name: SHOWS_ARC_WORDS.into(), value: "1".into() });
     let mut source = SourceFile {
         file,
-        flags: Arc::clone(flags),
+        flags,
         asked,
         views: Vec::new(),
         unprefixed: None,

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
-use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{Property, Ref, SegmentId, Ty, TyKind};
+use objc_arc_frontend::arc::{Ownership, unqualified_pointee};
+use objc_arc_frontend::lex::Token;
+use objc_arc_frontend::sema::{MethodSource, Property, Ref, SegmentId, Ty, TyKind};
 use objc_arc_frontend::source::{FileId, Span};
-use objc_arc_frontend::syntax::{self, ContainerKind, DeclId, DeclRole, ExprKind, Node, Tree, UnaryOp};
-use objc_arc_frontend::{Analysis, Symbol, Tokens};
+use objc_arc_frontend::syntax::{
+    self, ContainerKind, DeclId, DeclRole, ExprId, ExprKind, Node, PropertyId, Tree, TypeId, TypeKind,
+    UnaryOp,
+};
+use objc_arc_frontend::{Analysis, Symbol, Tokens, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Location, Program, Routine, RoutineId, Slot, SourceId, Storage};
@@ -59,7 +63,7 @@ pub(crate) struct Declared {
     pub(crate) held: Ty,
     /// It is an array, and no pointer to one.
     pub(crate) is_array: bool,
-    /// It is a pointer, or an array of them, that starts out with the address of this.
+    /// It is a pointer, or an array of them, that is given the address of this.
     pub(crate) points_at: Option<Storage>,
     pub(crate) is_outlet: bool,
     /// Why it cannot be weak.
@@ -75,6 +79,19 @@ impl Declared {
     pub(crate) fn has_setter(&self, retaining: bool) -> bool {
         self.properties.iter().any(|backed| {
             backed.generates_setter && (backed.property.ownership == Some(Ownership::Strong)) == retaining
+        })
+    }
+
+    pub(crate) fn is_nonnull(&self) -> bool {
+        self.properties.iter().any(|backed| {
+            let says_so = |&at: &Ref<PropertyId>| {
+                let words =
+                    backed.analysis.segment(at.segment).tokens().slice(backed.analysis.env()[at].range);
+                let spelling =
+                    |token: &Token| token.symbol.as_str().trim_matches('_').eq_ignore_ascii_case("nonnull");
+                words.iter().any(spelling)
+            };
+            backed.property.declarations.iter().any(says_so)
         })
     }
 
@@ -101,14 +118,26 @@ impl Declared {
     }
 }
 
+/// One declaration of a method or a function whose result points to an object pointer, and says nothing of that.
+pub(crate) struct PointerResult {
+    pub(crate) analysis: Arc<Analysis>,
+    pub(crate) ty: Ref<TypeId>,
+    pub(crate) name: Symbol,
+    /// For a method: its class or protocol, and whether it is a class method.
+    pub(crate) method: Option<(Symbol, bool)>,
+}
+
 #[derive(Default)]
 pub(crate) struct Declarations {
+    pointer_results: FxHashMap<FileId, Vec<PointerResult>>,
     all: FxHashMap<Storage, Declared>,
     /// From a property to its ivar.
     aliases: FxHashMap<Slot, Slot>,
     /// From a property whose accessors are written by hand to the ivar that they probably use.
     likely: FxHashMap<Slot, Slot>,
     pointers: FxHashMap<Slot, Storage>,
+    /// The files with a declaration that names the class of pools.
+    with_pools: FxHashSet<FileId>,
     by_home: FxHashMap<SourceId, Vec<Storage>>,
     by_file: FxHashMap<FileId, Vec<Storage>>,
 }
@@ -141,10 +170,39 @@ fn static_pointers(routine: &Routine) -> impl Iterator<Item = (Slot, Storage)> {
     })
 }
 
+/// The ivars, globals and fields that are only ever set to an array of objects, or to the address of a place.
+fn assigned_pointers(program: &Program) -> FxHashMap<Slot, Storage> {
+    let mut all: FxHashMap<Slot, Option<Storage>> = FxHashMap::default();
+    for routine in &program.routines {
+        let (tree, types) = (routine.tree(), routine.types());
+        let target_of = |value: ExprId| match tree[value].kind {
+            ExprKind::Unary(UnaryOp::Address, place) => routine.named_storage(place),
+            _ if matches!(types.ty(value).kind, TyKind::Array(..)) => {
+                Some(Storage { slot: routine.slot(value)?, elements: true })
+            }
+            _ => None,
+        };
+        for expr in tree.expr_ids() {
+            if let ExprKind::Assign { op: None, target, value } = tree[expr].kind
+                && unqualified_pointee(types.ty(target)).is_some()
+                && !tree.is_null(value)
+                && let Some(slot) = routine.slot(target).filter(|slot| !matches!(slot, Slot::Local(..)))
+            {
+                let found = target_of(tree.without_casts(value))
+                    .filter(|found| found.slot != slot && !matches!(found.slot, Slot::Local(..)));
+                all.entry(slot).or_insert(found).take_if(|_| found.is_none());
+            }
+        }
+    }
+    // A verdict follows one pointer to the next, and must not go round.
+    let is_place = |target: &Storage| !all.contains_key(&target.slot);
+    all.iter().filter_map(|(&slot, target)| Some((slot, target.filter(is_place)?))).collect()
+}
+
 impl Declarations {
     pub(super) fn new(program: &Program) -> Self {
-        let mut found =
-            Self { pointers: program.routines.iter().flat_map(static_pointers).collect(), ..Self::default() };
+        let mut found = Self { pointers: assigned_pointers(program), ..Self::default() };
+        found.pointers.extend(program.routines.iter().flat_map(static_pointers));
         let mut seen: FxHashSet<*const Tree> = FxHashSet::default();
         for (source, file) in program.sources.iter().enumerate() {
             for analysis in file.live_views().map(|view| &view.analysis) {
@@ -250,8 +308,45 @@ impl Declarations {
                 )
             });
         }
+        self.add_pointer_results(analysis, segment);
+        let is_pool =
+            |ty: TypeId| matches!(tree[ty].kind, TypeKind::Named { name: sym::NS_AUTORELEASE_POOL, .. });
+        self.with_pools.extend(tree.type_ids().any(is_pool).then(|| analysis.segment(segment).file()));
         let implemented = tree.container_ids().filter(|&id| tree[id].kind == ContainerKind::Implementation);
         implemented.for_each(|id| self.add_class(analysis, tree[id].name.symbol, source));
+    }
+
+    fn add_pointer_results(&mut self, analysis: &Arc<Analysis>, segment: SegmentId) {
+        let (env, tree) = (analysis.env(), analysis.segment(segment).tree());
+        // Lowering each type would cost more than all else here.
+        let may_be = |ty: TypeId| {
+            tree.derived_from(ty).is_some_and(|inner| !matches!(tree[inner].kind, TypeKind::Void | TypeKind::Arithmetic(_)) && !matches!(tree[inner].kind, TypeKind::Named { name, .. } if env.class(name).interface.is_some()))
+        };
+        let methods = tree.method_ids().filter_map(|id| {
+            let (method, ty) = (&tree[id], tree[id].result.filter(|&ty| may_be(ty))?);
+            unqualified_pointee(&env.method(MethodSource::Declared(Ref::new(segment, id))).signature.result)?;
+            Some((ty, method.selector, Some((tree[method.container].name.symbol, method.is_class))))
+        });
+        let functions = tree.decl_ids().filter(|&id| tree[id].role == DeclRole::File).filter_map(|id| {
+            let TypeKind::Function { result, .. } = tree[tree[id].ty].kind else { return None };
+            unqualified_pointee(
+                &env.decl_type(Ref::new(segment, Some(id).filter(|_| may_be(result))?)).signature()?.result,
+            )?;
+            Some((result, tree[id].name?.symbol, None))
+        });
+        for (ty, name, method) in methods.chain(functions) {
+            let found =
+                PointerResult { analysis: Arc::clone(analysis), ty: Ref::new(segment, ty), name, method };
+            self.pointer_results.entry(analysis.segment(segment).file()).or_default().push(found);
+        }
+    }
+
+    pub(crate) fn names_pools(&self, file: FileId) -> bool {
+        self.with_pools.contains(&file)
+    }
+
+    pub(crate) fn pointer_results(&self, file: FileId) -> &[PointerResult] {
+        self.pointer_results.get(&file).map_or(&[], Vec::as_slice)
     }
 
     fn add_class(&mut self, analysis: &Arc<Analysis>, class: Symbol, source: Option<SourceId>) {

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::source::{FileId, Span, Text};
 use objc_arc_frontend::{Analysis, Assumption, Database};
-use objc_arc_project::{CompileFlags, Project, Source};
+use objc_arc_project::{CompileFlags, MacroFlag, Project, Source};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -32,7 +32,7 @@ pub(crate) use classes::Classes;
 pub(crate) use configurations::{breaks_tree, taken};
 pub(crate) use control::{is_jump, loop_body, siblings, written_ownerships};
 pub(crate) use cxx::{base_type, is_out_reference};
-pub(crate) use declarations::{Backed, Declarations, Declared, Site};
+pub(crate) use declarations::{Backed, Declarations, Declared, PointerResult, Site};
 pub(crate) use macros::MacroUsers;
 pub(crate) use operations::{Action, Operation, OperationId, Operations, is_hidden, is_pool};
 pub(crate) use routine::{Routine, RoutineId};
@@ -91,6 +91,7 @@ pub(crate) struct Program {
     readers: FxHashMap<FileId, Vec<SourceId>>,
     /// The routines that each file spells.
     spelled: FxHashMap<FileId, Vec<RoutineId>>,
+    is_for_gnustep: bool,
 }
 
 /// Runs one file's share of the work. A panic becomes a diagnostic for that file.
@@ -156,8 +157,10 @@ impl Program {
             mrc_only: FxHashMap::default(),
             readers: FxHashMap::default(),
             spelled: FxHashMap::default(),
+            is_for_gnustep: false,
         };
         program.index_files(db, project);
+        program.is_for_gnustep = (0..program.sources.len()).any(|source| program.shows_gnustep(source));
         (program.declarations, program.macros) =
             rayon::join(|| Declarations::new(&program), || MacroUsers::new(&program));
         program
@@ -192,6 +195,19 @@ impl Program {
                 self.editable.insert(file);
             }
         }
+    }
+
+    fn shows_gnustep(&self, source: SourceId) -> bool {
+        let is_named =
+            |flag: &MacroFlag| matches!(flag, MacroFlag::Define { name, .. } if name.starts_with("GNUSTEP"));
+        let mut missing =
+            self.sources[source].views.iter().take(1).flat_map(|view| view.analysis.missing_headers());
+        let text = self.text(self.sources[source].file);
+        self.sources[source].flags.macros.iter().any(is_named)
+            || missing.any(|header| header.name.as_str().starts_with("GNUstep"))
+            || ["GNUSTEP", "GNUstep", "CREATE_AUTORELEASE_POOL", "ASSIGN(", "ASSIGN (", "DESTROY("]
+                .iter()
+                .any(|word| text.contains(word))
     }
 
     pub(crate) fn original(&self, file: FileId) -> Option<&Arc<Text>> {
@@ -239,11 +255,9 @@ impl Program {
             .is_some_and(|branches| branches.iter().any(|branch| branch.contains(span)))
     }
 
-    /// Whether a source asks for GNUstep's own headers. Those may have no CoreFoundation.
-    pub(crate) fn is_for_gnustep(&self, source: SourceId) -> bool {
-        let mut missing =
-            self.sources[source].views.iter().take(1).flat_map(|view| view.analysis.missing_headers());
-        missing.any(|header| header.name.as_str().starts_with("GNUstep"))
+    /// Whether the project may be built with GNUstep, which may have no CoreFoundation.
+    pub(crate) fn is_for_gnustep(&self) -> bool {
+        self.is_for_gnustep
     }
 
     pub(crate) fn routines_in(&self, file: FileId) -> &[RoutineId] {

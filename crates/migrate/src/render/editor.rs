@@ -230,7 +230,7 @@ impl<'a> Editor<'a> {
     pub(super) fn has_bridging_functions(&self) -> bool {
         let env = self.routine.env();
         env.declares(Symbol::new("CFBridgingRelease"))
-            && (env.is_complete() || !self.program.is_for_gnustep(self.routine.source))
+            && (env.is_complete() || !self.program.is_for_gnustep())
     }
 
     pub(super) fn operations(

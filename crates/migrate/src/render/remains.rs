@@ -114,7 +114,11 @@ impl<'a> Remains<'a> {
             .regions
             .iter()
             .any(|region| region.opener == stmt || region.ends_with_drain && region.last == stmt)
-            || self.body.pool_tokens.iter().any(|token| self.routine.declaring(token.decl) == Some(stmt))
+            || self
+                .body
+                .pool_tokens
+                .iter()
+                .any(|token| token.decl.and_then(|decl| self.routine.declaring(decl)) == Some(stmt))
     }
 
     fn without_dropped(&self, expr: ExprId) -> ExprId {

@@ -151,7 +151,13 @@ impl Typer<'_> {
                 (Resolution::Field(field), ty)
             }),
         }
-        .unwrap_or((Resolution::Undeclared, Ty::default()));
+        .unwrap_or_else(|| {
+            let is_guessed = !self.env.is_complete() && container.object().is_none();
+            (
+                Resolution::Undeclared,
+                if is_guessed { conventions::guess_field(name.as_str()) } else { Ty::default() },
+            )
+        });
         self.resolve(expr, resolution);
         ty
     }

@@ -214,7 +214,6 @@ impl Parser<'_, '_> {
         if !self.eat(sym::L_PAREN) {
             return parsed;
         }
-        let start = self.position();
         while matches!(
             self.peek(),
             sym::IN
@@ -231,6 +230,8 @@ impl Parser<'_, '_> {
                 .flags
                 .set(DeclFlags::OUT, self.bump().symbol == sym::OUT || parsed.flags.contains(DeclFlags::OUT));
         }
+        // A qualifier can only follow those words.
+        let start = self.position();
         if !self.at(sym::R_PAREN) {
             let (ty, attributes) = self.attributed_type_name();
             (parsed.ty, parsed.attributes) = (Some(ty), attributes);

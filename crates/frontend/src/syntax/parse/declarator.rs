@@ -1,8 +1,8 @@
 //! Declarators: the stars, brackets and parameter lists around a declared name.
 
-use super::Parser;
 use super::attribute::{Written, starts_qualifier};
 use super::specifiers::{Before, Specifiers};
+use super::{MAX_LOOKAHEAD, Parser};
 use crate::preprocess::state::NameKind;
 use crate::sema::conventions;
 use crate::sym;
@@ -216,7 +216,13 @@ impl Parser<'_, '_> {
         // The identifier list of a K&R definition.
         let first = self.peek();
         if self.is_name(0) && !self.is_type_name(0) && matches!(self.nth(1), sym::COMMA | sym::R_PAREN) {
-            prototype = conventions::looks_like_type(first.as_str());
+            let last = (0..MAX_LOOKAHEAD)
+                .step_by(2)
+                .find(|&at| !self.is_name(at) || self.is_type_name(at) || self.nth(at + 1) != sym::COMMA);
+            let has_only_names = last.is_none_or(|at| {
+                self.is_name(at) && !self.is_type_name(at) && self.nth(at + 1) == sym::R_PAREN
+            });
+            prototype = !has_only_names || conventions::looks_like_type(first.as_str());
         }
         prototype |= self.cxx.is_on;
         let result = self.cxx.result.take();

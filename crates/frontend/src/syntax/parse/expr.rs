@@ -146,7 +146,9 @@ impl Parser<'_, '_> {
         ) {
             let kind = match self.bump().symbol {
                 sym::L_PAREN => {
-                    ExprKind::Call { callee: base, arguments: self.list(sym::R_PAREN, Self::argument) }
+                    let argument =
+                        if self.may_be_macro(base) { Self::macro_argument } else { Self::argument };
+                    ExprKind::Call { callee: base, arguments: self.list(sym::R_PAREN, argument) }
                 }
                 sym::L_BRACKET => {
                     let index = self.expression();
@@ -200,11 +202,13 @@ impl Parser<'_, '_> {
             }
             (TokenKind::Number, _) => ExprKind::Number(self.bump().symbol),
             (TokenKind::Character, _) => ExprKind::Character(self.bump().symbol),
-            (TokenKind::String, _) => {
-                while self.token(0).kind == TokenKind::String {
-                    self.bump();
+            (kind, _) if kind == TokenKind::String || self.is_macro_before_string(0) => {
+                self.string_pieces(start, kind != TokenKind::String);
+                let pieces = &self.draft.tokens[start as usize..self.draft.at];
+                if pieces.iter().any(|piece| piece.symbol == sym::AT) {
+                    return self.add_expr(ExprKind::ObjcString, start);
                 }
-                let value = StringValue::of(&self.draft.tokens[start as usize..self.draft.at]);
+                let value = StringValue::of(pieces);
                 self.draft.tree.strings.push((start, value.element, value.units.len() as u32 + 1));
                 ExprKind::String
             }

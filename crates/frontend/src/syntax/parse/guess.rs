@@ -6,7 +6,6 @@
 use super::attribute::starts_qualifier;
 use super::specifiers::starts_builtin_type;
 use super::{MAX_LOOKAHEAD, Parser};
-use crate::diagnostics::{Diagnostic, codes};
 use crate::lex::TokenKind;
 use crate::preprocess::state::NameKind;
 use crate::sema::conventions;
@@ -131,7 +130,16 @@ impl Parser<'_, '_> {
             return self.starts_known_type(ahead);
         }
         let (next, decorated) = self.past_pointers(ahead);
-        decorated && matches!(self.nth(next), sym::R_PAREN | sym::COMMA)
+        // `(GLfloat[]){ 1, 0 }`
+        let close = (next + 1..next + 3)
+            .find(|&close| self.nth(next) == sym::L_BRACKET && self.nth(close) == sym::R_BRACKET);
+        close.is_some_and(|close| {
+            close == next + 1
+                || self.nth(close + 1) == sym::R_PAREN
+                    && self.nth(close + 2) == sym::L_BRACE
+                    && self.token(next + 1).kind == TokenKind::Number
+                    && conventions::looks_like_type(self.nth(ahead).as_str())
+        }) || decorated && matches!(self.nth(next), sym::R_PAREN | sym::COMMA)
             || self.starts_callable_declarator(next)
     }
 
@@ -154,7 +162,13 @@ impl Parser<'_, '_> {
         match (next.kind, next.symbol) {
             // In `[(x) release]` the name after the parentheses is a selector.
             (TokenKind::Identifier, _) => {
-                plausible || !matches!(self.nth(4), R_BRACKET | COLON) && next.symbol != IN
+                let is_argument = self
+                    .draft
+                    .at
+                    .checked_sub(1)
+                    .is_some_and(|before| matches!(self.draft.tokens[before].symbol, COLON | COMMA));
+                let is_selector = self.nth(4) == COLON || self.nth(4) == R_BRACKET && !is_argument;
+                plausible || !is_selector && next.symbol != IN
             }
             (TokenKind::Number | TokenKind::Character | TokenKind::String, _)
             | (_, AT | TILDE | BANG | L_BRACE) => true,
@@ -196,14 +210,8 @@ impl Parser<'_, '_> {
 
     fn skip_macro_if(&mut self, found: bool) -> bool {
         if found {
-            let name = self.bump();
+            self.take_macro_name();
             self.skip_parens();
-            self.note_undeclared(name, NameUse::Macro);
-            let message = format!("unknown type or macro `{}`", name.symbol);
-            self.report(
-                Diagnostic::error(codes::UNKNOWN_TYPE, self.span(name.range()), message)
-                    .unless_headers_are_missing(),
-            );
         }
         found
     }
@@ -235,17 +243,6 @@ impl Parser<'_, '_> {
                     | sym::R_PAREN
                     | sym::ATTRIBUTE
             ) || self.is_macro_like(next)
-        };
-        self.skip_macro_if(found)
-    }
-
-    /// A macro that stands for a whole statement and brings its own semicolon.
-    pub(super) fn skip_statement_macro(&mut self) -> bool {
-        let found = self.is_macro_like(0) && {
-            let next = self.past_parens(1);
-            let next = self.token(next);
-            next.starts_line() && (next.is_identifier() || matches!(next.symbol, sym::L_BRACKET | sym::AT))
-                || matches!(next.symbol, sym::L_BRACE | sym::R_BRACE)
         };
         self.skip_macro_if(found)
     }

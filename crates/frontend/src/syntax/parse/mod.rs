@@ -17,6 +17,7 @@ mod specifiers;
 mod stmt;
 #[cfg(test)]
 mod tests;
+mod unknown_macro;
 
 use std::sync::Arc;
 

@@ -52,15 +52,11 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn objc_literal(&mut self) -> ExprKind {
-        self.bump();
+        let start = self.bump().token;
         let token = self.token(0);
         match (token.kind, token.symbol) {
-            (TokenKind::String, _) => {
-                while self.token(0).kind == TokenKind::String
-                    || self.at(sym::AT) && self.token(1).kind == TokenKind::String
-                {
-                    self.bump();
-                }
+            (kind, _) if kind == TokenKind::String || self.is_macro_before_string(0) => {
+                self.string_pieces(start, true);
                 ExprKind::ObjcString
             }
             (TokenKind::Number | TokenKind::Character, _)
@@ -98,6 +94,11 @@ impl Parser<'_, '_> {
                 ExprKind::Encode(self.parenthesized_type())
             }
             (_, sym::AVAILABLE) => self.available(),
+            _ if self.is_boxed_macro() => {
+                let name = self.take_macro_name();
+                self.skip_parens();
+                ExprKind::Boxed(self.add_expr(ExprKind::Name(name), start + 1))
+            }
             _ => {
                 self.expected("a literal or `selector`, `protocol`, `encode` or `available` after `@`");
                 ExprKind::Error

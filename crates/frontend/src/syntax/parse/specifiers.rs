@@ -5,6 +5,7 @@ use super::attribute::Written;
 use crate::diagnostics::{Diagnostic, codes};
 use crate::lex::Flags;
 use crate::preprocess::state::NameKind;
+use crate::sema::conventions;
 use crate::syntax::{
     Arithmetic, Attributes, DeclFlags, DeclRole, Enum, Enumerator, Name, NameUse, Qualifiers, Record,
     Storage, TokenRange, Type, TypeId, TypeKind,
@@ -178,6 +179,8 @@ impl Parser<'_, '_> {
             );
             if !arguments.is_empty() || !protocols.is_empty() {
                 self.note_undeclared(name, NameUse::Class);
+            } else if self.pp.is_in_plain_c() && !conventions::is_cocoa_name(name.symbol.as_str()) {
+                self.note_undeclared(name, NameUse::ValueType);
             }
         }
         match self.type_parameters.iter().position(|(parameter, _)| *parameter == name.symbol) {

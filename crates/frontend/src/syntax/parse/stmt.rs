@@ -45,7 +45,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn block_item(&mut self) -> StmtId {
+    pub(super) fn block_item(&mut self) -> StmtId {
         self.nested(|this| {
             if this.at(sym::L_BRACE) {
                 return this.compound();
@@ -84,7 +84,7 @@ impl Parser<'_, '_> {
                 self.attributes(&mut Attributes::default());
                 self.terminated(StmtKind::Empty)
             }
-            _ if self.skip_statement_macro() => StmtKind::Unknown,
+            _ if let Some(kind) = self.statement_macro() => kind,
             _ => self.declaration_or_expression(),
         }
     }
@@ -94,8 +94,9 @@ impl Parser<'_, '_> {
             let specifiers = self.specifiers(Before::Name);
             return StmtKind::Declaration(self.declarators(&specifiers, DeclRole::Local));
         }
-        let kind = StmtKind::Expr(self.expression());
-        if self.at(sym::IN) { kind } else { self.terminated(kind) }
+        let expr = self.expression();
+        let kind = StmtKind::Expr(expr);
+        if self.at(sym::IN) || self.ends_as_macro(expr) { kind } else { self.terminated(kind) }
     }
 
     pub(super) fn terminated(&mut self, kind: StmtKind) -> StmtKind {

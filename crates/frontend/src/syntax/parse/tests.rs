@@ -106,6 +106,22 @@ fn annotations_of_a_missing_header_are_stepped_over() {
 }
 
 #[test]
+fn macros_of_a_missing_header_are_read_in_any_position() {
+    for body in [
+        "if (o) { SKIP(\"a\") } CHECK(o)\n [o run]; note(o)\n return;",
+        "RUNS([o run];, \"a\"); RUNS({ [o run]; }, \"a\"); RUNS([o run]; [o stop], 1); ENSURE(o, return); BINARY(+, 1);",
+        "EACH(x, o) { [x run]; }",
+        "log(@\"a\" TAG, \"%\" PRIu32 \" b\", TAG \"b\", QUOTED(1) \"b\", @TAG, @\"a\" @TAG, @kLimit, \"\" kKey \"\");",
+        "[o take:@\"a\" TAG]; [o take:@\"a\" URL:o]; [o take:(handlePtr)raw]; [o take:(GLfloat[]){ 1, 0 }];",
+        "typedef void (*Ready)(handle, Link *, int);",
+    ] {
+        accepts(&format!("\n#import <Gone.h>\nvoid f(id o) {{ {body} }}"));
+    }
+    check_guess("[@\"a\" URL];", "Message ObjcString");
+    check_guess("NOTE([o release])\n[o run];", "Call Message Message");
+}
+
+#[test]
 fn one_error_is_reported_once_and_the_rest_is_kept() {
     let source = "@implementation A\n- (void)a { int x = ; f(1 2); }\n- (void)b { if (1) {\n- (void)c { g()\n}\n@end\nint";
     let analysis = analyze(source);

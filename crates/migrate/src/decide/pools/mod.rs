@@ -1,6 +1,7 @@
 //! Decides whether each `NSAutoreleasePool` becomes blocks, or is pushed and popped by hand.
 
 mod shape;
+mod stored;
 
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::Variable;
@@ -13,9 +14,10 @@ use super::{cxx, hoisting};
 use crate::codes;
 use crate::read::{Operation, OperationId, Routine, layout, loop_body, siblings};
 use shape::{Pool, Shape};
+pub(super) use stored::decide_declarations;
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
-    let mut taken: Vec<TokenRange> = Vec::new();
+    let (mut taken, mut stored): (Vec<TokenRange>, Vec<Pool>) = Default::default();
     for pool in shape::pools(decider) {
         pool.drains.iter().for_each(|&drain| decider.treat(drain, Treatment::Untouched));
         let first = pool
@@ -47,22 +49,18 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
                 })
         };
         match (pool.misuse, shape::find(decider, &pool).filter(nests)) {
-            (Some(expr), _) => {
-                let help = "give the pool one local variable that is only created and drained";
-                decider.block(
-                    codes::IRREGULAR_POOL,
-                    expr,
-                    "ARC has no pool object to pass around or keep",
-                    help,
-                );
-            }
+            (Some(_), _) => stored.push(pool),
             (None, Some(shape)) => {
                 taken.extend(shape.regions.iter().map(|region| region.range(decider)));
                 make_blocks(decider, &pool, &shape);
             }
+            (None, None) if pool.decl.is_some_and(|decl| siblings(decider.tree, decl).len() > 1) => {
+                stored.push(pool)
+            }
             (None, None) => use_token(decider, &pool),
         }
     }
+    stored::decide(decider, &stored);
     cover_main(decider);
 }
 
@@ -148,7 +146,7 @@ fn make_blocks(decider: &mut Decider<'_>, pool: &Pool, shape: &Shape) {
 
 fn use_token(decider: &mut Decider<'_>, pool: &Pool) {
     let (tree, tokens) = (decider.tree, decider.speller.tokens);
-    let Some(decl) = pool.decl.filter(|&decl| siblings(tree, decl).len() == 1) else {
+    let Some(decl) = pool.decl else {
         let created = pool.creations.first().map(|&creation| tree[creation].range);
         let at = tokens.span(created.or(pool.decl.map(|decl| tree[decl].focus())).unwrap_or_default());
         let error = Diagnostic::error(codes::IRREGULAR_POOL, at, "this pool fits no block");
@@ -159,7 +157,7 @@ fn use_token(decider: &mut Decider<'_>, pool: &Pool) {
     };
     let may_be_nil = tree[decl].init.is_none_or(|init| tree.is_null(init)) || !pool.clearings.is_empty();
     decider.body.pool_tokens.push(PoolToken {
-        decl,
+        decl: Some(decl),
         creations: pool.creations.clone(),
         drains: pool.drains.clone(),
         may_be_nil,

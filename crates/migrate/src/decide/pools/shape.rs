@@ -50,7 +50,7 @@ pub(super) struct Shape {
     pub(super) loops: Vec<StmtId>,
 }
 
-fn is_creation(decider: &Decider<'_>, expr: ExprId) -> bool {
+pub(super) fn is_creation(decider: &Decider<'_>, expr: ExprId) -> bool {
     is_pool(decider.types.ty(expr))
         && decider
             .types

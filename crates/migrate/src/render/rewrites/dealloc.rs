@@ -29,8 +29,45 @@
 use objc_arc_frontend::source::Span;
 
 use crate::read::{Spot, layout};
+use crate::render::Unit;
 use crate::render::edit::{Edit, Layer, Piece};
 use crate::render::editor::Editor;
+use crate::render::plan::Plan;
+use crate::render::writer::Writer;
+
+/// A method that goes would be missed by its declaration. `dealloc` needs none, whether it goes or stays.
+pub(super) fn rewrite_declarations(unit: Unit<'_>, plan: &mut Plan) {
+    let bodies = unit.decisions.bodies.iter().map(|body| body.id);
+    let deallocs = bodies
+        .filter(|&id| unit.program.routines[id].is_dealloc() && unit.program.routines[id].dead.is_none());
+    for routine in
+        deallocs.chain(unit.decisions.removed_methods.iter().copied()).map(|id| &unit.program.routines[id])
+    {
+        let Some(class) = routine.class().filter(|&class| routine.env().class(class).lineage.len() > 1)
+        else {
+            continue;
+        };
+        for at in routine
+            .env()
+            .class(class)
+            .containers
+            .iter()
+            .filter(|at| !routine.env()[**at].kind.is_implementation())
+        {
+            let (env, writer) =
+                (routine.env(), Writer::new(unit.program, routine.analysis.segment(at.segment).tokens()));
+            let methods = env[*at].methods.iter().map(|&method| &env[at.with(method)]);
+            let declared =
+                methods.filter(|method| Some(method.selector) == routine.name() && !method.is_class);
+            let spots = declared.filter_map(|method| writer.spot(writer.with_semicolon(method.range)));
+            plan.extend(
+                spots
+                    .filter(|spot| !spot.is_in_macro() && unit.program.is_editable(spot.span.file))
+                    .map(|spot| writer.remove(spot)),
+            );
+        }
+    }
+}
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let Some(root) = editor.routine.body.root().filter(|_| editor.routine.is_dealloc()) else { return };

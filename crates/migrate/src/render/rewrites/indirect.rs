@@ -1,7 +1,7 @@
 //! # Pointers to object pointers
 //!
 //! Outside a parameter list, `id *` must say what it points to. A local takes the ownership of what
-//! it is set to, and a cast takes that of where its value goes.
+//! it is set to, a result that of what is returned, and a cast that of where its value goes.
 //!
 //! ```objc
 //! void report(NSError **error) {
@@ -23,7 +23,17 @@
 //! ```
 
 use crate::render::editor::Editor;
-use crate::render::qualifier;
+use crate::render::plan::Plan;
+use crate::render::writer::Writer;
+use crate::render::{Unit, qualifier};
+
+pub(super) fn rewrite_results(unit: Unit<'_>, plan: &mut Plan) {
+    for &(result, ownership) in &unit.decisions.pointer_results {
+        let segment = result.analysis.segment(result.ty.segment);
+        let writer = Writer::new(unit.program, segment.tokens());
+        plan.add(qualifier::add_to_pointee(writer, segment.tree(), result.ty.id, ownership.keyword()));
+    }
+}
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let (tree, body) = (editor.tree, editor.body);

@@ -29,7 +29,9 @@ mod release;
 mod retain;
 mod singleton;
 mod storage;
+mod substitutes;
 mod tidy;
+mod undeclared;
 mod weak_access;
 mod zone;
 
@@ -37,7 +39,7 @@ use super::Unit;
 use super::editor::Editor;
 use super::plan::Plan;
 
-pub(super) const OF_BODIES: [fn(&mut Editor<'_>); 26] = [
+pub(super) const OF_BODIES: [fn(&mut Editor<'_>); 27] = [
     block_variable::rewrite,
     bridge::rewrite,
     captures::rewrite,
@@ -61,17 +63,22 @@ pub(super) const OF_BODIES: [fn(&mut Editor<'_>); 26] = [
     receiver::rewrite,
     release::rewrite,
     retain::rewrite,
+    substitutes::rewrite,
     tidy::rewrite,
     weak_access::rewrite,
     zone::rewrite,
 ];
 
-pub(super) const OF_DECLARATIONS: [fn(Unit<'_>, &mut Plan); 7] = [
+pub(super) const OF_DECLARATIONS: [fn(Unit<'_>, &mut Plan); 11] = [
     annotations::rewrite,
     collector::rewrite,
     cxx::rewrite_declarations,
+    dealloc::rewrite_declarations,
     imports::rewrite,
+    indirect::rewrite_results,
+    pool::rewrite_declarations,
     property::rewrite,
     singleton::rewrite,
     storage::rewrite,
+    undeclared::rewrite,
 ];

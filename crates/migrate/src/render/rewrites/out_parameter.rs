@@ -84,6 +84,21 @@ fn go_through_locals(editor: &mut Editor<'_>, writeback: &Writeback) -> (Lines, 
                 editor.take(tree[argument.argument].range, &[Part::Text(format!("&{name}"))]);
                 continue;
             }
+            OutKind::Forwarded { ty: pointer, transfers } => {
+                let keyword = if *transfers { "__bridge_transfer" } else { "__bridge" };
+                let class = ty.pointee().map_or("id".to_owned(), |to| editor.type_name(to));
+                before.push(vec![Part::Text(format!("{} = NULL;", pointer.value().declare(name)))]);
+                after.push(vec![
+                    Part::Text(format!("if ({name}) *")),
+                    Part::Moved(range),
+                    Part::Text(format!(" = ({keyword} {class}){name};")),
+                ]);
+                editor.take(
+                    tree[argument.argument].range,
+                    &[Part::Moved(range), Part::Text(format!(" ? &{name} : NULL"))],
+                );
+                continue;
+            }
             OutKind::Object { ownership, is_cleared, enters, leaves } => {
                 let words = if *ownership == Ownership::Strong {
                     String::new()

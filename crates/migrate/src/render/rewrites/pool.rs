@@ -36,19 +36,31 @@
 use objc_arc_frontend::Symbol;
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::syntax::{StmtId, StmtKind};
+use objc_arc_frontend::syntax::{StmtId, StmtKind, TokenRange};
 
 use crate::decide::table::{PoolToken, Region};
 use crate::read::{Action, Spot, layout};
+use crate::render::Unit;
 use crate::render::edit::{Edit, Layer, Piece};
 use crate::render::editor::{Binding, Editor};
-use crate::render::writer::Part;
+use crate::render::plan::Plan;
+use crate::render::writer::{Part, Writer};
 
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
     let body = editor.body;
     body.regions.iter().for_each(|region| make_block(editor, region));
     body.pooled_bodies.iter().for_each(|&pass| wrap_body(editor, pass));
     body.pool_tokens.iter().for_each(|token| push_and_pop(editor, token));
+    for &ty in &body.pool_types {
+        editor.replace(TokenRange::at(editor.tree[ty].token), &[Part::text("void")]);
+    }
+}
+
+pub(super) fn rewrite_declarations(unit: Unit<'_>, plan: &mut Plan) {
+    for (analysis, ty) in &unit.decisions.pool_types {
+        let writer = Writer::new(unit.program, analysis.segment(ty.segment).tokens());
+        plan.add(writer.replace(TokenRange::at(analysis.env()[*ty].token), "void"));
+    }
 }
 
 fn make_block(editor: &mut Editor<'_>, region: &Region) {
@@ -126,32 +138,39 @@ fn wrap_body(editor: &mut Editor<'_>, body: StmtId) {
 /// The same pushes and pops at the same moments, through the runtime's own functions.
 fn push_and_pop(editor: &mut Editor<'_>, pool: &PoolToken) {
     let (routine, tree) = (editor.routine, editor.tree);
-    let (decl, may_be_nil) = (pool.decl, pool.may_be_nil);
-    let (written, name) = (&tree[decl], routine.variable_name(Variable::Local(decl)));
-    match written.init.filter(|init| pool.creations.contains(init)).and_then(|init| routine.statement(init)) {
-        Some(stmt) => editor
-            .replace(tree[stmt].range, &[Part::Text(format!("void *{name} = objc_autoreleasePoolPush();"))]),
-        None => {
-            editor.replace(written.specifiers.to(written.declarator), &[Part::Text(format!("void *{name}"))])
+    let (may_be_nil, init) = (pool.may_be_nil, pool.decl.and_then(|decl| tree[decl].init));
+    if let Some(decl) = pool.decl {
+        let (written, name) = (&tree[decl], routine.variable_name(Variable::Local(decl)));
+        match init.filter(|init| pool.creations.contains(init)).and_then(|init| routine.statement(init)) {
+            Some(stmt) => editor.replace(
+                tree[stmt].range,
+                &[Part::Text(format!("void *{name} = objc_autoreleasePoolPush();"))],
+            ),
+            None => editor
+                .replace(written.specifiers.to(written.declarator), &[Part::Text(format!("void *{name}"))]),
         }
     }
-    for &creation in pool.creations.iter().filter(|&&creation| Some(creation) != written.init) {
+    for &creation in pool.creations.iter().filter(|&&creation| Some(creation) != init) {
         editor.replace(tree[creation].range, &[Part::text("objc_autoreleasePoolPush()")]);
     }
     for &drain in &pool.drains {
-        let pop = format!("objc_autoreleasePoolPop({name})");
+        let token = match pool.decl {
+            Some(decl) => Part::text(routine.variable_name(Variable::Local(decl)).as_str()),
+            None => Part::Code(tree[tree.without_parens(routine.operations[drain].operand)].range),
+        };
         let stands_alone = routine.operations[drain].expr().is_some_and(|expr| {
             routine.statement(expr).is_some_and(|stmt| {
                 tree[stmt].kind == StmtKind::Expr(expr) && routine.block_of(stmt).is_some()
             })
         });
-        let (text, binding) = match (routine.operations[drain].action, may_be_nil) {
-            (Action::Release, true) if stands_alone => (format!("if ({name}) {pop}"), Binding::Loose),
-            (Action::Clear, _) => (format!("{name} ? {pop} : (void)0, {name} = NULL"), Binding::Comma),
-            (_, true) => (format!("{name} ? {pop} : (void)0"), Binding::Loose),
-            (_, false) => (pop, Binding::Postfix),
+        let (pattern, binding) = match (routine.operations[drain].action, may_be_nil) {
+            (Action::Release, true) if stands_alone => ("if ($) objc_autoreleasePoolPop($)", Binding::Loose),
+            (Action::Clear, _) => ("$ ? objc_autoreleasePoolPop($) : (void)0, $ = NULL", Binding::Comma),
+            (_, true) => ("$ ? objc_autoreleasePoolPop($) : (void)0", Binding::Loose),
+            (_, false) => ("objc_autoreleasePoolPop($)", Binding::Postfix),
         };
-        editor.rewrite_operation(drain, binding, vec![Part::Text(text)]);
+        let parts = pattern.split('$').flat_map(|text| [token.clone(), Part::text(text)]).skip(1);
+        editor.rewrite_operation(drain, binding, parts.collect());
     }
     if !routine.env().declares(Symbol::new("objc_autoreleasePoolPush")) {
         editor.plan.declarations.push(

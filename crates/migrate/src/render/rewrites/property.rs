@@ -46,9 +46,12 @@ pub(super) fn rewrite(unit: Unit<'_>, plan: &mut Plan) {
     for analysis in unit.program.sources[unit.source].live_views().map(|view| &view.analysis) {
         for at in implemented_properties(analysis) {
             let writer = Writer::new(unit.program, analysis.segment(at.segment).tokens());
-            let retain = analysis.env()[at]
-                .modifier(sym::RETAIN)
-                .map(|modifier| writer.replace(modifier.name.range(), "strong"));
+            let env = analysis.env();
+            // ARC takes an ivar of type `Class` for unretained, and a class needs no count.
+            let word =
+                if env.decl_type(at.with(env[at].decl)).is_class_object() { "assign" } else { "strong" };
+            let retain =
+                env[at].modifier(sym::RETAIN).map(|modifier| writer.replace(modifier.name.range(), word));
             // Where an ivar has changed the word already, that stands.
             plan.edits
                 .extend(retain.and_then(Result::ok).flatten().filter(|new| edited.insert(new.edit.span)));

@@ -1,0 +1,90 @@
+//! Calls that ARC forbids, and that can be made in other words with the same effect.
+
+use objc_arc_frontend::sym;
+use objc_arc_frontend::syntax::{ExprId, ExprKind};
+
+use super::bodies::Decider;
+use super::table::Substitute;
+use crate::{cocoa, codes};
+
+pub(super) fn decide(decider: &mut Decider<'_>) {
+    let (routine, tree) = (decider.routine, decider.tree);
+    for expr in tree.expr_ids() {
+        let substitute = match (&tree[expr].kind, routine.callee_name(expr)) {
+            (
+                &(ExprKind::Message { receiver, .. } | ExprKind::Member { base: receiver, .. }),
+                Some("retainCount"),
+            ) => retain_count(decider, expr, receiver),
+            (
+                ExprKind::Message { receiver, arguments, .. },
+                Some("makeObjectsPerformSelector:" | "makeObjectsPerform:"),
+            ) if tree[tree.without_parens(arguments[0])].kind == ExprKind::Selector(sym::RELEASE)
+                && is_enumerable(decider, *receiver) =>
+            {
+                decider.warn(
+                    codes::KEPT_COUNT,
+                    expr,
+                    format!("this release of each object in {} is kept", routine.describe(*receiver)),
+                );
+                Some(Substitute::ReleaseEach(*receiver))
+            }
+            (ExprKind::Call { arguments, .. }, Some("NSAllocateObject"))
+                if let [class, extra, zone] = arguments[..]
+                    && tree.is_null(extra) =>
+            {
+                Some(Substitute::Allocate(class, zone))
+            }
+            (ExprKind::Call { arguments, .. }, Some("NSShouldRetainWithZone"))
+                if arguments.iter().all(|&each| routine.is_pure(each)) =>
+            {
+                Some(Substitute::Yes)
+            }
+            _ => None,
+        };
+        // The functions that stand in are written at the top of a source, where no header sees them.
+        let has_room = routine.span.file == decider.cx.program.sources[decider.cx.source].file;
+        decider.body.substitutes.extend(substitute.filter(|_| has_room).map(|substitute| (expr, substitute)));
+    }
+}
+
+fn is_enumerable(decider: &Decider<'_>, collection: ExprId) -> bool {
+    let ty = decider.types.ty(collection);
+    cocoa::is_collection(ty) || ty.class().is_none()
+}
+
+fn retain_count(decider: &mut Decider<'_>, message: ExprId, receiver: ExprId) -> Option<Substitute> {
+    if decider.routine.is_to_super(message) || !is_only_printed(decider, message) {
+        let help = "track the object's users yourself, or hold it weakly and see whether it is gone";
+        decider.block(codes::RETAIN_COUNT, message, "`retainCount` has no meaning under ARC", help);
+        return None;
+    }
+    decider.warn(
+        codes::RETAIN_COUNT,
+        message,
+        "this `retainCount` is only printed; ARC may make it another number",
+    );
+    Some(Substitute::RetainCount(receiver))
+}
+
+/// Whether a number goes into a format, and decides nothing.
+fn is_only_printed(decider: &Decider<'_>, number: ExprId) -> bool {
+    let (routine, tree) = (decider.routine, decider.tree);
+    let is_same_number = |&user: &ExprId| match tree[user].kind {
+        ExprKind::Binary(op, ..) => !op.is_test(),
+        ref kind => matches!(kind, ExprKind::Cast { .. }),
+    };
+    let whole = std::iter::successors(Some(number), |&inner| routine.user(inner).filter(is_same_number))
+        .last()
+        .unwrap_or(number);
+    let Some(call) = routine.user(whole) else { return false };
+    let mut before = routine.operands(call).take_while(|&each| each != routine.with_parens(whole));
+    let is_format = |each: ExprId| {
+        matches!(tree[tree.without_parens(each)].kind, ExprKind::String | ExprKind::ObjcString)
+            && routine
+                .tokens()
+                .slice(tree[each].range)
+                .iter()
+                .any(|token| token.symbol.as_str().contains('%'))
+    };
+    before.any(is_format)
+}
