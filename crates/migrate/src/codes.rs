@@ -33,6 +33,9 @@ pub(crate) const UNCONVERTED_BRANCH: &str = "unconverted-branch";
 pub(crate) const DECISION: &str = "ownership-decision";
 pub(crate) const UNPAIRED: &str = "unpaired-body";
 
+/// Starts the comment that a partial conversion puts at each site which is left to a person.
+pub const SITE_MARK: &str = "// FIXME(objc-arc):";
+
 /// Every code that [`explain`] knows.
 pub const CODES: &[&str] = &[
     RETAIN_COUNT,

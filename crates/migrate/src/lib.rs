@@ -16,11 +16,9 @@ mod render;
 use objc_arc_frontend::{Database, STACK_SIZE};
 use objc_arc_project::Project;
 
-pub use codes::{CODES, explain};
+pub use codes::{CODES, SITE_MARK, explain};
 pub use facts::{Circumstances, analyze_in_own_mode, looks_manual};
-pub use outcome::{
-    Change, Comparison, FileKind, FileOutcome, Migration, Options, Progress, SITE_MARK, Stage, Status,
-};
+pub use outcome::{Change, Comparison, FileKind, FileOutcome, Migration, Options, Progress, Stage, Status};
 
 use facts::Facts;
 use outcome::Meter;

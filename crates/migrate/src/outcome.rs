@@ -147,6 +147,3 @@ impl<'a> Meter<'a> {
         move || self.0(Progress { stage, done: done.fetch_add(1, Ordering::Relaxed) + 1, total })
     }
 }
-
-/// Starts the comment that a partial conversion puts at each site which is left to a person.
-pub const SITE_MARK: &str = "// FIXME(objc-arc):";

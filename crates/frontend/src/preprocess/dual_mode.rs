@@ -1,4 +1,4 @@
-//! Macros that are a qualifier or a bridge under ARC, and nothing without it.
+//! Macros that are a qualifier or a bridge under ARC, and lack it otherwise.
 //!
 //! ```objc
 //! #if __has_feature(objc_arc)
@@ -12,7 +12,8 @@
 
 use std::sync::Arc;
 
-use super::macros::{Macro, MacroKind};
+use super::file::Directive;
+use super::macros::Macro;
 use super::{Lexed, Preprocessor};
 use crate::arc::Ownership;
 use crate::{Mode, Symbol, sym};
@@ -23,7 +24,7 @@ pub const SHOWS_ARC_WORDS: &str = "__OBJC_ARC_SHOWS_ARC_WORDS";
 /// How many directives may lie between a definition and its twin, or their condition.
 const REACH: usize = 24;
 
-fn is_arc_word(word: Symbol) -> bool {
+pub(super) fn is_arc_word(word: Symbol) -> bool {
     Ownership::from_keyword(word).is_some()
         || matches!(word, sym::BRIDGE | sym::BRIDGE_RETAINED | sym::BRIDGE_TRANSFER)
 }
@@ -39,15 +40,25 @@ impl Preprocessor<'_> {
                 .flat_map(|token| token.symbol.as_str().split('_'))
                 .any(|word| word.eq_ignore_ascii_case("arc"))
         };
-        let twin = || {
-            let mut others = near.iter().filter(|each| each.name == sym::DEFINE);
-            let found = others.find(|each| matches!(lexed.operands(each), [name, word] if name.symbol == definition.name && is_arc_word(word.symbol)))?;
-            lexed.definition(found).as_ref().ok()
+        let adds_words = |other: &&Arc<Macro>| {
+            let plain = other.body.iter().map(|token| token.symbol).filter(|&word| !is_arc_word(word));
+            other.body.len() > definition.body.len()
+                && other.kind == definition.kind
+                && plain.eq(definition.body.iter().map(|token| token.symbol))
         };
-        let is_hiding = definition.body.is_empty()
-            && definition.kind == MacroKind::Object
+        let twin = || {
+            let is_namesake = |each: &&Directive| {
+                each.name == sym::DEFINE
+                    && lexed.operands(each).first().is_some_and(|name| name.symbol == definition.name)
+            };
+            near.iter()
+                .filter(is_namesake)
+                .filter_map(|each| lexed.definition(each).as_ref().ok())
+                .find(adds_words)
+        };
+        let is_hiding = lexed.has_arc_words
             && self.unit.mode(self.db) == Mode::Mrc
-            && (is_arc_word(definition.name) || twin().is_some())
+            && (is_arc_word(definition.name) && definition.body.is_empty() || twin().is_some())
             && asks_for_arc()
             && self.state.definition(Symbol::new(SHOWS_ARC_WORDS)).is_some();
         match is_hiding.then(twin).flatten() {

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use objc_arc_project::MacroFlag;
 
 use super::Target;
+use super::dual_mode::is_arc_word;
 use super::macros::{Macro, MacroError};
 use crate::db::{Config, Db, File};
 use crate::lex::{Token, TokenKind, tokenize};
@@ -24,6 +25,8 @@ pub(crate) struct Lexed {
     pub(super) directives: Vec<Directive>,
     /// It has no `@` and no `#import`.
     pub(super) is_plain_c: bool,
+    /// A directive has a qualifier or a bridge of ARC.
+    pub(super) has_arc_words: bool,
     /// The segments read from this version of the file. They go when it does.
     pub(crate) segments: SegmentCache,
     pub(crate) imports: ImportCache,
@@ -77,6 +80,9 @@ impl Lexed {
         let directives = find_directives(&tokens);
         let is_plain_c = !directives.iter().any(|each| each.name == sym::IMPORT)
             && !tokens.iter().any(|token| token.symbol == sym::AT);
+        let mut in_directives =
+            directives.iter().flat_map(|each| &tokens[each.start as usize..each.end as usize]);
+        let has_arc_words = in_directives.any(|token| is_arc_word(token.symbol));
         let version = VERSIONS.fetch_add(1, Ordering::Relaxed);
         Self {
             file,
@@ -85,6 +91,7 @@ impl Lexed {
             tokens,
             directives,
             is_plain_c,
+            has_arc_words,
             segments: SegmentCache::default(),
             imports: ImportCache::default(),
         }

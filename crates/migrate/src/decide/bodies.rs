@@ -1,6 +1,6 @@
 //! Fills the table for one body.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use objc_arc_frontend::Symbol;
 use objc_arc_frontend::diagnostics::{Diagnostic, Severity};
@@ -39,6 +39,7 @@ pub(super) struct Decider<'a> {
     pub(super) extras: Extras,
     /// Whether any statement of the body throws.
     pub(super) has_throw: OnceCell<bool>,
+    ignores_effects: Cell<bool>,
     is_decided: Vec<bool>,
     names: FxHashSet<Symbol>,
 }
@@ -62,6 +63,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         },
         extras: Extras::default(),
         has_throw: OnceCell::new(),
+        ignores_effects: Cell::new(false),
         is_decided: vec![false; routine.operations.len()],
         names: FxHashSet::default(),
     };
@@ -95,6 +97,10 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         find_idle,
     ];
     steps.iter().for_each(|step| step(&mut decider));
+    if decider.ignores_effects.get() {
+        let message = "this body has no room for what would keep the moments of its objects, and a `dealloc` with effects may come sooner or later";
+        decider.body.diagnostics.push(Diagnostic::warning(codes::CHANGED_LIFETIME, routine.span, message));
+    }
     (decider.body, decider.extras)
 }
 
@@ -196,7 +202,7 @@ impl<'a> Decider<'a> {
 
     /// What freeing the value of `expr` may do.
     pub(super) fn effect(&self, expr: ExprId) -> Effect {
-        self.cx.facts.effects.of_value(self.cx.program, self.cx.facts, self.id, expr)
+        self.heeded(self.cx.facts.effects.of_value(self.cx.program, self.cx.facts, self.id, expr))
     }
 
     /// Whether `expr` may leave an object whose death is watched to the current pool.
@@ -209,7 +215,18 @@ impl<'a> Decider<'a> {
     }
 
     pub(super) fn effect_of(&self, variable: Variable) -> Effect {
-        self.cx.facts.effects.of_variable(self.cx.program, self.cx.facts, self.id, variable)
+        self.heeded(self.cx.facts.effects.of_variable(self.cx.program, self.cx.facts, self.id, variable))
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.cx.groups.plain.contains(&self.id)
+    }
+
+    /// In a plain body only the moment of a release is kept.
+    fn heeded(&self, effect: Effect) -> Effect {
+        let is_ignored = self.is_plain() && effect.is_watched();
+        self.ignores_effects.set(self.ignores_effects.get() || is_ignored);
+        if is_ignored { Effect::ACTS } else { effect }
     }
 
     /// False if the local has a qualifier already.

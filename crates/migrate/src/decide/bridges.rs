@@ -2,7 +2,7 @@
 
 use objc_arc_frontend::arc::{self, Direction, Semantics};
 use objc_arc_frontend::sema::{Conversion, ConversionSite};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, Node};
+use objc_arc_frontend::syntax::{self, ExprId, ExprKind, Node};
 
 use super::bodies::Decider;
 use super::keepers;
@@ -35,6 +35,14 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
         decider.treat(id, Treatment::Dropped);
     }
     for conversion in decider.types.conversions() {
+        if let ConversionSite::Cast(cast) = conversion.site
+            && matches!(tree[cast].kind, ExprKind::Cast { bridge: Some(syntax::Bridge::Plain), .. })
+            && [&conversion.to, decider.types.ty(conversion.value)]
+                .iter()
+                .all(|ty| ty.is_retainable() && !ty.is_guessed())
+        {
+            decider.body.needless_bridges.push(cast);
+        }
         let is_retyped = |(call, dispatch): &(ExprId, Dispatch)| {
             routine.with_parens(*call) == conversion.value
                 && !matches!(dispatch, Dispatch::Unretained | Dispatch::Discarded)

@@ -28,6 +28,15 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             decider.types.resolution(decider.tree.without_casts(operation.operand)),
             Resolution::Super
         );
+        if operation.action == Action::Release
+            && operation.expr().and_then(|expr| routine.callee_name(expr)) == Some("dealloc")
+        {
+            let message = format!(
+                "{} was freed here whoever else had it; ARC releases it",
+                routine.describe(operation.operand)
+            );
+            decider.warn(codes::OVER_RELEASE, operation.node, message);
+        }
         match operation.action {
             Action::Dealloc if is_super => {
                 check_nothing_follows(decider, operation.node, root);

@@ -4,7 +4,7 @@
 //! place that ARC cannot manage. A kept group stays explicit at every end, so it does exactly what it did,
 //! whatever becomes of the others. A call that keeps to a convention links nothing, so most groups are tiny.
 
-use objc_arc_frontend::source::Span;
+use objc_arc_frontend::source::{FileId, Span};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,6 +43,8 @@ pub(crate) struct Groups {
     by_routine: FxHashMap<RoutineId, Vec<End>>,
     /// The places that ARC must manage, each with what stands against that.
     pub(super) conflicts: FxHashMap<Storage, places::Obstacle>,
+    /// The bodies that get no new scopes and no locals for the sake of a `dealloc`, since those did not fit.
+    pub(crate) plain: FxHashSet<RoutineId>,
 }
 
 fn storage_of(end: End) -> Option<Storage> {
@@ -212,7 +214,8 @@ impl Groups {
 
     /// The sources whose decisions may differ between two settlements.
     pub(crate) fn concerned(&self, other: &Self, program: &Program) -> FxHashSet<SourceId> {
-        let mut files = FxHashSet::default();
+        let replanned = self.plain.symmetric_difference(&other.plain);
+        let mut files: FxHashSet<FileId> = replanned.map(|&id| program.routines[id].span.file).collect();
         for (this, that) in [(self, other), (other, self)] {
             let ends = this.ends.keys().filter(|&&(id, end)| this.cause(id, end) != that.cause(id, end));
             files.extend(ends.map(|&(id, _)| program.routines[id].span.file));

@@ -125,6 +125,7 @@ fn indirect_arguments(decider: &Decider<'_>, call: CallId) -> Vec<(u32, Conversi
         let is_stable = !decider
             .routine
             .any_expr(target, |inner| routine.may_observe(inner) && decider.types.global(inner).is_none());
+        let is_stable = is_stable && !is_pool(decider.types.ty(target));
         let mut whole = conversion.clone();
         whole.value = argument;
         (is_stable && (is_non_local || c_pointer_target(decider, &whole).is_some()))
@@ -210,7 +211,11 @@ fn forwarded(decider: &mut Decider<'_>, call: CallId) -> Vec<OutArgument> {
                 argument,
                 target,
                 name,
-                kind: OutKind::Forwarded { ty: ty.clone(), transfers },
+                kind: OutKind::Forwarded {
+                    ty: ty.clone(),
+                    transfers,
+                    object: decider.fresh_name(&camel_case("new", routine.variable_name(variable).as_str())),
+                },
             });
         }
     }

@@ -1,7 +1,9 @@
 //! What a parameter, or the object pointer that it points to, must be declared as.
 
+use std::sync::Arc;
+
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{ConversionSite, Method, MethodSource, TyKind, Variable};
+use objc_arc_frontend::sema::{ConversionSite, Method, MethodSource, Owner, TyKind, Variable};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashSet;
@@ -10,7 +12,7 @@ use super::signatures::mrc_caller;
 use super::{Context, scopes};
 use crate::cocoa;
 use crate::facts::{Level, Management, Paths, Source, bit};
-use crate::read::{Location, Routine, RoutineId, Slot, Storage};
+use crate::read::{Location, Routine, RoutineId, Slot, Storage, is_pool};
 
 /// The parameters through which a routine manages its caller's variable, as ARC does a strong one.
 pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
@@ -92,15 +94,18 @@ pub(super) fn leaks_on_unwinding(cx: Context<'_>, id: RoutineId, index: u32) -> 
         && scopes::is_unwound(cx, id)
 }
 
-/// What the SDK's declaration of a method says that a parameter points to.
+/// What another declaration of a method says that a parameter points to.
 pub(super) fn inherited_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
     let (own, env) = (routine.types().method()?, routine.env());
     let written =
         |method: &Method| method.signature.parameters.get(index as usize)?.ty.pointee()?.written_ownership();
-    let from_sdk = env
-        .methods_named(own.selector, own.is_class)
-        .filter(|other| matches!(other.source, MethodSource::Declared(at) if env.is_system(at.segment)));
-    from_sdk
+    let lineage = &env.class(own.owner.name()).lineage;
+    let is_binding = |other: &Arc<Method>| {
+        matches!(other.source, MethodSource::Declared(at) if env.is_system(at.segment))
+            || !matches!(other.owner, Owner::Class(class) if !lineage.contains(&class))
+    };
+    env.methods_named(own.selector, own.is_class)
+        .filter(is_binding)
         .filter(|_| written(own).is_none())
         .find_map(|other| written(&other))
         .filter(|&ownership| ownership != Ownership::Autoreleasing)
@@ -118,6 +123,17 @@ fn kept_ownership(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Ownershi
     let slot = routine.uses(Variable::Parameter(index)).iter().find_map(kept_in)?;
     let holding = cx.verdict(Storage { slot, elements: true })?.holding;
     cx.arc[routine.source].then_some(holding.ownership())
+}
+
+/// A parameter that is passed on to be filled, as by `getObjects:`, must point to what is wanted there.
+fn passed_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
+    let wanted = routine
+        .uses(Variable::Parameter(index))
+        .iter()
+        .filter_map(|&name| routine.types().conversion_of(name)?.to.pointee());
+    wanted
+        .filter(|to| !to.is_const())
+        .find_map(|to| to.written_ownership().filter(|&own| own != Ownership::Autoreleasing))
 }
 
 /// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
@@ -166,9 +182,9 @@ fn only_reads_or_passes(
     };
     let pointee =
         routine.types().signature().parameters.get(index as usize).and_then(|each| each.ty.pointee());
-    pointee
-        .is_some_and(|to| to.ownership == Some(Ownership::Autoreleasing) && to.written_ownership().is_none())
-        && !uses.is_empty()
+    pointee.is_some_and(|to| {
+        matches!(to.ownership, None | Some(Ownership::Autoreleasing)) && to.written_ownership().is_none()
+    }) && !uses.is_empty()
         && uses.iter().all(is_read)
 }
 
@@ -178,18 +194,30 @@ pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> O
     routine.types().signature().parameters[index as usize]
         .ty
         .pointee()
-        .filter(|to| to.is_retainable() && to.written_ownership().is_none())?;
+        .filter(|to| to.is_retainable() && to.written_ownership().is_none() && !is_pool(to))?;
     let ownership = if strong_outs(cx, id) & bit(index) != 0 {
         Some(Ownership::Strong)
     } else {
-        inherited_ownership(routine, index).or_else(|| kept_ownership(cx, id, index))
+        inherited_ownership(routine, index)
+            .or_else(|| kept_ownership(cx, id, index))
+            .or_else(|| passed_ownership(routine, index))
     };
     let is_constant = || {
         cx.facts.management[routine.source].counts_by_hand()
             && !cx.facts.callees.is_bound_by_sdk(id)
             && is_read_only_array(cx, id, index)
     };
-    ownership.map(Ownership::keyword).or_else(|| is_constant().then_some(sym::CONST))
+    // ARC infers nothing for a parameter that is written as an array.
+    let is_open = || {
+        routine.types().signature().parameters[index as usize]
+            .ty
+            .pointee()
+            .is_some_and(|to| to.ownership.is_none())
+    };
+    ownership
+        .map(Ownership::keyword)
+        .or_else(|| is_constant().then_some(sym::CONST))
+        .or_else(|| is_open().then_some(Ownership::UnsafeUnretained.keyword()))
 }
 
 /// Whether a store through a parameter will neither retain nor autorelease.

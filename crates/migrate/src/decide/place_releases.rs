@@ -38,7 +38,7 @@ fn target(program: &Program, facts: &Facts, id: RoutineId, operation: OperationI
     );
     let named = routine.location(operand).map(|location| program.declarations.resolve_location(location));
     if named == Some(release.location) && routine.types().send(operand).is_none() {
-        return Some(Target::Expr(operand));
+        return Some(Target::Expr(operand)).filter(|_| !routine.types().ty(operand).is_const());
     }
     let Location::Stored(
         storage @ Storage { slot: Slot::Ivar { name, .. } | Slot::Global { name, .. }, elements: false },

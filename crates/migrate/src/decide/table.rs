@@ -253,8 +253,8 @@ pub(crate) enum OutKind {
     Repeated,
     /// The call fills a C pointer of this type, with a count or without.
     Pointer { ty: Ty, transfers: bool },
-    /// The same, where the target is the body's own out-parameter, which may be null.
-    Forwarded { ty: Ty, transfers: bool },
+    /// The same, where the target is the body's own out-parameter, which may be null. `object` names a second local.
+    Forwarded { ty: Ty, transfers: bool, object: String },
 }
 
 /// What is stored through an out-parameter waits in a strong local, until a pool has been drained.
@@ -310,6 +310,8 @@ pub(crate) struct Body {
     pub(crate) bridges: Vec<Bridge>,
     /// Casts of an object to a C pointer that no bridge leads to, with their operands.
     pub(crate) detours: Vec<(ExprId, ExprId)>,
+    /// Casts whose bridge has the same kind of pointer at both ends, which only MRC lets pass.
+    pub(crate) needless_bridges: Vec<ExprId>,
     pub(crate) regions: Vec<Region>,
     /// The blocks whose statements get a pool around them: the body of a loop, for each pass, or that of `main`.
     pub(crate) pooled_bodies: Vec<StmtId>,

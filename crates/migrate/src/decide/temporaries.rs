@@ -8,7 +8,7 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind};
 use super::bodies::Decider;
 use super::table::{Holding, ParameterMark, Qualifier};
 use super::{borrows, hazards, keepers, parameters, signatures};
-use crate::facts::End;
+use crate::facts::{End, Level};
 use crate::read::{Action, Location};
 use crate::{cocoa, codes};
 
@@ -16,8 +16,8 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
     if decider.cx.facts.effects.is_any_watched {
         lend_to_calls(decider);
         lend_to_bridges(decider);
-        warn_of_pooling(decider);
     }
+    warn_of_pooling(decider);
 }
 
 /// ARC puts the receiver of a message such as `bytes` in the pool, unless that is an ivar, a global or a precise variable.
@@ -77,6 +77,13 @@ fn lend_to_bridges(decider: &mut Decider<'_>) {
 /// that the result is an object, takes that out of the pool again.
 fn warn_of_pooling(decider: &mut Decider<'_>) {
     let (cx, id, routine, tree) = (decider.cx, decider.id, decider.routine, decider.tree);
+    let is_back_reference = |value: ExprId| {
+        routine
+            .storage(value)
+            .and_then(|storage| cx.holding(storage))
+            .is_some_and(|holding| matches!(holding, Holding::Weak | Holding::Unsafe))
+            && cx.facts.callees.overrides_sdk(id)
+    };
     let is_lent = |&value: &ExprId| {
         let is_pooled = || {
             routine
@@ -85,7 +92,8 @@ fn warn_of_pooling(decider: &mut Decider<'_>) {
         };
         decider.types.ty(value).is_retainable()
             && !tree.is_null(value)
-            && decider.effect(value).is_watched()
+            && (decider.effect(value).is_watched()
+                || is_back_reference(value) && decider.level(value) > Level::Quiet)
             && borrows::is_borrowed(decider, value)
             && !borrows::is_pooled(decider, value)
             && !is_pooled()

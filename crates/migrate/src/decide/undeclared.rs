@@ -1,7 +1,9 @@
 //! Messages that no header declares. MRC only warns of them, and ARC must be told what they take and give.
 
+use std::sync::Arc;
+
 use objc_arc_frontend::arc;
-use objc_arc_frontend::sema::{Lookup, ObjectBase, Resolution, Send, Ty, TyKind};
+use objc_arc_frontend::sema::{Lookup, Method, MethodSource, ObjectBase, Resolution, Send, Ty, TyKind};
 use objc_arc_frontend::syntax::{Arithmetic, ExprId, ExprKind};
 use objc_arc_frontend::{Symbol, sym};
 
@@ -42,7 +44,15 @@ fn definition<'a>(cx: Context<'a>, routine: &Routine, send: &Send) -> Option<Rou
 fn needs_declaration(cx: Context<'_>, routine: &Routine, expr: ExprId, send: &Send) -> bool {
     let (env, classes) = (routine.env(), &cx.program.classes);
     let ExprKind::Message { receiver, .. } = routine.tree()[expr].kind else { return false };
-    let is_missing = send.lookup == Lookup::Missing
+    // Clang does not look ahead into another `@implementation`.
+    let comes_later = |method: Arc<Method>| {
+        let MethodSource::Declared(at) = method.source else { return false };
+        let container = &env[at.with(env[at].container)];
+        let (span, call) = (routine.analysis.span(at.segment, container.range), routine.locate(expr));
+        container.kind.is_implementation() && span.file == call.file && span.start > call.start
+    };
+    let is_missing = (send.lookup == Lookup::Missing
+        || send.method.is_some() && env.methods_named(send.selector, send.is_class).all(comes_later))
         && !arc::is_banned_selector(send.selector)
         && !routine.types().ty(receiver).is_unknown()
         && !routine.is_pool(receiver)
@@ -66,9 +76,7 @@ fn needs_declaration(cx: Context<'_>, routine: &Routine, expr: ExprId, send: &Se
                     && lineage
                         .iter()
                         .all(|&each| each == sym::NS_OBJECT || !classes.implementations(each).is_empty())
-                    && definition(cx, routine, send).is_some_and(|body| {
-                        !cx.facts.callees.overrides_sdk(body) && cx.program.routines[body].source != cx.source
-                    })
+                    && definition(cx, routine, send).is_some_and(|body| !cx.facts.callees.overrides_sdk(body))
             })
     };
     is_missing && env.class(owner(send)).interface.is_some() && !has_header() && is_certain()

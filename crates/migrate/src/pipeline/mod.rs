@@ -1,7 +1,7 @@
 //! Runs the stages in order, and settles which files convert.
 //!
 //! Every MRC file is decided as if all would convert. A body whose result fails the audit has all its counts
-//! kept. A file with an error, or that fails the check again, is taken out. Only the files that either concerns
+//! kept, and one whose new scopes or locals do not fit does without. A file with an error, or that fails the check again, is taken out. Only the files that either concerns
 //! are decided again. Nothing is ever taken back, so this ends, with a set that builds beside those that were left.
 
 mod comparison;
@@ -19,9 +19,10 @@ pub(crate) use comparison::compare;
 pub(crate) use report::migration;
 
 use crate::audit::Old;
+use crate::codes::SITE_MARK;
 use crate::decide::{self, Context, Groups, Index, Roster};
 use crate::facts::{Facts, Management};
-use crate::outcome::{Meter, Options, SITE_MARK, Stage};
+use crate::outcome::{Meter, Options, Stage};
 use crate::read::{Program, RoutineId, SourceId, breaks_tree, guarded};
 use crate::render::assemble::{self, Texts};
 use crate::render::{self, Plan};
@@ -51,6 +52,8 @@ struct Planner<'a> {
     index: Index,
     /// The bodies that have failed the audit.
     distrusted: FxHashSet<RoutineId>,
+    /// Those whose new scopes or locals did not fit.
+    plain: FxHashSet<RoutineId>,
     progress: Meter<'a>,
 }
 
@@ -75,6 +78,7 @@ pub(crate) fn settle<'a>(
         facts,
         index: Index::new(program, facts),
         distrusted: FxHashSet::default(),
+        plain: FxHashSet::default(),
         progress,
     };
     let mut blockers: Vec<Vec<Diagnostic>> =
@@ -93,11 +97,10 @@ pub(crate) fn settle<'a>(
                 Err(conflicts) => conflicts.into_iter().map(Failure::from).collect(),
             };
         }
-        let (first, again): (Vec<Failure>, Vec<Failure>) = failures
+        planner
+            .fall_back(failures, plans)
             .into_iter()
-            .partition(|failure| failure.body.is_some_and(|id| !planner.distrusted.contains(&id)));
-        planner.distrusted.extend(first.into_iter().filter_map(|failure| failure.body));
-        again.into_iter().for_each(|failure| blockers[failure.source].push(failure.error));
+            .for_each(|failure| blockers[failure.source].push(failure.error));
     };
     checker.restore(db);
     if options.partial {
@@ -122,6 +125,33 @@ pub(crate) fn settle<'a>(
 impl Planner<'_> {
     fn needs_conversion(&self, source: SourceId) -> bool {
         self.program.sources[source].asked && self.facts.management[source] == Management::Mrc
+    }
+
+    /// Has the bodies that failed decided more cautiously. Gives the failures for which nothing is left to try.
+    fn fall_back(&mut self, mut failures: Vec<Failure>, plans: &[Option<Plan>]) -> Vec<Failure> {
+        let (program, mut distrusted, mut plain) = (self.program, Vec::new(), Vec::new());
+        failures.retain(|failure| {
+            if let Some(id) = failure.body.filter(|id| !self.distrusted.contains(id)) {
+                distrusted.push(id);
+                return false;
+            }
+            let holds_it = |id: &RoutineId| program.routines[*id].span.contains(failure.error.at);
+            let is_untried = plans[failure.source]
+                .iter()
+                .flat_map(|plan| &plan.elaborate)
+                .any(|id| holds_it(id) && !self.plain.contains(id));
+            plain.extend(
+                program
+                    .routines_in(failure.error.at.file)
+                    .iter()
+                    .copied()
+                    .filter(|id| is_untried && holds_it(id)),
+            );
+            !is_untried
+        });
+        self.distrusted.extend(distrusted);
+        self.plain.extend(plain);
+        failures
     }
 
     /// What keeps a source from being understood well enough to plan.
@@ -149,7 +179,8 @@ impl Planner<'_> {
             .zip(&facts.management)
             .map(|(chosen, management)| *chosen || *management != Management::Mrc)
             .collect();
-        let groups = Groups::new(program, facts, &self.index, &arc, &self.distrusted);
+        let mut groups = Groups::new(program, facts, &self.index, &arc, &self.distrusted);
+        groups.plain.clone_from(&self.plain);
         let done = self.progress.stage(Stage::Planning, chosen.iter().filter(|chosen| **chosen).count());
         let plan = |source: SourceId| {
             let roster = Roster::new(&arc);

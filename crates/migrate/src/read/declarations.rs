@@ -206,10 +206,17 @@ impl Declarations {
         let mut seen: FxHashSet<*const Tree> = FxHashSet::default();
         for (source, file) in program.sources.iter().enumerate() {
             for analysis in file.live_views().map(|view| &view.analysis) {
-                for (id, segment) in
-                    analysis.project_segments().filter(|(_, segment)| seen.insert(segment.tree()))
-                {
-                    found.add_segment(analysis, id, (segment.file() == file.file).then_some(source));
+                for (id, segment) in analysis.project_segments() {
+                    let source = (segment.file() == file.file).then_some(source);
+                    let is_new = seen.insert(segment.tree());
+                    if is_new {
+                        found.add_segment(analysis, id, source);
+                    }
+                    // Another configuration may give the same `@implementation` other ivars.
+                    let tree = segment.tree();
+                    let containers = tree.container_ids().filter(|_| is_new || source.is_some());
+                    let implemented = containers.filter(|&id| tree[id].kind == ContainerKind::Implementation);
+                    implemented.for_each(|id| found.add_class(analysis, tree[id].name.symbol, source));
                 }
             }
         }
@@ -312,8 +319,6 @@ impl Declarations {
         let is_pool =
             |ty: TypeId| matches!(tree[ty].kind, TypeKind::Named { name: sym::NS_AUTORELEASE_POOL, .. });
         self.with_pools.extend(tree.type_ids().any(is_pool).then(|| analysis.segment(segment).file()));
-        let implemented = tree.container_ids().filter(|&id| tree[id].kind == ContainerKind::Implementation);
-        implemented.for_each(|id| self.add_class(analysis, tree[id].name.symbol, source));
     }
 
     fn add_pointer_results(&mut self, analysis: &Arc<Analysis>, segment: SegmentId) {

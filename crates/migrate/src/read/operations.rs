@@ -66,6 +66,16 @@ pub(super) fn primitive(body: &Body, expr: ExprId) -> Option<Operation> {
                 sym::RELEASE => Action::Release,
                 sym::DRAIN if is_pool(types.ty(operand)) => Action::Release,
                 sym::AUTORELEASE => Action::Autorelease,
+                // `[name dealloc]` in a `dealloc` is a slip for `release`.
+                sym::DEALLOC
+                    if types.method().is_some_and(|method| method.selector == sym::DEALLOC)
+                        && matches!(
+                            types.resolution(operand),
+                            Resolution::Ivar(_) | Resolution::Property(_)
+                        ) =>
+                {
+                    Action::Release
+                }
                 sym::DEALLOC => Action::Dealloc,
                 _ => return None,
             };

@@ -10,7 +10,7 @@ use objc_arc_frontend::source::{FileId, Span};
 use objc_arc_frontend::syntax::{self, DeclId, Designator, ExprId, ExprKind, StmtKind, UnaryOp};
 use objc_arc_frontend::{Analysis, Body, Symbol, sym};
 
-use super::{Action, Routine, is_out_reference};
+use super::{Action, Routine, is_out_reference, is_pool};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Slot {
@@ -99,7 +99,7 @@ impl Storage {
     /// What a declaration of type `ty` gives to hold objects in, if anything.
     pub(crate) fn declared(slot: Slot, ty: &Ty) -> Option<(Self, &Ty)> {
         let held = ty.pointee().filter(|_| !ty.is_retainable()).map_or(ty, Ty::element);
-        is_counted(held).then_some((Self { slot, elements: !ty.is_retainable() }, held))
+        (is_counted(held) && !is_pool(held)).then_some((Self { slot, elements: !ty.is_retainable() }, held))
     }
 }
 

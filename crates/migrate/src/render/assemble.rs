@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 use super::edit::{Conflict, Edit, Layer, Piece, render};
 use super::plan::Plan;
 use super::variants::Variants;
-use crate::codes;
-use crate::outcome::SITE_MARK;
+use crate::codes::{self, SITE_MARK};
 use crate::read::{Program, SourceId, layout};
 
 /// The new text of each file that changes.

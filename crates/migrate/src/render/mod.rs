@@ -45,6 +45,10 @@ pub(crate) fn source(program: &Program, source: SourceId, decisions: &Decisions<
             plan.edits.extend(own.edits.into_iter().filter(|_| !own.diagnostics.iter().any(blocks)));
             continue;
         }
+        plan.elaborate.extend(
+            (!body.keepers.is_empty() || !body.regions.is_empty() || !body.nils.is_empty())
+                .then_some(body.id),
+        );
         plan.edits.append(&mut own.edits);
         plan.demands.append(&mut own.demands);
         plan.diagnostics.extend(own.diagnostics.into_iter().filter(|found| !program.is_mrc_only(found.at)));

@@ -5,6 +5,7 @@ use objc_arc_frontend::lex::OriginId;
 use objc_arc_frontend::source::Span;
 
 use super::edit::Edit;
+use crate::read::RoutineId;
 
 /// `Ok(None)` where ARC never sees the text, so that there is nothing to do.
 pub(super) type Outcome = Result<Option<Planned>, Box<Diagnostic>>;
@@ -37,6 +38,8 @@ pub(super) struct Demand {
 
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
+    /// The bodies that get new scopes, locals or statements.
+    pub(crate) elaborate: Vec<RoutineId>,
     pub(crate) edits: Vec<Planned>,
     pub(super) demands: Vec<Demand>,
     pub(crate) diagnostics: Vec<Diagnostic>,

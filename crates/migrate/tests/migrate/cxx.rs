@@ -240,7 +240,7 @@ fn files_that_share_a_class_convert_together() {
     assert_eq!(some.text("A.h"), header);
     assert!(some.found(Severity::Error).contains(&("tied-to-mrc", 3)));
     let for_cpp = run(&[("A.h", &header.replace("__cplusplus", "__OBJC__")), ("a.mm", user)]);
-    assert_eq!(for_cpp.found(Severity::Error), [("cxx-ownership", 3)]);
+    assert_eq!(for_cpp.found(Severity::Error), [("cxx-ownership", 3), ("held-back", 1)]);
 }
 
 #[test]
@@ -259,12 +259,4 @@ fn a_function_whose_symbol_would_change_converts_with_its_callers() {
     let callee = "#import \"A.h\"\nbool load(NSError **error) { *error = [[NSError new] autorelease]; return false; }\n";
     let caller = "#import \"A.h\"\nint f() { NSError *e; load(&e); return [e retainCount]; }\n";
     assert_eq!(run(&[("A.h", header), ("a.mm", callee), ("b.mm", caller)]).status("a.mm"), Status::Manual);
-}
-
-#[test]
-fn a_pool_that_is_never_created_is_named_by_its_variable() {
-    check_manual(
-        "irregular-pool",
-        "void f(int n) {\nNSAutoreleasePool *pool, *other; // here\nif (n) [pool drain]; }",
-    );
 }

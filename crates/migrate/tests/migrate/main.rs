@@ -9,3 +9,4 @@ mod layers;
 mod layout;
 mod projects;
 mod support;
+mod whole;

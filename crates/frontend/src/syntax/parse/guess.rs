@@ -192,8 +192,9 @@ impl Parser<'_, '_> {
 
     /// An annotation before a type, as in `FOO_EXPORT NSString *name`.
     pub(super) fn is_leading_macro(&mut self) -> bool {
+        let is_capitals = self.is_undeclared(0) && !self.peek().as_str().contains(char::is_lowercase);
         if !self.is_macro_like(0) {
-            return false;
+            return is_capitals && starts_builtin_type(self.nth(1));
         }
         let next = self.past_parens(1);
         let typed =

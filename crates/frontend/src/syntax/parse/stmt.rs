@@ -105,6 +105,9 @@ impl Parser<'_, '_> {
     }
 
     fn condition(&mut self) -> ExprId {
+        if let Some(call) = self.condition_macro() {
+            return call;
+        }
         self.expect(sym::L_PAREN);
         let condition = if self.cxx.is_on { self.cxx_condition() } else { self.expression() };
         self.close(sym::R_PAREN);

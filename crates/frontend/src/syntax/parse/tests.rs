@@ -110,7 +110,7 @@ fn macros_of_a_missing_header_are_read_in_any_position() {
     for body in [
         "if (o) { SKIP(\"a\") } CHECK(o)\n [o run]; note(o)\n return;",
         "RUNS([o run];, \"a\"); RUNS({ [o run]; }, \"a\"); RUNS([o run]; [o stop], 1); ENSURE(o, return); BINARY(+, 1);",
-        "EACH(x, o) { [x run]; }",
+        "EACH(x, o) { [x run]; } if UNLIKELY (o) return; CALLBACK int local(void);",
         "log(@\"a\" TAG, \"%\" PRIu32 \" b\", TAG \"b\", QUOTED(1) \"b\", @TAG, @\"a\" @TAG, @kLimit, \"\" kKey \"\");",
         "[o take:@\"a\" TAG]; [o take:@\"a\" URL:o]; [o take:(handlePtr)raw]; [o take:(GLfloat[]){ 1, 0 }];",
         "typedef void (*Ready)(handle, Link *, int);",

@@ -40,15 +40,28 @@ impl Parser<'_, '_> {
         if !has_arguments {
             return Some(StmtKind::Unknown);
         }
-        let callee = self.add_expr(ExprKind::Name(name), start);
-        self.bump();
-        let arguments = self.list(sym::R_PAREN, Self::macro_argument);
-        let call = self.add_expr(ExprKind::Call { callee, arguments }, start);
+        let call = self.macro_call(name, start);
         // What it governs may run any number of times.
         Some(match self.at(sym::L_BRACE) {
             true => StmtKind::While { condition: call, body: self.statement() },
             false => StmtKind::Expr(call),
         })
+    }
+
+    /// `if UNLIKELY(x)`, where the macro brings the parentheses.
+    pub(super) fn condition_macro(&mut self) -> Option<ExprId> {
+        (self.is_undeclared(0) && self.nth(1) == sym::L_PAREN).then(|| {
+            let (start, name) = (self.position(), self.take_macro_name());
+            self.macro_call(name, start)
+        })
+    }
+
+    /// The arguments come next.
+    fn macro_call(&mut self, name: Symbol, start: u32) -> ExprId {
+        let callee = self.add_expr(ExprKind::Name(name), start);
+        self.bump();
+        let arguments = self.list(sym::R_PAREN, Self::macro_argument);
+        self.add_expr(ExprKind::Call { callee, arguments }, start)
     }
 
     /// Whether the statement `expr` ends here with no semicolon, as the call of a macro may.

@@ -42,7 +42,8 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             let is_apart = |a: TokenRange, b: TokenRange| {
                 a.contains(b) || b.contains(a) || a.end <= b.start || b.end <= a.start
             };
-            keeps_the_pace(decider, shape)
+            !(decider.is_plain() && pool.decl.is_some())
+                && keeps_the_pace(decider, shape)
                 && shape.regions.iter().all(|region| {
                     taken.iter().all(|&other| is_apart(region.range(decider), other))
                         && cxx::fits_in_block(decider, region.opener, region.last, &region.hoisted)

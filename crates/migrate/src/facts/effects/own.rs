@@ -1,6 +1,6 @@
 //! What one expression or call does by itself, that someone outside its object could tell.
 
-use objc_arc_frontend::sema::{Part, Resolution};
+use objc_arc_frontend::sema::{Part, Resolution, TyKind};
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind, UnaryOp};
 
 use super::Effect;
@@ -84,6 +84,7 @@ impl Routine {
             {
                 records()
             }
+            ExprKind::Assign { target, .. } if is_foreign_ivar(target) => Effect::ACTS,
             ExprKind::Call { .. } if self.callee_name(expr).is_some_and(cocoa::prints) => {
                 Effect::ACTS | Effect::PRINTS
             }
@@ -125,9 +126,40 @@ impl Routine {
             && !is_own_data
     }
 
-    /// `*flag`, where the pointer is an ivar.
+    /// `*flag` or `port->handler`, unless the body frees that memory.
     fn is_behind_pointer(&self, target: ExprId) -> bool {
-        matches!(self.tree()[self.tree().without_parens(target)].kind, ExprKind::Unary(UnaryOp::Deref, _))
+        let tree = self.tree();
+        let pointer = match tree[tree.without_parens(target)].kind {
+            ExprKind::Unary(UnaryOp::Deref, _) => return true,
+            ExprKind::Member { base, arrow: false, .. } if self.types().send(target).is_none() => {
+                return self.is_behind_pointer(base);
+            }
+            ExprKind::Member { base, arrow: true, .. } if !self.types().ty(base).is_retainable() => base,
+            ExprKind::Index { base, .. } if matches!(self.types().ty(base).kind, TyKind::Array(..)) => {
+                return self.is_behind_pointer(base);
+            }
+            ExprKind::Index { base, .. } if !self.types().ty(base).is_retainable() => base,
+            _ => return false,
+        };
+        let frees_it = |expr: ExprId| {
+            self.function_call(expr).is_some_and(|(name, arguments)| {
+                name.to_lowercase().contains("free")
+                    && arguments.iter().any(|&each| self.same_text(tree.without_casts(each), pointer))
+            })
+        };
+        !tree.expr_ids().any(frees_it)
+    }
+
+    /// Whether a call takes `self` out of a collection, or changes one that belongs to another object.
+    fn leaves_collection(&self, call: ExprId) -> bool {
+        let (name, mut operands) = (self.callee_name(call).unwrap_or_default(), self.operands(call));
+        let Some(collection) = operands.next() else { return false };
+        let is_of_another = matches!(self.tree()[self.tree().without_casts(collection)].kind, ExprKind::Member { base, .. } | ExprKind::Message { receiver: base, .. } if !self.is_self(base));
+        (cocoa::changes_collection(name)
+            || cocoa::lets_go(name) && cocoa::is_collection(self.types().ty(collection)))
+            && (is_of_another
+                || operands
+                    .any(|each| self.any_expr(each, |inner| self.is_self(inner) && !self.is_receiver(inner))))
     }
 }
 
@@ -181,6 +213,7 @@ pub(super) fn unseen_effect(program: &Program, facts: &Facts, id: RoutineId, cal
         {
             Effect::ACTS
         }
+        _ if routine.leaves_collection(call.expr) => Effect::ACTS,
         _ => Effect::empty(),
     }
 }

@@ -31,7 +31,7 @@ use objc_arc_frontend::sema::{MethodSource, Ref};
 use objc_arc_frontend::syntax::{PropertyId, TokenRange};
 
 use crate::decide::table::{Marking, ParameterMark, Qualifier};
-use crate::read::{Program, layout};
+use crate::read::{Program, layout, written_ownerships};
 use crate::render::edit::Edit;
 use crate::render::plan::Plan;
 use crate::render::writer::Writer;
@@ -62,7 +62,12 @@ fn mark(program: &Program, marking: &Marking, plan: &mut Plan) {
     for &(decl, mark) in &marking.parameters {
         let written = &tree[decl];
         let attributed = if marking.is_function { written.specifiers } else { written.declarator };
+        let is_qualified = written_ownerships(tree, decl).next().is_some();
         plan.add(match mark {
+            ParameterMark::Unretained | ParameterMark::Pointee(_) if is_qualified => Ok(None),
+            ParameterMark::Unretained if written.specifiers.start == written.specifiers.end => {
+                writer.prefix(written.declarator, "(__unsafe_unretained id)")
+            }
             ParameterMark::Consumed => writer.prefix(attributed, "__attribute__((ns_consumed)) "),
             ParameterMark::Precise => writer.prefix(attributed, &qualifier::words(Qualifier::Precise)),
             ParameterMark::Unretained => writer.prefix(written.specifiers, "__unsafe_unretained "),

@@ -43,6 +43,10 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         }
     }
     body.bridges.iter().for_each(|each| bridge(editor, each));
+    for range in body.needless_bridges.iter().map(|&cast| TokenRange::at(editor.tree[cast].range.start + 1)) {
+        let spot = editor.writer.spot(range).filter(|spot| !spot.is_in_macro());
+        spot.inspect(|&spot| editor.push(range, editor.writer.remove(spot)));
+    }
     for &(cast, operand) in &body.detours {
         editor.cast(operand, editor.tree[cast].range, "__bridge void *");
     }

@@ -84,19 +84,22 @@ fn go_through_locals(editor: &mut Editor<'_>, writeback: &Writeback) -> (Lines, 
                 editor.take(tree[argument.argument].range, &[Part::Text(format!("&{name}"))]);
                 continue;
             }
-            OutKind::Forwarded { ty: pointer, transfers } => {
+            OutKind::Forwarded { ty: pointer, transfers, object } => {
                 let keyword = if *transfers { "__bridge_transfer" } else { "__bridge" };
-                let class = ty.pointee().map_or("id".to_owned(), |to| editor.type_name(to));
+                let pointee = ty.pointee().cloned().unwrap_or_default();
+                let class = editor.type_name(&pointee);
                 before.push(vec![Part::Text(format!("{} = NULL;", pointer.value().declare(name)))]);
-                after.push(vec![
-                    Part::Text(format!("if ({name}) *")),
-                    Part::Moved(range),
-                    Part::Text(format!(" = ({keyword} {class}){name};")),
-                ]);
-                editor.take(
-                    tree[argument.argument].range,
-                    &[Part::Moved(range), Part::Text(format!(" ? &{name} : NULL"))],
+                after.push(vec![Part::Text(format!(
+                    "{} = ({keyword} {class}){name};",
+                    editor.declare(&pointee, object)
+                ))]);
+                let test = [Part::text("if ("), Part::Moved(range), Part::Text(format!(" && {object}) *"))];
+                after.push(
+                    test.into_iter()
+                        .chain([Part::Moved(range), Part::Text(format!(" = {object};"))])
+                        .collect(),
                 );
+                editor.take(tree[argument.argument].range, &[Part::Text(format!("&{name}"))]);
                 continue;
             }
             OutKind::Object { ownership, is_cleared, enters, leaves } => {

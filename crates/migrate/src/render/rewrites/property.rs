@@ -26,13 +26,13 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::sym;
-use objc_arc_frontend::syntax::{ContainerKind, TokenRange};
+use objc_arc_frontend::syntax::{ContainerKind, PropertyDecl, TokenRange};
+use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashSet;
 
 use crate::decide::table::Holding;
 use crate::read::{Backed, Program, implemented_properties};
-use crate::render::plan::Plan;
+use crate::render::plan::{Outcome, Plan};
 use crate::render::writer::Writer;
 use crate::render::{Unit, qualifier};
 
@@ -52,6 +52,19 @@ pub(super) fn rewrite(unit: Unit<'_>, plan: &mut Plan) {
                 if env.decl_type(at.with(env[at].decl)).is_class_object() { "assign" } else { "strong" };
             let retain =
                 env[at].modifier(sym::RETAIN).map(|modifier| writer.replace(modifier.name.range(), word));
+            let is_silent =
+                env[at].modifiers.iter().all(|each| Ownership::from_modifier(each.name.symbol).is_none());
+            let has_ivar = || {
+                let class = env[at.with(env[at].container)].name.symbol;
+                let is_declared =
+                    |ivar: Symbol| env.ivar(class, ivar).is_some_and(|ivar| ivar.declaration.is_some());
+                env.syntheses(class)
+                    .iter()
+                    .any(|each| each.property.declarations.contains(&at) && is_declared(each.ivar))
+            };
+            if word == "assign" && is_silent && has_ivar() {
+                plan.add(add_modifier(writer, &env[at], Symbol::new(word)));
+            }
             // Where an ivar has changed the word already, that stands.
             plan.edits
                 .extend(retain.and_then(Result::ok).flatten().filter(|new| edited.insert(new.edit.span)));
@@ -81,34 +94,29 @@ fn agree(program: &Program, backed: &Backed, holding: Holding, plan: &mut Plan) 
                 .for_each(|outcome| plan.add(outcome));
         }
         let is_shared = env[at.with(property.container)].kind == ContainerKind::Protocol;
-        match (written, property.modifier_list) {
+        match written {
             _ if is_shared => {}
-            (None, _) if backed.property.ty.written_ownership() == Some(wanted) => {}
+            None if backed.property.ty.written_ownership() == Some(wanted) => {}
             // A hand-written accessor keeps its promise of `retain` or `copy` in its own way.
-            (Some((_, Ownership::Strong)), _) if backed.by_hand || wanted == Ownership::Strong => {}
-            (Some((name, _)), _) if name.symbol != word => {
-                plan.add(writer.replace(name.range(), word.as_str()))
-            }
-            (Some(_), _) => {}
-            (None, _) if wanted == Ownership::Strong || backed.by_hand => {}
-            (None, Some(list)) => match property.modifiers.is_empty() {
-                true => plan.add(writer.wrap(list.first(), "", word.as_str())),
-                // The list may be a macro's, which adds words of its own for all its uses.
-                false if writer.spot(list.last()).is_some_and(|spot| spot.is_in_macro()) => {
-                    let mut names = property.modifiers.iter().map(|modifier| modifier.name.range());
-                    let own = names.find(|&name| writer.spot(name).is_some_and(|spot| !spot.is_in_macro()));
-                    plan.add(own.map_or_else(
-                        || writer.unspellable(list),
-                        |name| writer.wrap(name, &format!("{word}, "), ""),
-                    ));
-                }
-                false => {
-                    plan.add(writer.suffix(TokenRange { end: list.end - 1, ..list }, &format!(", {word}")))
-                }
-            },
-            (None, None) => {
-                plan.add(writer.wrap(TokenRange::at(property.range.start + 1), "", &format!(" ({word})")))
-            }
+            Some((_, Ownership::Strong)) if backed.by_hand || wanted == Ownership::Strong => {}
+            Some((name, _)) if name.symbol != word => plan.add(writer.replace(name.range(), word.as_str())),
+            Some(_) => {}
+            None if wanted == Ownership::Strong || backed.by_hand => {}
+            None => plan.add(add_modifier(writer, property, word)),
         }
+    }
+}
+
+fn add_modifier(writer: Writer<'_>, property: &PropertyDecl, word: Symbol) -> Outcome {
+    match property.modifier_list {
+        None => writer.wrap(TokenRange::at(property.range.start + 1), "", &format!(" ({word})")),
+        Some(list) if property.modifiers.is_empty() => writer.wrap(list.first(), "", word.as_str()),
+        // The list may be a macro's, which adds words of its own for all its uses.
+        Some(list) if writer.spot(list.last()).is_some_and(|spot| spot.is_in_macro()) => {
+            let mut names = property.modifiers.iter().map(|modifier| modifier.name.range());
+            let own = names.find(|&name| writer.spot(name).is_some_and(|spot| !spot.is_in_macro()));
+            own.map_or_else(|| writer.unspellable(list), |name| writer.wrap(name, &format!("{word}, "), ""))
+        }
+        Some(list) => writer.suffix(TokenRange { end: list.end - 1, ..list }, &format!(", {word}")),
     }
 }

@@ -6,7 +6,6 @@
 //! ```objc
 //! void show(NSObject *item) {
 //!     NSLog(@"%@ has %lu counts", item, (unsigned long)[item retainCount]);
-//!     [[NSObject new] release];
 //! }
 //! ```
 //!
@@ -18,7 +17,6 @@
 //! }
 //! void show(NSObject *item) {
 //!     NSLog(@"%@ has %lu counts", item, (unsigned long)retainCountOf(item));
-//!     (void)[NSObject new];
 //! }
 //! ```
 

@@ -11,6 +11,9 @@
 //!     [kettle whistle:2];
 //!     [kettle release];
 //! }
+//! @implementation Kettle
+//! - (void)whistle:(int)times {}
+//! @end
 //! ```
 //!
 //! ```objc
@@ -24,6 +27,9 @@
 //!     Kettle *kettle = [Kettle new];
 //!     [kettle whistle:2];
 //! }
+//! @implementation Kettle
+//! - (void)whistle:(int)times {}
+//! @end
 //! ```
 
 use std::collections::BTreeMap;
