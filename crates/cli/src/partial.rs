@@ -17,7 +17,7 @@ pub(crate) fn is_in_marked_file(report: &Report) -> bool {
 pub(crate) fn is_begun(file: &FileOutcome, migration: &Migration) -> bool {
     let is_own = |report: &&Report| report.severity == Severity::Error && report.at.path == file.path;
     file.status == Status::Manual
-        && (file.change.is_some() || migration.diagnostics.iter().find(is_own).is_some_and(is_in_marked_file))
+        && (file.is_partial || migration.diagnostics.iter().find(is_own).is_some_and(is_in_marked_file))
 }
 
 /// As [`Migration::fates`], but a file that was begun earlier keeps ARC.

@@ -39,6 +39,8 @@ pub struct FileOutcome {
     pub was_arc: bool,
     /// It is left alone, but would need edits if it is MRC.
     pub is_doubtful: bool,
+    /// [`Options::partial`] converts it in part. Any other change leaves a manual file valid as MRC.
+    pub is_partial: bool,
 }
 
 impl FileOutcome {
@@ -51,6 +53,7 @@ impl FileOutcome {
             needs_arc_exceptions: false,
             was_arc: false,
             is_doubtful: false,
+            is_partial: false,
         }
     }
 
@@ -63,8 +66,8 @@ impl FileOutcome {
             Status::Unchanged => Fate::Valid { needs_arc_exceptions },
             Status::Skipped => Fate::Skipped,
             // It could not be read, and is no more MRC for that.
-            Status::Manual if old.is_none() && self.was_arc => Fate::Skipped,
-            Status::Manual if old.is_none() => Fate::Manual,
+            Status::Manual if !self.is_partial && self.was_arc => Fate::Skipped,
+            Status::Manual if !self.is_partial => Fate::Manual,
             // One that is converted in part would leak as MRC.
             Status::Converted | Status::Manual => Fate::Converted { old, needs_arc_exceptions },
         })
@@ -90,7 +93,7 @@ pub enum Status {
     Converted,
     /// Valid under ARC as it is.
     Unchanged,
-    /// Needs a person. It stays MRC, and has a change only with [`Options::partial`].
+    /// Needs a person. It stays MRC, unless it [is converted in part](FileOutcome::is_partial).
     Manual,
     /// Excluded or unreadable.
     Skipped,

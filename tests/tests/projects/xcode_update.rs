@@ -242,3 +242,25 @@ fn objective_cxx_has_its_own_flags_and_keeps_exceptions_by_default() {
     run(&project, "migrate --write", 1);
     assert_says(&project, FILE, &["App: YES YES", "Manual.mm: -fno-objc-arc"]);
 }
+
+#[test]
+fn an_edited_file_that_stays_mrc_keeps_that_mode() {
+    let import = "#import <Foundation/Foundation.h>\n";
+    let stay =
+        format!("{import}extern NSObject *shared;\nlong count(void) {{ return [shared retainCount]; }}\n");
+    let main = format!(
+        "{MRC}NSObject *shared;\nNSObject *current(void);\nvoid look(void) {{ shared = current(); }}\n"
+    );
+    for (option, is_mrc) in [("--guard", true), ("--partial", false)] {
+        let project = TempProject::new(&[
+            (FILE, &pbxproj::text("", &[target("App", &["main.m", "Stay.m"], "")])),
+            ("main.m", &main),
+            ("Stay.m", &stay),
+        ]);
+        let output = run(&project, &format!("migrate --write {option}"), 1).stdout;
+        let text = project.read("Stay.m");
+        assert!(text != stay && !text.contains("#error"), "{text}");
+        assert_eq!(project.read(FILE).contains("-fno-objc-arc"), is_mrc);
+        assert_eq!(output.contains("Half converted"), !is_mrc, "{output}");
+    }
+}

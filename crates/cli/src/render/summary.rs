@@ -143,7 +143,7 @@ fn next_steps(
             begun,
         ),
         ("Compile with -fno-objc-arc, or mend the errors and run again", mrc),
-        ("Xcode compiles these as MRC until you mend the errors and run again", waiting),
+        ("The build compiles these as MRC until you mend the errors and run again", waiting),
         ("Compile as before, which is with -fno-objc-arc unless they use ARC", skipped),
     ] {
         if !files.is_empty() {
@@ -177,7 +177,7 @@ mod tests {
             ["/p/A.h", "/p/A.m", "/p/B.m", "/p/E.m"].map(|path| changed(path, b"a", b"b"));
         header.kind = FileKind::Header;
         throwing.needs_arc_exceptions = true;
-        begun.status = Status::Manual;
+        (begun.status, begun.is_partial) = (Status::Manual, true);
         let rest = [("/p/C.m", Status::Unchanged), ("/p/D.m", Status::Manual), ("/p/F.mm", Status::Skipped)];
         let plan =
             migration([header, converted, throwing, begun].into_iter().chain(rest.map(|(p, s)| file(p, s))));

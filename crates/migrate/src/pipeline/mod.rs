@@ -32,6 +32,8 @@ pub(crate) struct Settled {
     plans: Vec<Option<Plan>>,
     /// Why each of the others does not. It is empty for a source that needs no conversion.
     blockers: Vec<Vec<Diagnostic>>,
+    /// The sources whose plans `Options::partial` applies, whatever blocks them.
+    forced: Vec<SourceId>,
     texts: Texts,
 }
 
@@ -87,7 +89,9 @@ pub(crate) fn settle<'a>(
         if failures.is_empty() {
             failures = match assemble::texts(program, plans, arc, Vec::new()) {
                 Ok(texts) => match checker.check(db, &texts, plans, arc, progress) {
-                    failures if failures.is_empty() => break Settled { plans: round.plans, blockers, texts },
+                    failures if failures.is_empty() => {
+                        break Settled { plans: round.plans, blockers, forced: Vec::new(), texts };
+                    }
                     failures => failures,
                 },
                 Err(conflicts) => conflicts.into_iter().map(Failure::from).collect(),
@@ -114,6 +118,7 @@ pub(crate) fn settle<'a>(
         let marks = marks.filter_map(|error| assemble::mark(program, error)).collect();
         if let Ok(texts) = assemble::texts(program, &plans, &arc, marks) {
             settled.texts = texts;
+            settled.forced = (0..plans.len()).filter(|&source| plans[source].is_some()).collect();
         }
     }
     settled

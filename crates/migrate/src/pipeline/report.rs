@@ -57,6 +57,7 @@ pub(crate) fn migration(
         files.insert(
             path.clone(),
             FileOutcome {
+                is_partial: status == Status::Manual && change.is_some() && settled.forced.contains(&id),
                 change,
                 needs_arc_exceptions,
                 was_arc,

@@ -77,7 +77,7 @@ impl File<'_> {
         let source = self.outcome.filter(|outcome| outcome.kind == FileKind::Source)?;
         match source.status {
             Status::Skipped => None,
-            Status::Manual if source.change.is_some() => Some("finish by hand, then -fobjc-arc"),
+            Status::Manual if source.is_partial => Some("finish by hand, then -fobjc-arc"),
             Status::Manual => Some("-fno-objc-arc"),
             _ if source.needs_arc_exceptions => Some("-fobjc-arc -fobjc-arc-exceptions"),
             _ => Some("-fobjc-arc"),
