@@ -17,7 +17,7 @@ pub use clang::{Mode, clang, clang_accepts, clang_accepts_with, has_clang};
 pub use lines::{Finding, check_findings, clang_error_lines, error_lines, sdk_flags};
 pub use mrc_program::mrc_program;
 pub use project::TempProject;
-pub use skip::{has_tool, skip};
+pub use skip::{has_gnustep, has_tool, skip};
 
 /// Calls `test` for each item, on every core, and fails once all have run if any did.
 pub fn in_parallel<T: Send>(items: impl IntoIterator<Item = T>, test: impl Fn(T) + Sync) {

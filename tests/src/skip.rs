@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::io::Write;
 use std::process::Command;
+use std::sync::LazyLock;
 use std::{env, fs};
 
 /// Records that `suite` did not run, for `cargo xtask test` to name at its end. In CI it fails the test.
@@ -24,4 +25,16 @@ pub fn has_tool(suite: &str, program: impl AsRef<OsStr>) -> bool {
         skip(suite, &format!("needs {}", program.as_ref().display()));
     }
     runs
+}
+
+/// Whether GNUstep Base is installed. If not, `suite` is recorded as skipped and the test should return.
+pub fn has_gnustep(suite: &str) -> bool {
+    static IS_INSTALLED: LazyLock<bool> = LazyLock::new(|| {
+        let probe = "test -f \"$(gnustep-config --variable=GNUSTEP_SYSTEM_HEADERS)/Foundation/NSObject.h\"";
+        Command::new("sh").args(["-c", probe]).output().is_ok_and(|output| output.status.success())
+    });
+    if !*IS_INSTALLED {
+        skip(suite, "needs libgnustep-base-dev");
+    }
+    *IS_INSTALLED
 }

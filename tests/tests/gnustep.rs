@@ -4,7 +4,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::LazyLock;
 
 use objc_arc_tests::{
     Run, TempProject, cases, clang, has_clang, has_tool, in_parallel, objc_arc, repository, skip,
@@ -25,14 +24,7 @@ int main(void) {
 }"#;
 
 fn has_gnustep() -> bool {
-    static IS_INSTALLED: LazyLock<bool> = LazyLock::new(|| {
-        let probe = "test -f \"$(gnustep-config --variable=GNUSTEP_SYSTEM_HEADERS)/Foundation/NSObject.h\"";
-        Run::of(Command::new("sh").args(["-c", probe])).status == Some(0)
-    });
-    if !*IS_INSTALLED {
-        skip(SUITE, "needs libgnustep-base-dev");
-    }
-    *IS_INSTALLED
+    objc_arc_tests::has_gnustep(SUITE)
 }
 
 fn config(flag: &str) -> Vec<String> {
@@ -293,4 +285,25 @@ fn only_the_built_program_gets_our_runtime() {
         .map(|folder| run(Path::new("plparse"), folder, &["good.plist", "bad.plist"]));
     assert!(!theirs.0 && ours.0 && ours.2.contains("a dictionary"), "{ours:?}");
     assert_eq!((theirs.1, theirs.2), (ours.1, ours.2));
+}
+
+#[test]
+fn any_header_of_foundation_brings_the_bridging_functions() {
+    if has_gnustep() {
+        let source = "#import <Foundation/NSZone.h>\nid f(id it) { return CFBridgingRelease(CFBridgingRetain(it)); }\n";
+        TempProject::new(&[("a.m", source)])
+            .run(&["cc", "-c", "-fobjc-arc", ON_GNUSTEP, "a.m"])
+            .expect_status(0);
+    }
+}
+
+#[test]
+fn migrate_takes_the_flags_of_config() {
+    if has_gnustep() {
+        let source = "#import <Foundation/Foundation.h>\n#import <objc/message.h>\nvoid f(void) { [[NSObject new] release]; }\n";
+        let project = TempProject::new(&[("main.m", source)]);
+        let mut command = objc_arc();
+        command.args(["migrate", "--format=json"]).args(config("--cflags")).current_dir(project.root());
+        assert_eq!(Run::of(&mut command).expect_status(0).statuses(), ["main.m converted"]);
+    }
 }

@@ -17,13 +17,18 @@
 #endif
 
 #if defined(__OBJC__) && defined(__has_feature)
-#if __has_feature(objc_arc)
+/* In both modes, so that a file which is read as MRC shows what these fields are under ARC. */
+#ifdef __clang__
 #define OBJC_UNRETAINED __unsafe_unretained
+#endif
+#if __has_feature(objc_arc)
 #define OBJC_RETURNS_RETAINED __attribute__((ns_returns_retained))
 #endif
 #endif
 #ifndef OBJC_UNRETAINED
 #define OBJC_UNRETAINED
+#endif
+#ifndef OBJC_RETURNS_RETAINED
 #define OBJC_RETURNS_RETAINED
 #endif
 

@@ -1,9 +1,9 @@
-/* GNUstep Base's header, with the functions that move ownership out of ARC and back. On Apple's systems
- * this header brings those too, and converted code relies on them. Code without ARC gets nothing more,
- * since it may have definitions of its own. */
+/* GNUstep Base's header, which its others import, with the functions that move ownership out of ARC and back.
+ * On Apple's systems Foundation brings those too, and converted code relies on them. Code without ARC gets
+ * nothing more, since it may have definitions of its own. */
 #pragma once
 
-#include_next <Foundation/NSObject.h>
+#include_next <Foundation/NSObjCRuntime.h>
 
 #if __has_feature(objc_arc) && __has_include(<CoreFoundation/CFBase.h>)
 #include <CoreFoundation/CFBase.h>
