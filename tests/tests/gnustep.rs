@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use objc_arc_tests::{
-    Run, TempProject, cases, clang, has_clang, has_tool, in_parallel, objc_arc, repository, skip,
+    Run, TempProject, cases, clang, has_clang, has_tool, in_parallel, objc_arc, repository,
 };
 
 const SUITE: &str = "gnustep";

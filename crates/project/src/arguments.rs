@@ -20,6 +20,7 @@ enum Value {
     Triple,
     Arch,
     Standard,
+    Language,
     Deployment(Platform),
     Ignored,
 }
@@ -62,7 +63,7 @@ const WITH_VALUE: &[(&str, Form, Value)] = &[
     ("-L", Form::Either, Value::Ignored),
     ("-framework", Form::Separate, Value::Ignored),
     ("-weak_framework", Form::Separate, Value::Ignored),
-    ("-x", Form::Either, Value::Ignored),
+    ("-x", Form::Either, Value::Language),
     ("-Xclang", Form::Separate, Value::Ignored),
     ("-Xlinker", Form::Separate, Value::Ignored),
     ("-MF", Form::Either, Value::Ignored),
@@ -124,12 +125,15 @@ impl CompileFlags {
         };
         parser.flags.weak_in_mrc =
             words.iter().rfind(|word| word.ends_with("objc-weak")).is_some_and(|it| it == "-fobjc-weak");
+        let is_cxx_driver = |program: &String| !program.starts_with('-') && program.contains("clang++");
+        parser.flags.is_cxx = words.first().is_some_and(is_cxx_driver).then_some(true);
         let mut words = words.into_iter().flat_map(passed_on);
         while let Some(word) = words.next() {
             _ = parser.take(&word, &mut words);
         }
         let names = std::mem::take(&mut parser.flags.prefix_headers);
         parser.flags.prefix_headers = names.into_iter().flat_map(|name| parser.prefix_header(name)).collect();
+        parser.flags.is_universal = triple::is_universal(&parser.target.archs);
         parser.flags.target = parser.target.into_triple(parser.flags.sysroot.as_deref());
         parser.flags
     }
@@ -165,6 +169,7 @@ impl Parser<'_> {
             "-fno-objc-arc" => self.flags.arc = Some(false),
             "-fobjc-arc-exceptions" => self.flags.arc_exceptions = Some(true),
             "-fno-objc-arc-exceptions" => self.flags.arc_exceptions = Some(false),
+            "-ObjC++" => self.flags.is_cxx = Some(true),
             "-ansi" => self.flags.standard = Some("c89".into()),
             text => {
                 return Ok(IGNORED.contains(&text) || IGNORED_PREFIXES.iter().any(|p| text.starts_with(p)));
@@ -201,7 +206,10 @@ impl Parser<'_> {
                 require(text.contains('-') && !text.starts_with('-'), "a triple such as arm64-apple-ios12")?;
                 self.target.triple = Some(text);
             }
-            Value::Arch => self.target.arch = Some(text),
+            Value::Arch => self.target.archs.push(text),
+            Value::Language => {
+                flags.is_cxx = text.strip_prefix("objective-c").map(|rest| rest.starts_with("++"))
+            }
             Value::Standard => {
                 let is_known = ["c", "gnu", "iso9899:"].iter().any(|family| text.starts_with(family));
                 require(is_known, "a standard such as c99 or gnu11")?;
@@ -224,6 +232,7 @@ impl Parser<'_> {
             found => found,
         };
         self.flags.prefix_headers = names.into_iter().map(resolve).collect::<Result<_, _>>()?;
+        self.flags.is_universal = triple::is_universal(&self.target.archs);
         self.flags.target = self.target.into_triple(self.flags.sysroot.as_deref());
         Ok(self.flags)
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::record::{self, Record};
 use crate::root::STATE_FOLDER;
 use crate::scan::{Entry, Kind};
-use crate::xcode::{Member, Target, XcodeProject};
+use crate::xcode::{Configuration, Member, Target, XcodeProject};
 use crate::{Choice, Error, Notice, paths};
 
 #[derive(Debug, Default)]
@@ -31,6 +31,15 @@ pub(crate) struct Use<'a> {
     pub(crate) member: &'a Member,
     /// Its project was given as a path.
     pub(crate) is_named: bool,
+}
+
+impl<'a> Use<'a> {
+    /// Those that have this name, or all if none has.
+    pub(crate) fn configurations(&self, name: Option<&String>) -> Vec<&'a Configuration> {
+        let all = self.project.configurations(self.target);
+        let is_known = all.iter().any(|it| Some(&it.name) == name);
+        all.iter().filter(|it| !is_known || Some(&it.name) == name).collect()
+    }
 }
 
 pub(crate) type Uses<'a> = HashMap<&'a Path, Vec<Use<'a>>>;
@@ -66,6 +75,10 @@ impl Builds {
         builds.scripts = of_kind(|entry| entry.kind == Kind::Script);
         builds.sources = known.iter().filter(|it| it.kind.is_source()).map(|it| it.path.clone()).collect();
         let folders: BTreeSet<&Path> = builds.sources.iter().flat_map(|it| it.ancestors().skip(1)).collect();
+        // A project in which `configure` writes some of these may have git ignore the name, and track the others.
+        let root = builds.state_folder.parent().unwrap_or(&builds.state_folder);
+        let ignored = folders.iter().filter(|it| it.starts_with(root)).map(|it| it.join("GNUmakefile"));
+        builds.scripts.extend(ignored.filter(|path| path.symlink_metadata().is_ok_and(|it| it.is_file())));
         let mut states: BTreeSet<PathBuf> = folders.iter().map(|folder| folder.join(STATE_FOLDER)).collect();
         states.insert(builds.state_folder.clone());
         for path in states.iter().map(|folder| folder.join(record::FILE_NAME)).filter(|path| path.exists()) {

@@ -1,6 +1,7 @@
 //! Which of a project's builds a command means.
 
 use std::ffi::OsString;
+use std::hash::{Hash, Hasher};
 use std::path::PathBuf;
 
 use crate::Error;
@@ -24,6 +25,25 @@ pub struct Choice {
     /// It is built on GNUstep, whatever its build files say.
     pub is_on_gnustep: bool,
     pub purpose: Purpose,
+    /// The headers to read with a GNUstep whose own runtime has no ARC.
+    pub runtime_headers: Option<RuntimeHeaders>,
+}
+
+/// Gives the folders of the headers of objc-arc's runtime. It is called only when they are needed, since it
+/// may have to unpack them. There is one such runtime, so all values are equal.
+#[derive(Debug, Clone, Copy)]
+pub struct RuntimeHeaders(pub fn() -> Vec<PathBuf>);
+
+impl PartialEq for RuntimeHeaders {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for RuntimeHeaders {}
+
+impl Hash for RuntimeHeaders {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 /// What is to be done with a project's files.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::builds::Builds;
 use crate::database::Database;
+use crate::installed::Asked;
 use crate::resolve::Resolver;
 use crate::scan::{self, Entry, Kind, Listing};
 use crate::selection::Selection;
@@ -48,8 +49,10 @@ impl Project {
         let mut notices = Vec::from_iter(choice.finds_sdk.then(machine::stale_variable).flatten());
         let state_folder = root::state_folder(&given.first_folder);
         let builds = Builds::new(std::mem::take(&mut given.projects), &known, state_folder, &mut notices);
-        let mut selection =
-            Selection::new(Resolver::new(flags, &builds, &known, &given.databases), &known, flags);
+        let own = asked.iter().flat_map(|listing| &listing.entries).chain(&given.files);
+        let own: Vec<&Entry> = own.chain(given.drawn.iter().map(|it| &it.0)).collect();
+        let resolver = Resolver::new(flags, &builds, &known, Asked::new(&own, &known), &given.databases);
+        let mut selection = Selection::new(resolver, &known, flags);
         asked.iter().for_each(|listing| selection.add_folder(listing, &given.folders));
         given.files.iter().for_each(|file| selection.add_file(file));
         for base in &given.bases {

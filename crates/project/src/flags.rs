@@ -27,6 +27,10 @@ pub struct CompileFlags {
     pub target: Option<String>,
     /// `-std=`
     pub standard: Option<String>,
+    /// Whether the file is Objective-C++, if `-x` or its build says so. Otherwise its name does.
+    pub is_cxx: Option<bool>,
+    /// It is built for an arm64 Mac too, besides `target`.
+    pub(crate) is_universal: bool,
     /// `-f[no-]objc-arc`, when given.
     pub arc: Option<bool>,
     /// `-f[no-]objc-arc-exceptions`, when given.
@@ -75,6 +79,8 @@ impl CompileFlags {
         self.target = triple::overlaid(self.target.take(), upper.target.as_deref());
         self.sysroot = upper.sysroot.clone().or(self.sysroot.take());
         self.standard = upper.standard.clone().or(self.standard.take());
+        self.is_cxx = upper.is_cxx.or(self.is_cxx);
+        self.is_universal |= upper.is_universal;
         self.arc = upper.arc.or(self.arc);
         self.arc_exceptions = upper.arc_exceptions.or(self.arc_exceptions);
     }

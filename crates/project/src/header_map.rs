@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use crate::paths::folded;
+use crate::installed::Asked;
+use crate::paths::{folded, folded_name};
 
 /// Apple's and GNUstep's frameworks. A project's `Foundation.h` is not `<Foundation/Foundation.h>`.
 const SYSTEM_FRAMEWORKS: &str = "Accelerate Accounts AddressBook AddressBookUI AppKit ApplicationServices \
@@ -29,6 +30,8 @@ const C_HEADERS: &str = "assert.h complex.h ctype.h dirent.h errno.h error.h fcn
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct HeaderMap {
     by_name: BTreeMap<String, Vec<PathBuf>>,
+    /// Nothing for a build, which takes the headers that its flags find.
+    pub(crate) asked: Option<Asked>,
 }
 
 impl HeaderMap {
@@ -51,7 +54,12 @@ impl HeaderMap {
                 by_name.entry(folded(&name.to_string_lossy())).or_default().push(header);
             }
         }
-        Self { by_name }
+        Self { by_name, asked: None }
+    }
+
+    /// The headers that have the file name of `path`.
+    pub(crate) fn namesakes(&self, path: &Path) -> &[PathBuf] {
+        self.by_name.get(&folded_name(path)).map_or(&[], Vec::as_slice)
     }
 
     /// The header that `spelling` most likely means in a file of the folder `from`.
@@ -75,8 +83,11 @@ impl HeaderMap {
 
 /// Whether `spelling` names a header of the system, even if the project has one like it.
 pub(crate) fn is_of_the_system(spelling: &str) -> bool {
-    let mut tables = SYSTEM_FRAMEWORKS.split(' ').chain(SYSTEM_FOLDERS.split(' '));
-    spelling.split_once('/').is_some_and(|(top, _)| tables.any(|name| name == top))
+    spelling.split_once('/').is_some_and(|(top, _)| is_system_library(top))
+}
+
+pub(crate) fn is_system_library(folder: &str) -> bool {
+    SYSTEM_FRAMEWORKS.split(' ').chain(SYSTEM_FOLDERS.split(' ')).any(|name| name == folder)
 }
 
 /// How well a path fits a spelling. The fields are in order of weight.

@@ -1,17 +1,18 @@
 //! The files of a project and the compile flags of each, as plain data.
 
-mod advice;
 mod arguments;
 mod builds;
 mod choice;
 mod config;
 mod database;
 mod discover;
+mod dispatch;
 mod error;
 mod flags;
 mod guard;
 mod header_map;
 mod includes;
+mod installed;
 mod machine;
 mod paths;
 mod prefix_header;
@@ -19,6 +20,7 @@ mod record;
 mod resolve;
 mod root;
 mod scan;
+mod scripts;
 mod selection;
 mod text;
 mod triple;
@@ -30,13 +32,13 @@ mod xcode;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use advice::Advice;
-pub use choice::{Choice, Purpose};
+pub use choice::{Choice, Purpose, RuntimeHeaders};
 pub use config::{CodeLists, Config, MigrateSettings};
 pub use error::Error;
 pub use flags::{CompileFlags, MacroFlag, Standing};
 pub use header_map::HeaderMap;
 pub use root::{StateFolders, is_build_file};
+pub use scripts::Advice;
 pub use update::{BuildChanges, Fate, FileChange};
 
 /// What a command works on. Every path is absolute and canonical, and every list is sorted.

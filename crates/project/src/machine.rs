@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use crate::{CompileFlags, Notice, text, triple};
+use crate::{CompileFlags, Notice, RuntimeHeaders, text, triple};
 
 /// Each tool is asked once.
 #[derive(Default)]
@@ -14,6 +14,7 @@ pub(crate) struct Machine {
     sdks: HashMap<Option<&'static str>, Option<PathBuf>>,
     /// Its flags, and whether its runtime has ARC.
     gnustep: Option<Option<(CompileFlags, bool)>>,
+    runtime_headers: Option<Vec<PathBuf>>,
 }
 
 /// What a tool prints, if it is there and succeeds.
@@ -45,6 +46,8 @@ impl Machine {
             ("ios", true) => "iphonesimulator",
             ("tvos", _) => "appletvos",
             ("watchos", _) => "watchos",
+            ("xros", false) => "xros",
+            ("xros", true) => "xrsimulator",
             _ => "macosx",
         });
         let find = || {
@@ -81,5 +84,23 @@ impl Machine {
         };
         let (flags, has_arc) = self.gnustep.get_or_insert_with(find).as_ref()?;
         (*has_arc || is_built_with_it).then_some(flags)
+    }
+
+    /// GCC keeps `objc/*.h` in a folder of its own, and they are not valid under ARC. Code on a GNUstep that
+    /// has no others is built on our runtime once it is converted, so it is read with that one's headers.
+    pub(crate) fn add_runtime(&mut self, flags: &mut CompileFlags, headers: RuntimeHeaders) {
+        let has = |header: &str| {
+            let listed = flags.include_dirs.iter().chain(&flags.system_dirs).map(PathBuf::as_path);
+            listed
+                .chain(["/usr/local/include", "/usr/include"].map(Path::new))
+                .any(|it| it.join(header).exists())
+        };
+        let lists_gnustep =
+            flags.include_dirs.iter().chain(&flags.system_dirs).any(|it| it.join("Foundation").is_dir());
+        if lists_gnustep && has("GNUstepBase/GSVersionMacros.h") && !has("objc/objc.h") {
+            flags
+                .system_dirs
+                .splice(0..0, self.runtime_headers.get_or_insert_with(headers.0).iter().cloned());
+        }
     }
 }

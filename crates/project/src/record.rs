@@ -112,7 +112,13 @@ impl Record {
         }
         text += if waiting.is_empty() { "" } else { "\n[waiting]\n" };
         waiting.iter().for_each(|(path, was)| _ = writeln!(text, "{} = {}", quoted(path), quoted(was)));
-        FileChange { path: self.path.clone(), old: self.bytes.clone(), new: text.into(), is_xcode: false }
+        FileChange {
+            path: self.path.clone(),
+            old: self.bytes.clone(),
+            new: text.into(),
+            is_xcode: false,
+            is_script: false,
+        }
     }
 }
 

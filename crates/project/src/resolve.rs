@@ -9,16 +9,19 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::advice::System;
 use crate::builds::{Builds, Use, Uses};
 use crate::config::Rules;
 use crate::database::{self, Database};
+use crate::installed::Asked;
 use crate::machine::Machine;
 use crate::prefix_header::PrefixHeaders;
 use crate::scan::Entry;
+use crate::scripts::System;
 use crate::triple::TargetFlags;
 use crate::xcode::{Configuration, Language};
-use crate::{CompileFlags, Config, HeaderMap, Notice, Purpose, Source, Standing, guard, root, text, triple};
+use crate::{
+    CompileFlags, Config, HeaderMap, Notice, Purpose, Source, Standing, guard, paths, root, text, triple,
+};
 
 /// Files of one kind, each read once. One that cannot be read gives a notice.
 struct Cache<T>(HashMap<PathBuf, Option<Rc<T>>>);
@@ -75,6 +78,7 @@ impl<'a> Resolver<'a> {
         given: &'a CompileFlags,
         builds: &'a Builds,
         known: &[&'a Entry],
+        asked: Asked,
         named_databases: &'a [Database],
     ) -> Self {
         // A link under another name is how that name reaches the header.
@@ -88,10 +92,12 @@ impl<'a> Resolver<'a> {
                 && text::read(path)
                     .is_ok_and(|it| it.contains("GNUSTEP_MAKEFILES") || it.contains("gnustep-config"))
         };
+        let mut header_map = HeaderMap::new(headers.into_iter().cloned());
+        header_map.asked = (given.choice.purpose != Purpose::Build).then_some(asked);
         Self {
             notices: BTreeSet::new(),
             uses: builds.uses(),
-            header_map: Arc::new(HeaderMap::new(headers.into_iter().cloned())),
+            header_map: Arc::new(header_map),
             given,
             builds,
             prefix_headers: PrefixHeaders::new(known),
@@ -140,6 +146,21 @@ impl<'a> Resolver<'a> {
             && self.upper(file).arc.is_none()
     }
 
+    /// Whether the targets that list the file all leave it out, by `EXCLUDED_SOURCE_FILE_NAMES`. A build
+    /// has one configuration. Otherwise any counts, unless one is named.
+    pub(crate) fn is_excluded(&self, file: &Path) -> bool {
+        let choice = &self.given.choice;
+        let excludes = |it: &Use<'_>| {
+            let default = &it.project.configurations(it.target)[0].name;
+            let name =
+                choice.configuration.as_ref().or((choice.purpose == Purpose::Build).then_some(default));
+            it.configurations(name).iter().all(|each| each.excludes(it.member))
+        };
+        let Some(uses) = self.uses.get(file) else { return false };
+        let is_any_chosen = self.is_chosen(file);
+        uses.iter().filter(|it| !is_any_chosen || self.chooses(it)).all(excludes)
+    }
+
     /// The flags that outweigh the build's.
     fn upper(&mut self, file: &Path) -> CompileFlags {
         let mut flags = CompileFlags::default();
@@ -168,10 +189,16 @@ impl<'a> Resolver<'a> {
             flags.standing = Standing::Waiting;
         }
         flags.overlay(&upper);
+        // Only where the name misleads, so that files which differ in nothing else share their flags.
+        let is_cxx_by_name = paths::has_extension(file, &["mm", "M"]);
+        flags.is_cxx = flags.is_cxx.filter(|&is_cxx| is_cxx != is_cxx_by_name);
         if flags.prefix_headers.is_empty() && !is_complete {
             flags.prefix_headers.extend(self.prefix_headers.of(file).map(Path::to_owned));
         }
         self.add_system(file, &mut flags);
+        if let Some(headers) = self.given.choice.runtime_headers.filter(|_| flags.sysroot.is_none()) {
+            self.machine.add_runtime(&mut flags, headers);
+        }
         let attach = |flags: &CompileFlags| {
             Arc::new(CompileFlags { header_map: Arc::clone(&self.header_map), ..flags.clone() })
         };
@@ -212,20 +239,22 @@ impl<'a> Resolver<'a> {
         let uses = self.uses.get(file)?.clone();
         let defaults = self.rules(file).map(|rules| rules.config.xcode.clone()).unwrap_or_default();
         let wanted = self.given.choice.configuration.as_ref().or(defaults.configuration.as_ref());
+        let compiles = |it: &Use<'a>| it.configurations(wanted).iter().any(|each| !each.excludes(it.member));
         let candidates = |it: &Use<'a>| {
-            let all = it.project.configurations(it.target);
-            all.iter().find(|it| Some(&it.name) == wanted).map_or(all, std::slice::from_ref)
+            let (mut all, is_compiled) = (it.configurations(wanted), compiles(it));
+            all.retain(|each| !is_compiled || !each.excludes(it.member));
+            all
         };
-        let lacks_weak = |it: &Use<'a>| candidates(it).iter().any(Configuration::lacks_weak);
+        let lacks_weak = |it: &Use<'a>| candidates(it).iter().any(|each| each.lacks_weak());
         let rank = |it: &&Use<'a>| {
             let is_around = it.project.bundle.parent().is_some_and(|folder| file.starts_with(folder));
             let is_default = defaults.target.as_ref() == Some(&it.target.name);
-            (!self.chooses(it), !is_default, !lacks_weak(it), it.target.is_test, !is_around)
+            (!self.chooses(it), !compiles(it), !is_default, !lacks_weak(it), it.target.is_test, !is_around)
         };
         let chosen = *uses.iter().min_by_key(rank)?;
         let (configurations, name) = (candidates(&chosen), &chosen.target.name);
-        let configuration = &configurations[0];
-        let target = configurations.iter().find(|it| it.lacks_weak()).unwrap_or(configuration).triple();
+        let configuration = configurations[0];
+        let target = configurations.iter().find(|it| it.lacks_weak()).unwrap_or(&configuration).triple();
 
         self.notices.extend(configuration.unread.iter().map(|(path, reason)| Notice::unread(path, reason)));
         let mut notice = |path: &Path, message: String| _ = self.notices.insert(Notice::new(path, message));

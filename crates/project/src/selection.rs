@@ -79,6 +79,13 @@ impl<'a> Selection<'a> {
         if self.is_in_other_target(entry) || !entry.kind.is_source() && !entry.kind.is_includable() {
             return;
         }
+        if self.resolver.is_excluded(&entry.path) {
+            if self.given.choice.purpose != Purpose::Build {
+                let reason = "is left out by EXCLUDED_SOURCE_FILE_NAMES; give it as a path to convert it";
+                self.skipped.insert(&entry.path, reason.into());
+            }
+            return;
+        }
         match self.exclusion(entry, folder).filter(|_| self.given.choice.purpose != Purpose::Build) {
             None => self.add(entry, Some(folder)),
             Some(reason) => self.skipped.extend(entry.kind.is_source().then_some((&*entry.path, reason))),
@@ -226,6 +233,7 @@ impl<'a> Selection<'a> {
                 |path: &&Path| resolver.uses[path].iter().all(|it| !it.member.language.is_objective());
             let is_asked = |path: &&Path| {
                 resolver.is_chosen(path)
+                    && !resolver.is_excluded(path)
                     && (!self.given.choice.targets.is_empty()
                         || resolver.uses[path].iter().any(|it| it.is_named))
             };

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use crate::advice::{self, Mode};
 use crate::record::{self, Record};
+use crate::scripts::{self, Mode};
 use crate::xcode::Wanted;
-use crate::{Advice, CompileFlags, Error, Notice, Project, Standing, paths, text};
+use crate::{Advice, CompileFlags, Error, Notice, Project, Standing, dispatch, paths, text};
 
 /// What a conversion made of a source.
 #[derive(Debug, Clone, Copy)]
@@ -30,8 +30,10 @@ pub struct FileChange {
     /// Nothing, for a new file.
     pub old: Option<Vec<u8>>,
     pub new: Vec<u8>,
-    /// It is an Xcode project, and not the list of converted files.
+    /// It is an Xcode project.
     pub is_xcode: bool,
+    /// It is a makefile or a `CMakeLists.txt`. With neither, it is the list of converted files.
+    pub is_script: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -40,7 +42,7 @@ pub struct BuildChanges {
     pub files: Vec<FileChange>,
     pub advice: Vec<Advice>,
     pub notices: Vec<Notice>,
-    /// The sources that an Xcode project compiles in the right mode once the files are written.
+    /// The sources that a build file compiles in the right mode once the files are written.
     pub settled: BTreeSet<PathBuf>,
 }
 
@@ -49,16 +51,20 @@ pub struct BuildChanges {
 fn wanted(fate: Fate<'_>, flags: Option<&CompileFlags>) -> Wanted {
     match fate {
         Fate::Converted { needs_arc_exceptions, .. } => {
-            Wanted { arc: Some(true), arc_exceptions: needs_arc_exceptions }
+            Wanted { arc: Some(true), arc_exceptions: needs_arc_exceptions, ..Wanted::default() }
         }
         Fate::Valid { needs_arc_exceptions } => {
             let Some(flags) = flags else { return Wanted::default() };
             let is_converted = flags.standing == Standing::Converted;
             let moves = is_converted || flags.standing == Standing::Mrc;
             let arc_exceptions = needs_arc_exceptions || is_converted && flags.arc_exceptions == Some(true);
-            Wanted { arc: moves.then_some(true), arc_exceptions: moves && arc_exceptions }
+            Wanted {
+                arc: moves.then_some(true),
+                arc_exceptions: moves && arc_exceptions,
+                ..Wanted::default()
+            }
         }
-        Fate::Manual => Wanted { arc: Some(false), arc_exceptions: false },
+        Fate::Manual => Wanted { arc: Some(false), ..Wanted::default() },
         Fate::Skipped => Wanted::default(),
     }
 }
@@ -68,7 +74,7 @@ impl Project {
     pub fn build_changes(
         &self,
         fates: &[(&Path, Fate<'_>)],
-        edits_xcode: bool,
+        edits_builds: bool,
     ) -> Result<BuildChanges, Error> {
         let flags: HashMap<&Path, &CompileFlags> = self
             .sources
@@ -76,10 +82,14 @@ impl Project {
             .chain(&self.neighbours)
             .map(|source| (&*source.path, &*source.flags))
             .collect();
-        let wishes: HashMap<&Path, Wanted> =
-            fates.iter().map(|&(path, fate)| (path, wanted(fate, flags.get(path).copied()))).collect();
+        let wish = |&(path, fate): &(_, Fate<'_>)| {
+            let wish = wanted(fate, flags.get(path).copied());
+            let counts_dispatch = matches!(fate, Fate::Converted { .. }) && dispatch::is_counted_in(path);
+            (path, Wanted { counts_dispatch, ..wish })
+        };
+        let wishes: HashMap<&Path, Wanted> = fates.iter().map(wish).collect();
         let mut changes = BuildChanges::default();
-        if edits_xcode {
+        if edits_builds {
             self.refuse_broken(fates)?;
             for project in &self.builds.xcode {
                 let update = project
@@ -101,7 +111,19 @@ impl Project {
                     old,
                     new: update.bytes,
                     is_xcode: true,
+                    is_script: false,
                 });
+            }
+        }
+
+        for (path, _) in fates.iter().filter(|(path, _)| wishes[path].counts_dispatch) {
+            if !changes.settled.contains(*path) && flags.get(path).is_some_and(|it| dispatch::differs(it)) {
+                let message = format!(
+                    "compile this with {}, since for arm64 ARC would forbid the releases of dispatch objects \
+                     that a Mac before 10.8 needs",
+                    dispatch::FLAG
+                );
+                changes.notices.push(Notice::new(path, message));
             }
         }
 
@@ -129,7 +151,6 @@ impl Project {
                 Fate::Skipped => None,
             };
         }
-        changes.advice = advice::advise(&self.builds.scripts, &modes);
 
         // With no MRC file around and no flag that says so, a later run takes nothing for MRC.
         let has_mrc = modes.values().any(|mode| matches!(mode, Mode::Mrc | Mode::AsBefore { is_arc: false }));
@@ -153,6 +174,8 @@ impl Project {
             let record = self.builds.records.iter().find(|it| it.path == empty.path).unwrap_or(&empty);
             changes.files.push(record.with(entries, &later));
         }
+        // After the record, which only an Xcode project makes needless.
+        scripts::update(&self.builds.scripts, &modes, edits_builds, &mut changes);
         Ok(changes)
     }
 

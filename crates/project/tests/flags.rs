@@ -49,6 +49,8 @@ fn target_flags_become_one_triple() {
         ("-mios-simulator-version-min=9 -arch i386", "i386-apple-ios9-simulator"),
         ("-target x86_64-apple-darwin -mmacosx-version-min=10.6", "x86_64-apple-macos10.6"),
         ("-target x86_64-apple-macos11 -mmacosx-version-min=10.6", "x86_64-apple-macos11"),
+        ("-target arm64-apple-macos11 -arch x86_64 -mmacosx-version-min=10.7", "x86_64-apple-macos10.7"),
+        ("-target arm64-apple-macos11 -arch arm64 -mmacosx-version-min=12", "arm64-apple-macos11"),
     ] {
         assert_eq!(parse(line).unwrap().0.target.as_deref(), Some(triple), "{line}");
     }

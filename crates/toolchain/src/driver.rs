@@ -119,7 +119,12 @@ impl Toolchain {
     }
 
     fn language(&self, source: &Source) -> Language {
-        self.options.language.or_else(|| Language::of(&source.path)).unwrap_or(Language::ObjectiveC)
+        let named = Language::of(&source.path).unwrap_or(Language::ObjectiveC);
+        self.options.language.unwrap_or(match source.flags.is_cxx.filter(|_| named.is_objective()) {
+            Some(true) => Language::ObjectiveCxx,
+            Some(false) => Language::ObjectiveC,
+            None => named,
+        })
     }
 
     /// `None` if the file is for our own compiler.

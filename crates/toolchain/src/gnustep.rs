@@ -53,6 +53,12 @@ impl Gnustep {
         })
     }
 
+    /// The folders that go before GNUstep's own in a build, or none if they cannot be had here.
+    pub fn runtime_headers() -> Vec<PathBuf> {
+        let folders = |embedded: Foundation| vec![embedded.runtime().include_dir(), embedded.additions_dir()];
+        Foundation::unpack().map(folders).unwrap_or_default()
+    }
+
     /// The runtime's come first, since GCC's headers of the same names are not valid under ARC.
     pub(crate) fn include_dirs(&self) -> [PathBuf; 3] {
         [self.runtime.include_dir(), self.additions.clone(), self.headers.clone()]

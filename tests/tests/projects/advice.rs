@@ -1,10 +1,8 @@
-//! The lines that are printed for make, GNUstep make, CMake and CocoaPods, and `--guard`.
+//! When a build script is edited and when its lines are only printed, and `--guard`.
 
-use std::process::Command;
+use objc_arc_tests::{Mode, TempProject, clang_accepts, has_clang};
 
-use objc_arc_tests::{Mode, Run, TempProject, clang_accepts, has_clang, has_tool};
-
-use crate::support::{MANUAL, MRC, SILENT, THROWING, arc, run};
+use crate::support::{MANUAL, MRC, SILENT, THROWING, arc, contents, run};
 
 fn sources(name: &str, text: &str) -> TempProject {
     TempProject::new(&[(name, text), ("A.m", MRC), ("src/A.m", MANUAL), ("src/T.m", THROWING)])
@@ -18,78 +16,58 @@ fn lines(project: &TempProject, paths: &str, name: &str) -> Vec<String> {
     file["lines"].as_array().unwrap().iter().map(|line| line.as_str().unwrap().to_owned()).collect()
 }
 
-fn follow(project: &TempProject, paths: &str, name: &str) {
-    let added = lines(project, paths, name).join("\n");
-    project.write(name, format!("{}{added}\n", project.read(name)));
-}
-
-/// The mode in which the commands that `tool` prints compile each of the three sources.
-#[track_caller]
-fn modes(project: &TempProject, tool: &mut Command) -> [&'static str; 3] {
-    let output = Run::of(tool.current_dir(project.root())).expect_status(0).stdout;
-    let output = output.replace(&format!("{}/", project.root().canonicalize().unwrap().display()), "");
-    ["A.m", "src/A.m", "src/T.m"].map(|file| {
-        let line = output
-            .lines()
-            .find(|line| line.contains(" -c ") && line.split([' ', '"']).any(|word| word == file));
-        let words: Vec<&str> = line.unwrap_or_else(|| panic!("no {file} in {output}")).split(' ').collect();
-        match words.iter().rfind(|word| word.ends_with("objc-arc")) {
-            Some(&"-fobjc-arc") if words.contains(&"-fobjc-arc-exceptions") => "exceptions",
-            Some(&"-fobjc-arc") => "arc",
-            _ => "mrc",
-        }
-    })
-}
-
-/// Converts in steps and at once, and follows the advice each time.
-fn check_build(name: &str, text: &str, modes: impl Fn(&TempProject) -> [&'static str; 3]) {
-    let project = sources(name, text);
-    follow(&project, "A.m", name);
-    assert_eq!(modes(&project), ["arc", "mrc", "mrc"]);
-    follow(&project, "src", name);
-    assert_eq!(modes(&project), ["arc", "mrc", "exceptions"]);
-    let project = sources(name, text);
-    follow(&project, ".", name);
-    assert_eq!(modes(&project), ["arc", "mrc", "exceptions"]);
-    project.write("src/A.m", MRC.replace("greet", "mended"));
-    follow(&project, ".", name);
-    assert_eq!(modes(&project), ["arc", "arc", "exceptions"]);
-}
-
 #[test]
-fn make_follows_its_lines() {
-    let own_rule = "CFLAGS := -g\napp: obj/A.o obj/src/A.o obj/src/T.o\n\t$(CC) $^\nobj/%.o: %.m\n\t$(CC) $(CFLAGS) -c $< -o $@\n";
-    for text in [own_rule, "app: A.o src/A.o src/T.o\n\t$(CC) $(CFLAGS) $^\n"]
-        .iter()
-        .filter(|_| has_tool("projects", "make"))
-    {
-        check_build("Makefile", text, |project| modes(project, Command::new("make").arg("-n")));
+fn a_script_that_is_not_plain_gets_advice() {
+    let rule = "%.o: %.m\n\t$(CC) $(CFLAGS) -c $<\n";
+    for (name, text, cause) in [
+        ("Makefile", "%.o: %.m\n\tgcc $(CFLAGS) -c $<\n", "GCC, which has no ARC"),
+        ("Makefile", "%.o: %.m\n\tclang -c $<\n", "no variable"),
+        ("Makefile", "app: A.m src/A.m src/T.m\n\t$(CC) $(CFLAGS) $^\n", "need different flags"),
+        ("Makefile", "app: A.o\ninclude rules.mk\n", "no rule"),
+        ("Makefile", &format!("{rule}A.o: CFLAGS += -fno-objc-arc\n"), "may outweigh"),
+        ("Makefile", &format!("{rule}A.o: CFLAGS := -g\n"), "may outweigh"),
+        ("Makefile", &format!("{rule}.include <bsd.prog.mk>\n"), "GNU make"),
+        ("Makefile", &format!("# DO NOT EDIT\n{rule}"), "generated"),
+        ("CMakeLists.txt", "add_library(a A.m)\nreturn()\n", "may return"),
+    ] {
+        let project = sources(name, text);
+        let output = run(&project, "migrate --write", 1).stdout;
+        assert!(
+            output.contains(&format!("Add to {name}, at the end (")) && output.contains(cause),
+            "{output}"
+        );
+        assert_eq!(project.read(name), text);
     }
 }
 
 #[test]
-fn cmake_follows_its_lines() {
-    // As C, so that no Objective-C compiler is needed.
-    let text = "cmake_minimum_required(VERSION 3.10)\nset(CMAKE_C_COMPILER_FORCED ON)\nproject(App C)\nfile(GLOB_RECURSE all *.m)\n\
-        set_source_files_properties(${all} PROPERTIES LANGUAGE C)\nadd_library(app ${all})\n";
-    if has_tool("projects", "cmake") {
-        check_build("CMakeLists.txt", text, |project| {
-            let mut command = Command::new("sh");
-            let script =
-                "cmake -B .build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON && cat .build/compile_commands.json";
-            modes(project, command.args(["-c", script]))
-        });
-    }
+fn a_line_end_in_a_name_does_not_become_code() {
+    let text = "%.o: %.m\n\t$(CC) $(CFLAGS) -c $<\n";
+    let project = TempProject::new(&[("Makefile", text), ("A.m", MRC), ("B\nX = 1\n.m", MANUAL)]);
+    assert!(!lines(&project, ".", "Makefile").concat().contains("X = 1"));
+    assert_eq!(project.read("Makefile"), text);
 }
 
 #[test]
-fn gnustep_make_gets_its_own_variables() {
-    let project = sources("GNUmakefile", "include $(GNUSTEP_MAKEFILES)/common.make\n");
-    let output = run(&project, "migrate", 1).stdout;
-    let expected = "  Add to GNUmakefile, at the end:\n    ADDITIONAL_OBJCFLAGS += -fobjc-arc\n    \
-        src/T.m_FILE_FLAGS += -fobjc-arc-exceptions\n    src/A.m_FILE_FLAGS += -fno-objc-arc\n";
-    assert!(output.contains(expected), "{output}");
-    assert_eq!(lines(&project, "A.m", "GNUmakefile"), ["A.m_FILE_FLAGS += -fobjc-arc"]);
+fn an_edit_keeps_the_rest_of_the_script_and_can_be_undone() {
+    let text = b"# caf\xe9\r\nadd_library(a A.m src/A.m src/T.m)";
+    let project = sources("CMakeLists.txt", "");
+    project.write("CMakeLists.txt", text);
+    let before = contents(&project);
+    assert!(run(&project, "migrate A.m", 0).stdout.contains("+++ b/CMakeLists.txt"));
+    assert!(run(&project, "migrate --write A.m", 0).stdout.contains("Build: CMakeLists.txt now has"));
+    let once = [&contents(&project)["CMakeLists.txt"][..], b"message(later)\r\n"].concat();
+    project.write("CMakeLists.txt", &once);
+    run(&project, "migrate --write src", 1);
+    let twice = contents(&project).remove("CMakeLists.txt").unwrap();
+    assert!(twice.starts_with(text) && twice.ends_with(b"end\r\nmessage(later)\r\n"));
+    let twice = String::from_utf8_lossy(&twice);
+    assert_eq!((twice.matches("begin").count(), twice.matches("set_property").count()), (1, 4), "{twice}");
+    assert!(!twice.replace("\r\n", "").contains('\n'));
+    run(&project, "migrate --undo", 0);
+    project.write("CMakeLists.txt", once.strip_suffix(b"message(later)\r\n").unwrap());
+    run(&project, "migrate --undo", 0);
+    assert_eq!(contents(&project), before);
 }
 
 #[test]

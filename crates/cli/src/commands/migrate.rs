@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
     /// Put an #error in each converted file, against a build without ARC
     #[arg(long)]
     guard: bool,
-    /// Leave Xcode projects as they are
+    /// Leave Xcode projects, makefiles and CMakeLists.txt as they are
     #[arg(long)]
     sources_only: bool,
     /// Take back the last --write in the project, unless its files have been edited since
@@ -153,10 +153,11 @@ fn build_changes(project: &Project, migration: &Migration, arguments: &Arguments
     };
     builds.notices.splice(0..0, project.notices.iter().cloned());
     builds.notices.extend(migration.files.iter().flat_map(joined_lines));
+    let changed = migration.files.iter().filter(|file| file.change.is_some());
+    builds.notices.extend(project.installed_copies(changed.map(|file| &*file.path)));
     for file in migration.files.iter().filter(|file| file.is_doubtful && builds.settled.contains(&file.path))
     {
-        let message =
-            "this keeps its mode in Xcode until each ivar of `assumed-arc` is marked `__weak` or `__strong`";
+        let message = "this keeps its mode in the build until each ivar of `assumed-arc` is marked `__weak` or `__strong`";
         builds.notices.push(Notice::new(&file.path, message));
     }
     Ok(builds)

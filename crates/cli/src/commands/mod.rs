@@ -19,7 +19,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use objc_arc_project::{CompileFlags, Notice, NoticeKind, Project, Purpose};
+use objc_arc_project::{CompileFlags, Notice, NoticeKind, Project, Purpose, RuntimeHeaders};
+use objc_arc_toolchain::Gnustep;
 
 use crate::render::{self, View};
 
@@ -117,6 +118,7 @@ impl Context {
     fn reading_flags(&self) -> CompileFlags {
         let mut flags = self.flags.clone();
         (flags.choice.folder, flags.choice.finds_sdk) = (Some(self.folder.clone()), true);
+        flags.choice.runtime_headers = Some(RuntimeHeaders(Gnustep::runtime_headers));
         flags
     }
 

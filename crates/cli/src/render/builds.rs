@@ -44,17 +44,19 @@ pub(super) fn steps(
     written: bool,
     view: &View<'_>,
 ) -> io::Result<()> {
-    let is_counted = |file: &FileChange| file.is_xcode && (written || view.is_near(&file.path));
+    let is_build = |file: &FileChange| file.is_xcode || file.is_script;
+    let is_counted = |file: &FileChange| is_build(file) && (written || view.is_near(&file.path));
     let projects = builds.files.iter().filter(|file| is_counted(file)).count();
     let has_many = projects > LONGEST_LIST;
+    let kind = if builds.files.iter().any(|file| file.is_script) { "build files" } else { "Xcode projects" };
     if has_many && written {
-        writeln!(out, "  Build: {projects} Xcode projects now have the flags of their files.")?;
+        writeln!(out, "  Build: {projects} {kind} now have the flags of their files.")?;
     } else if has_many {
-        writeln!(out, "  The diff also gives {projects} Xcode projects the flags of their files.")?;
+        writeln!(out, "  The diff also gives {projects} {kind} the flags of their files.")?;
     }
     for file in builds.files.iter().filter(|file| !(has_many && is_counted(file))) {
         let path = view.path(&file.path);
-        match (file.is_xcode, written, view.is_near(&file.path)) {
+        match (is_build(file), written, view.is_near(&file.path)) {
             (true, true, _) => writeln!(out, "  Build: {path} now has the flags of its files.")?,
             (false, true, _) => {
                 writeln!(out, "  Commit {path} too: it tells later runs which files are ARC.")?

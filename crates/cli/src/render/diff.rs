@@ -25,6 +25,9 @@ pub(crate) fn print(out: &mut dyn Write, path: &Path, change: &Change, view: &Vi
 }
 
 pub(crate) fn print_build_file(out: &mut dyn Write, file: &FileChange, view: &View<'_>) -> io::Result<()> {
+    if file.new.starts_with(b"bplist") {
+        return writeln!(out, "# {} is binary, and changes only with --write.", view.path(&file.path));
+    }
     let shown = |bytes: &[u8]| {
         if view.is_terminal { legible(&String::from_utf8_lossy(bytes)).into() } else { bytes.to_vec() }
     };

@@ -40,8 +40,9 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     extensions.contains(&path.extension().and_then(|end| end.to_str()).unwrap_or_default())
 }
 
-pub(super) fn is_cxx_source(path: &Path) -> bool {
-    has_extension(path, &["mm", "M", "hh", "hpp", "hxx"])
+/// `stated` is what its flags say.
+pub(super) fn is_cxx_source(path: &Path, stated: Option<bool>) -> bool {
+    has_extension(path, &["hh", "hpp", "hxx"]) || stated.unwrap_or_else(|| has_extension(path, &["mm", "M"]))
 }
 
 impl Preprocessor<'_> {

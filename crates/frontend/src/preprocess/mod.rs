@@ -117,7 +117,7 @@ impl<'db> Preprocessor<'db> {
             unit,
             config,
             target: Target::new(config.flags(db)),
-            is_cxx_unit: cxx::is_cxx_source(db.file(unit.file(db)).path(db)),
+            is_cxx_unit: cxx::is_cxx_source(db.file(unit.file(db)).path(db), config.flags(db).is_cxx),
             state,
             frames: Vec::new(),
             output: Output::default(),

@@ -1,13 +1,16 @@
 //! Finds the file that an include names, and enters it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::builtin_headers::HEADERS;
+use super::file::Lexed;
 use super::state::{Inclusion, Probe};
 use super::{Preprocessor, Target, lexed};
 use crate::Symbol;
 use crate::db::{Config, Db, Provenance};
 use crate::diagnostics::{Diagnostic, codes};
+use crate::lex::Token;
 use crate::source::{FileId, Span};
 
 pub(super) const MAX_INCLUDE_DEPTH: usize = 200;
@@ -80,7 +83,8 @@ fn folders(db: &dyn Db, config: Config) -> Vec<Folder> {
     ];
     let mut folders: Vec<Folder> = Vec::new();
     for (group, (paths, holds_frameworks, provenance)) in groups.into_iter().enumerate() {
-        for path in paths {
+        // As in clang, a folder that is also named as a system folder is one.
+        for path in paths.iter().filter(|path| group != 1 || !flags.system_dirs.contains(path)) {
             let folder = Folder { path: path.clone(), holds_frameworks, quotes_only: group == 0, provenance };
             if !folders.contains(&folder) {
                 folders.push(folder);
@@ -150,7 +154,38 @@ fn search_from(db: &dyn Db, config: Config, request: Request, from: Includer) ->
         let home = home.filter(|_| from.provenance == Provenance::Project && !request.next)?;
         look(db, config.flags(db).header_map.find(name, home)?, None, Provenance::Project)
     };
-    beside().or_else(listed).or_else(in_umbrella).or_else(mapped)
+    let found = beside().or_else(listed).or_else(in_umbrella);
+    found.map(|found| if request.next { found } else { by_owner(db, config, found) }).or_else(mapped)
+}
+
+/// The project's own header in place of an installed copy, and a C library's header as one of the system.
+#[salsa::tracked(returns(copy))]
+fn by_owner(db: &dyn Db, config: Config, found: Found) -> Found {
+    let (flags, file) = (config.flags(db), db.file(found.file));
+    let (headers, path) = (&flags.header_map, file.path(db));
+    let is_c_library = || {
+        let is_plain = |lexed: &Arc<Lexed>| is_plain_c(&lexed.tokens);
+        headers.is_outside(path) && lexed(db, file).as_ref().is_ok_and(is_plain)
+    };
+    match headers.original(path, flags).and_then(|own| look(db, own, None, Provenance::Project)) {
+        Some(original) => original,
+        None if found.provenance == Provenance::Project && is_c_library() => {
+            Found { provenance: Provenance::System, ..found }
+        }
+        None => found,
+    }
+}
+
+/// Whether nothing in a header speaks of objects, or is C++.
+fn is_plain_c(tokens: &[Token]) -> bool {
+    !tokens.windows(2).any(|pair| match pair[0].symbol.as_str() {
+        "@" | "retain" | "release" | "autorelease" if pair[1].symbol.as_str() != "(" => true,
+        "#" => pair[1].symbol.as_str() == "import",
+        "id" | "class" | "namespace" => pair[1].is_identifier(),
+        "template" => pair[1].symbol.as_str() == "<",
+        "(" => pair[1].symbol.as_str() == "^",
+        name => name.starts_with("NS") && pair[1].symbol.as_str() == "*",
+    })
 }
 
 impl Preprocessor<'_> {

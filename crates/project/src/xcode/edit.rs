@@ -103,7 +103,7 @@ impl<'a> Editor<'a> {
             done = range.end;
         }
         bytes.extend_from_slice(&self.bytes[done..]);
-        Some(bytes)
+        Some(if self.syntax == Syntax::Json { super::json::with_right_commas(&bytes) } else { bytes })
     }
 
     /// `indent` is that of its line, if it has one to itself.
@@ -111,6 +111,7 @@ impl<'a> Editor<'a> {
         let value = self.value(value, indent);
         match self.syntax {
             Syntax::OpenStep => format!("{} = {value};", quoted(key)),
+            Syntax::Json => format!("{}: {value},", serde_json::Value::from(key)),
             Syntax::Xml => {
                 format!("<key>{}</key>{}{value}", quick_xml::escape::escape(key), self.gap(indent))
             }
@@ -132,10 +133,17 @@ impl<'a> Editor<'a> {
             New::Text(text) if is_xml => {
                 return format!("<string>{}</string>", quick_xml::escape::escape(text));
             }
+            New::Text(text) if self.syntax == Syntax::Json => {
+                return serde_json::Value::from(&**text).to_string();
+            }
             New::Text(text) => return quoted(text),
             New::List(items) => (
                 items.iter().map(|item| self.item(item)).collect(),
-                if is_xml { ["<array>", "</array>"] } else { ["(", ")"] },
+                match self.syntax {
+                    Syntax::OpenStep => ["(", ")"],
+                    Syntax::Xml => ["<array>", "</array>"],
+                    Syntax::Json => ["[", "]"],
+                },
             ),
             New::Table(pairs) => (
                 pairs.iter().map(|(key, value)| self.pair(key, value, inner.as_deref())).collect(),
@@ -180,6 +188,13 @@ mod tests {
         check("{\r\n\tx = 2;\r\n\tz = 3;\r\n}", "{\r\n\tm = {\r\n\t\tk = \"-v\";\r\n\t};\r\n\tz = 3;\r\n}");
         check("{\n}", "{\n\tm = {\n\t\tk = \"-v\";\n\t};\n}");
         check("{m=1;}", "{m={k = \"-v\"; };}");
+    }
+
+    #[test]
+    fn json_keeps_its_commas_right() {
+        check(r#"{"a":"\",","x":[1,{}]}"#, r#"{"a":"\",","m": {"k": "-v" } }"#);
+        check(r#"{"x":1,"z":true}"#, r#"{"m": {"k": "-v" }, "z":true}"#);
+        check("{\n\t\"a\": 1\n}", "{\n\t\"a\": 1,\n\t\"m\": {\n\t\t\"k\": \"-v\"\n\t}\n}");
     }
 
     #[test]

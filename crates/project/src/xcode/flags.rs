@@ -5,13 +5,15 @@ use std::path::{Path, PathBuf};
 use super::settings::Assignment;
 use super::{Configuration, Language, Member};
 use crate::triple::{self, Platform};
-use crate::{CompileFlags, paths};
+use crate::{CompileFlags, dispatch, paths};
 
 pub(super) const ARC: &str = "CLANG_ENABLE_OBJC_ARC";
 pub(super) const COLLECTION: &str = "GCC_ENABLE_OBJC_GC";
 
 /// Of the entries under one `folder/**`.
 const MAX_ENTRIES: usize = 50_000;
+/// Of one configuration. No platform has had more than five.
+const MAX_ARCHITECTURES: usize = 8;
 /// Xcode does not search these.
 const UNSEARCHED: &[&str] = &["nib", "lproj", "framework", "gch", "xcodeproj", "xcassets", "xcworkspace"];
 
@@ -24,6 +26,8 @@ const SDKS: &[(&str, Platform, &str, u16)] = &[
     ("appletvsimulator", triple::TVOS_SIMULATOR, "TVOS_DEPLOYMENT_TARGET", 0),
     ("watchos", triple::WATCHOS, "WATCHOS_DEPLOYMENT_TARGET", 0),
     ("watchsimulator", triple::WATCHOS_SIMULATOR, "WATCHOS_DEPLOYMENT_TARGET", 0),
+    ("xros", triple::VISIONOS, "XROS_DEPLOYMENT_TARGET", 0),
+    ("xrsimulator", triple::VISIONOS_SIMULATOR, "XROS_DEPLOYMENT_TARGET", 0),
 ];
 
 /// The last of `-fNAME` and `-fno-NAME`.
@@ -58,33 +62,54 @@ impl Configuration {
         [self.settings.text(SDKS[row].2), of_sdk].into_iter().find(|version| ordinal(version).is_some())
     }
 
-    /// One that has ARC. On a Mac that is Intel's, as the other never runs a system before 11.
-    fn architecture(&self) -> &'static str {
-        let (os, environment) = SDKS[self.sdk().0].1;
-        let listed = self.settings.list("ARCHS");
-        match os == "macos" || !environment.is_empty() {
-            true => "x86_64",
-            false if !listed.is_empty() && listed.iter().all(|arch| arch.starts_with("armv")) => "armv7",
-            false => "arm64",
-        }
+    /// Those that are built and have ARC, the one to read first. There is at least one.
+    pub(super) fn architectures(&self) -> Vec<String> {
+        let [listed, valid, excluded] =
+            ["ARCHS", "VALID_ARCHS", "EXCLUDED_ARCHS"].map(|it| self.settings.list(it));
+        let is_mac = SDKS[self.sdk().0].1 == triple::MACOS;
+        let is_built = |arch: &String| {
+            let is_name = arch.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+            let lacks_arc = is_mac && triple::is_legacy(arch);
+            is_name && !lacks_arc && (valid.is_empty() || valid.contains(arch)) && !excluded.contains(arch)
+        };
+        let standard: Vec<String> = self.standard_architectures().split(' ').map(String::from).collect();
+        let built = [&listed, &standard].map(|all| all.iter().filter(|it| is_built(it)).cloned().collect());
+        let mut archs: Vec<String> =
+            built.into_iter().find(|it: &Vec<String>| !it.is_empty()).unwrap_or(standard);
+        archs.sort_by_key(|arch| (triple::reading_order(arch), arch.clone()));
+        archs.dedup();
+        archs.truncate(MAX_ARCHITECTURES);
+        archs
     }
 
-    /// Conditions can name the SDK and the architecture, which are themselves settings.
-    pub(super) fn assume_conditions(&mut self) {
+    fn standard_architectures(&self) -> &'static str {
+        let (os, environment) = SDKS[self.sdk().0].1;
+        if os == "macos" || !environment.is_empty() && os != "xros" { "x86_64 arm64" } else { "arm64" }
+    }
+
+    /// Conditions can name the SDK and the architecture, which are themselves settings. With no `arch`, the
+    /// first is taken.
+    pub(super) fn assume_conditions(&mut self, arch: Option<&str>) {
         self.settings.assume("config", self.name.clone());
         self.settings.assume("variant", "normal".into());
         let (row, version) = self.sdk();
         self.settings.assume("sdk", format!("{}{version}", SDKS[row].0));
-        let arch = self.architecture();
-        self.settings.assume("arch", arch.into());
-        for (name, value) in [("PLATFORM_NAME", SDKS[row].0), ("CURRENT_ARCH", arch)] {
-            self.settings.push(Assignment::literal(name, value));
+        self.settings.push(Assignment::literal("PLATFORM_NAME", SDKS[row].0));
+        if self.settings.assignments("ARCHS_STANDARD").is_empty() {
+            self.settings.push(Assignment::new("ARCHS_STANDARD", self.standard_architectures().into()));
         }
+        let arch = arch.map_or_else(|| self.architectures().swap_remove(0), String::from);
+        self.settings.push(Assignment::literal("CURRENT_ARCH", &arch));
+        self.settings.assume("arch", arch);
     }
 
     pub(crate) fn triple(&self) -> String {
         let (os, environment) = SDKS[self.sdk().0].1;
-        format!("{}-apple-{os}{}{environment}", self.architecture(), self.oldest_system().unwrap_or_default())
+        format!(
+            "{}-apple-{os}{}{environment}",
+            self.settings.text("CURRENT_ARCH"),
+            self.oldest_system().unwrap_or_default()
+        )
     }
 
     pub(crate) fn lacks_weak(&self) -> bool {
@@ -121,14 +146,22 @@ impl Configuration {
         found
     }
 
+    /// `-x` outweighs the target's setting, which outweighs the file's type.
     pub(super) fn language_of(&self, member: &Member) -> Language {
-        let words = [self.other_flags(member.language), self.settings.words(&member.flags)].concat();
+        let typed = Language::of_type(&self.settings.text("GCC_INPUT_FILETYPE")).unwrap_or(member.language);
+        let words = [self.other_flags(typed), self.settings.words(&member.flags)].concat();
         let named = words.iter().rev().find_map(|word| match word.trim_start_matches("-x") {
             "objective-c" | "-ObjC" => Some(Language::ObjectiveC),
             "objective-c++" | "-ObjC++" => Some(Language::ObjectiveCxx),
             _ => None,
         });
-        named.or(Language::of_type(&self.settings.text("GCC_INPUT_FILETYPE"))).unwrap_or(member.language)
+        named.unwrap_or(typed)
+    }
+
+    /// Whether the file's dispatch objects are plain pointers for one architecture and not for another.
+    pub(super) fn splits_dispatch(&self, member: &Member) -> bool {
+        let flags = || CompileFlags { target: Some(self.triple()), ..self.flags(member, None) };
+        triple::has_plain_dispatch(&self.triple()) && dispatch::differs(&flags())
     }
 
     fn other_flags(&self, language: Language) -> Vec<String> {
@@ -160,14 +193,15 @@ impl Configuration {
     }
 
     pub(crate) fn arc_of(&self, member: &Member) -> Option<bool> {
-        last_switch(&self.settings.words(&member.flags), "objc-arc").or_else(|| self.arc(member.language))
+        last_switch(&self.settings.words(&member.flags), "objc-arc")
+            .or_else(|| self.arc(self.language_of(member)))
     }
 
     pub(super) fn arc_exceptions_of(&self, member: &Member) -> bool {
-        let words = [self.other_flags(member.language), self.settings.words(&member.flags)].concat();
+        let language = self.language_of(member);
+        let words = [self.other_flags(language), self.settings.words(&member.flags)].concat();
         let is_set = self.settings.is_on("CLANG_ENABLE_OBJC_ARC_EXCEPTIONS");
-        last_switch(&words, "objc-arc-exceptions")
-            .unwrap_or(is_set || member.language == Language::ObjectiveCxx)
+        last_switch(&words, "objc-arc-exceptions").unwrap_or(is_set || language == Language::ObjectiveCxx)
     }
 
     /// The prefix header as it is written, if that names no file.
@@ -192,21 +226,27 @@ impl Configuration {
     /// on this machine.
     pub(crate) fn flags(&self, member: &Member, sysroot: Option<&Path>) -> CompileFlags {
         let (settings, mut words) = (&self.settings, Vec::<String>::new());
-        let standard = settings.text("GCC_C_LANGUAGE_STANDARD");
-        if matches!(member.language, Language::C | Language::ObjectiveC) && standard != "compiler-default" {
+        let (language, standard) = (self.language_of(member), settings.text("GCC_C_LANGUAGE_STANDARD"));
+        if matches!(language, Language::C | Language::ObjectiveC) && standard != "compiler-default" {
             words.push(if standard == "ansi" { "-ansi".into() } else { format!("-std={standard}") });
         }
         words.extend(settings.is_on("CLANG_ENABLE_OBJC_WEAK").then(|| "-fobjc-weak".into()));
         if settings.text("ENABLE_NS_ASSERTIONS") == "NO" {
             words.push("-DNS_BLOCK_ASSERTIONS=1".into());
         }
+        if language.is_objective() {
+            let is_old = !settings.is_on("ENABLE_STRICT_OBJC_MSGSEND");
+            words.push(format!("-DOBJC_OLD_DISPATCH_PROTOTYPES={}", u8::from(is_old)));
+        }
         for name in ["GCC_PREPROCESSOR_DEFINITIONS", "GCC_PREPROCESSOR_DEFINITIONS_NOT_USED_IN_PRECOMPS"] {
             words.extend(settings.list(name).iter().map(|definition| format!("-D{definition}")));
         }
-        words.extend(self.other_flags(member.language));
+        words.extend(self.other_flags(language));
         words.extend(settings.words(&member.flags));
         let mut flags = CompileFlags::of_build(words, &self.folder);
         (flags.target, flags.sysroot) = (None, None);
+        flags.is_cxx = language.is_objective().then_some(language == Language::ObjectiveCxx);
+        flags.is_universal = triple::is_universal(&self.architectures());
         flags.arc_exceptions =
             flags.arc_exceptions.or(settings.is_on("CLANG_ENABLE_OBJC_ARC_EXCEPTIONS").then_some(true));
         flags.prefix_headers.splice(0..0, self.prefix_header());

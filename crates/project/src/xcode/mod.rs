@@ -1,7 +1,10 @@
 //! Xcode projects: which files each target compiles, with which flags, and how to change those.
 
+mod binary;
 mod edit;
+mod excluded;
 mod flags;
+mod json;
 mod members;
 mod plist;
 mod settings;
@@ -30,6 +33,8 @@ pub(crate) struct XcodeProject {
     /// `project.pbxproj`, with links resolved.
     pub(crate) file: PathBuf,
     pub(crate) bytes: Vec<u8>,
+    /// A binary file as XML. It is that which is parsed and edited.
+    as_xml: Option<Vec<u8>>,
     pub(crate) targets: Vec<Target>,
     /// `SRCROOT`
     folder: PathBuf,
@@ -87,6 +92,8 @@ pub(crate) struct Configuration {
     pub(crate) unread: Vec<(PathBuf, String)>,
     folder: PathBuf,
     settings: Settings,
+    /// Of the files that it excludes, and of those that it takes back. Compiled when first asked for.
+    patterns: OnceLock<[Vec<excluded::Pattern>; 2]>,
 }
 
 impl XcodeProject {
@@ -98,7 +105,8 @@ impl XcodeProject {
     }
 
     fn parse(bundle: &Path, bytes: Vec<u8>) -> Result<Self, String> {
-        let (root, syntax) = plist::parse(&bytes)?;
+        let as_xml = binary::is_binary(&bytes).then(|| binary::to_xml(&bytes)).transpose()?;
+        let (root, syntax) = plist::parse(as_xml.as_ref().unwrap_or(&bytes))?;
         let project = root.text_at("rootObject").unwrap_or_default().to_owned();
         let plist::Value::Table(pairs) = root.value else { return Err("it is not a table".into()) };
         let table = pairs.into_iter().rfind(|pair| pair.key == "objects").ok_or("it has no `objects`")?.node;
@@ -123,7 +131,7 @@ impl XcodeProject {
         let targets = listed.into_iter().map(target).collect();
         let file = bundle.join("project.pbxproj");
         let file = file.canonicalize().unwrap_or(file);
-        Ok(Self { bundle: bundle.to_owned(), file, bytes, targets, folder, syntax, objects, places })
+        Ok(Self { bundle: bundle.to_owned(), file, bytes, as_xml, targets, folder, syntax, objects, places })
     }
 
     /// The headers that the project shows.
@@ -134,7 +142,8 @@ impl XcodeProject {
             .filter_map(|it| paths::find(it))
     }
 
-    /// There is at least one, and the first is the default.
+    /// There is at least one, and the first is the default. One whose settings depend on the architecture
+    /// comes once for each.
     pub(crate) fn configurations<'a>(&self, target: &'a Target) -> &'a [Configuration] {
         target.configurations.get_or_init(|| {
             let owners = [&self.objects.project, &target.id].map(|id| self.objects.get(id));
@@ -148,11 +157,24 @@ impl XcodeProject {
             names.retain(|name| seen.insert(*name));
             names.sort_by_key(|name| Some(*name) != default);
             names.extend(names.is_empty().then_some("Release"));
-            names.into_iter().map(|name| self.evaluate(target, name, owners)).collect()
+            let variants = |name: &str| {
+                let first = self.evaluate(target, name, owners, None);
+                let archs =
+                    if first.settings.depends_on_architecture() { first.architectures() } else { Vec::new() };
+                let others = archs.iter().skip(1).map(|arch| self.evaluate(target, name, owners, Some(arch)));
+                [first].into_iter().chain(others).collect::<Vec<Configuration>>()
+            };
+            names.into_iter().flat_map(variants).collect()
         })
     }
 
-    fn evaluate(&self, target: &Target, name: &str, owners: [Option<&Node>; 2]) -> Configuration {
+    fn evaluate(
+        &self,
+        target: &Target,
+        name: &str,
+        owners: [Option<&Node>; 2],
+        arch: Option<&str>,
+    ) -> Configuration {
         let (mut settings, mut unread) = (Settings::default(), Vec::new());
         let (folder, project) = (self.folder.to_string_lossy(), self.bundle.file_stem().unwrap_or_default());
         for (names, value) in [
@@ -180,9 +202,14 @@ impl XcodeProject {
             own.sort_by_key(|assignment| assignment.conditions.len());
             own.into_iter().for_each(|assignment| settings.push(assignment));
         }
-        let mut configuration =
-            Configuration { name: name.to_owned(), unread, folder: self.folder.clone(), settings };
-        configuration.assume_conditions();
+        let mut configuration = Configuration {
+            name: name.to_owned(),
+            unread,
+            folder: self.folder.clone(),
+            settings,
+            patterns: OnceLock::new(),
+        };
+        configuration.assume_conditions(arch);
         configuration
     }
 

@@ -12,6 +12,7 @@ pub(super) enum Syntax {
     OpenStep,
     /// Which some generators write.
     Xml,
+    Json,
 }
 
 #[derive(Debug)]
@@ -31,7 +32,7 @@ pub(super) enum Value {
 pub(super) struct Pair {
     pub(super) key: String,
     pub(super) node: Node,
-    /// From the key to the end of the value, with its semicolon.
+    /// From the key to the end of the value, with its semicolon or comma.
     pub(super) range: Range<usize>,
 }
 
@@ -72,11 +73,14 @@ pub(super) fn parse(bytes: &[u8]) -> Result<(Node, Syntax), String> {
     let start = if bytes.starts_with(b"\xef\xbb\xbf") { 3 } else { 0 };
     let parsed = match bytes[start..].trim_ascii_start() {
         [] => return Err("it is empty".into()),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'b', b'p', b'l', b'i', b's', b't', ..] => {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
             return Err("it is not UTF-8 text; saving the project in Xcode makes it so".into());
         }
         [b'<', b'?' | b'!' | b'p', ..] => {
             super::xml::property_list(bytes, start).map(|node| (node, Syntax::Xml))
+        }
+        text if super::json::is_json(text) => {
+            super::json::property_list(bytes, start).map(|node| (node, Syntax::Json))
         }
         _ => Parser { bytes, at: start }.document().map(|node| (node, Syntax::OpenStep)),
     };
@@ -142,6 +146,8 @@ impl Parser<'_> {
             self.table(depth + 1)?
         } else if self.eat(b'(') {
             self.list(depth + 1)?
+        } else if self.eat(b'<') {
+            Value::Text(self.bracketed()?)
         } else {
             Value::Text(self.text()?)
         };
@@ -176,8 +182,9 @@ impl Parser<'_> {
             return self.quoted(quote);
         }
         let rest = &self.bytes[self.at..];
-        let is_bare =
-            |byte: &&u8| byte.is_ascii_alphanumeric() || b"_$/:.-+@".contains(byte) || **byte >= 0x80;
+        let is_bare = |byte: &&u8| {
+            byte.is_ascii_alphanumeric() || b"_$/:.-+@!#%&*?^|~".contains(byte) || **byte >= 0x80
+        };
         match rest.iter().take_while(is_bare).count() {
             0 => self.expected("a name or a value"),
             length => {
@@ -185,6 +192,19 @@ impl Parser<'_> {
                 Ok(String::from_utf8_lossy(&rest[..length]).into_owned())
             }
         }
+    }
+
+    /// Data, or one of GNUstep's typed values, such as `<*I0>` and `<*BY>`.
+    fn bracketed(&mut self) -> Result<String, Mistake> {
+        let rest = &self.bytes[self.at..];
+        let length = rest.iter().position(|byte| b"<>;".contains(byte)).filter(|&end| rest[end] == b'>');
+        let Some(length) = length else { return self.expected("a value that ends in `>`") };
+        self.at += length + 1;
+        Ok(match &rest[..length] {
+            b"*BY" => "YES".into(),
+            b"*BN" => "NO".into(),
+            [b'*', _, value @ ..] | value => String::from_utf8_lossy(value).into_owned(),
+        })
     }
 
     fn quoted(&mut self, quote: u8) -> Result<String, Mistake> {
@@ -254,7 +274,9 @@ mod tests {
             ("{\n<<<<<<< HEAD\n}", "merge conflict"),
             (&"(".repeat(100_000), "nest deeper"),
             (&format!("<plist>{}", "<array>".repeat(100_000)), "nest deeper"),
-            ("bplist00", "not UTF-8"),
+            ("{ a = <*I0; }", "ends in `>`"),
+            ("{\"a\": 1,\n\"b\" 2}", "line 2: expected `:`"),
+            (&format!("{{\"a\":{}{}}}", "[".repeat(100_000), "]".repeat(100_000)), "nest deeper"),
         ] {
             let reason = parse(text.as_bytes()).unwrap_err();
             assert!(reason.contains(cause), "{reason}");

@@ -78,6 +78,12 @@ impl Settings {
         self.by_name.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub(super) fn depends_on_architecture(&self) -> bool {
+        let is_arch = |(what, pattern): &(String, String)| what == "arch" && pattern != "*";
+        let mut all = self.by_name.values().flatten();
+        all.any(|it| it.conditions.iter().any(is_arch) || it.value.contains("CURRENT_ARCH"))
+    }
+
     /// Empty if it is not set.
     pub(super) fn text(&self, name: &str) -> String {
         let value = self.expanded(&format!("$({name})"));

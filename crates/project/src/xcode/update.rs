@@ -12,7 +12,7 @@ use super::flags::{ARC, COLLECTION, last_switch};
 use super::members::{self, EXCEPTION_SET, FLAGS_BY_PATH, Slot};
 use super::plist::{Node, Value};
 use super::{Configuration, Member, Target, XcodeProject};
-use crate::text;
+use crate::{dispatch, text};
 
 /// How a file that a command has dealt with is to be compiled.
 #[derive(Debug, Clone, Copy, Default)]
@@ -20,6 +20,8 @@ pub(crate) struct Wanted {
     /// Nothing, for as it is now.
     pub(crate) arc: Option<bool>,
     pub(crate) arc_exceptions: bool,
+    /// It is ARC, and retains or releases dispatch objects.
+    pub(crate) counts_dispatch: bool,
 }
 
 pub(crate) struct Update {
@@ -37,6 +39,7 @@ struct Need<'a> {
     /// The flag that it must have. With none, its targets give it the right mode.
     flag: Option<bool>,
     lacks_exceptions: bool,
+    splits_dispatch: bool,
 }
 
 fn wanted(wishes: &Wishes<'_>, member: &Member) -> Option<Wanted> {
@@ -51,7 +54,7 @@ fn agreed(all: &[Configuration], value: impl Fn(&Configuration) -> Option<bool>)
 impl XcodeProject {
     /// Nothing, if all is as wanted. Fails with the reason.
     pub(crate) fn update(&self, wishes: &Wishes<'_>) -> Result<Option<Update>, String> {
-        let mut editor = Editor::new(&self.bytes, self.syntax);
+        let mut editor = Editor::new(self.as_xml.as_ref().unwrap_or(&self.bytes), self.syntax);
         let (mut needs, mut obstacles) = (BTreeMap::<&Slot, Need<'_>>::new(), BTreeSet::new());
         for target in self.targets.iter().filter(|target| !self.suits(target, wishes)) {
             let all = self.configurations(target);
@@ -68,11 +71,12 @@ impl XcodeProject {
                 is_worthwhile && members.iter().all(|it| mode(it).is_some()) && self.can_switch(target);
             for member in members {
                 let Some(arc) = mode(member) else { continue };
-                let base = if switches { Some(true) } else { agreed(all, |it| it.arc(member.language)) };
+                let base =
+                    if switches { Some(true) } else { agreed(all, |it| it.arc(it.language_of(member))) };
                 let wish = wanted(wishes, member).unwrap_or_default();
                 let is_due = wish.arc.is_some() && agreed(all, |it| it.arc_of(member)) != wish.arc;
                 // `-fno-objc-arc` in a target without ARC does no harm, and tells a reader something.
-                if !is_due && !wish.arc_exceptions && base != Some(true) {
+                if !is_due && !wish.arc_exceptions && !wish.counts_dispatch && base != Some(true) {
                     continue;
                 }
                 let need = needs.entry(&member.slot).or_default();
@@ -81,6 +85,8 @@ impl XcodeProject {
                 if base != Some(arc) || is_due && member.flags.contains('$') {
                     need.flag = Some(arc);
                 }
+                need.splits_dispatch |=
+                    wish.counts_dispatch && all.iter().any(|it| it.splits_dispatch(member));
                 need.lacks_exceptions |=
                     wish.arc_exceptions && !all.iter().all(|it| it.arc_exceptions_of(member));
             }
@@ -97,6 +103,7 @@ impl XcodeProject {
         self.set_flags(&mut editor, &needs);
         let bytes =
             editor.finish().ok_or("its targets share objects that would have to change in two ways")?;
+        let bytes = if self.as_xml.is_some() { super::binary::from_xml(&bytes)? } else { bytes };
         self.confirm(&bytes, wishes)?;
         Ok(Some(Update { bytes, obstacles: obstacles.into_iter().collect() }))
     }
@@ -107,6 +114,7 @@ impl XcodeProject {
             self.configurations(target).iter().all(|it| {
                 (wish.arc.is_none() || it.arc_of(member) == wish.arc)
                     && (!wish.arc_exceptions || it.arc_exceptions_of(member))
+                    && !(wish.counts_dispatch && it.splits_dispatch(member))
                     || !it.language_of(member).is_objective()
             })
         })
@@ -251,7 +259,7 @@ impl Need<'_> {
     fn flags(&self) -> String {
         let (values, places): (Vec<String>, Vec<_>) = text::placed_words(self.old).into_iter().unzip();
         let is_right = last_switch(&values, "objc-arc") == self.flag;
-        if is_right && !self.lacks_exceptions {
+        if is_right && !self.lacks_exceptions && !self.splits_dispatch {
             return self.old.to_owned();
         }
         let is_replaced = |word: &str| match word {
@@ -263,6 +271,7 @@ impl Need<'_> {
         let mode =
             self.flag.filter(|_| !is_right).map(|arc| if arc { "-fobjc-arc" } else { "-fno-objc-arc" });
         let added = mode.into_iter().chain(self.lacks_exceptions.then_some("-fobjc-arc-exceptions"));
+        let added = added.chain(self.splits_dispatch.then_some(dispatch::FLAG));
         kept.map(|(_, place)| &self.old[place]).chain(added).collect::<Vec<&str>>().join(" ")
     }
 }

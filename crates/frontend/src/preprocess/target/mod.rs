@@ -39,6 +39,7 @@ enum Os {
     Ios,
     Tv,
     Watch,
+    Vision,
     Other,
 }
 
@@ -83,7 +84,10 @@ impl Target {
             }
         }
         let is_intel = matches!(arch, Arch::X86_64 | Arch::I386);
-        if is_intel && matches!(os, Os::Ios | Os::Tv | Os::Watch) && environment == Environment::Native {
+        if is_intel
+            && matches!(os, Os::Ios | Os::Tv | Os::Watch | Os::Vision)
+            && environment == Environment::Native
+        {
             environment = Environment::Simulator;
         }
         let mut version = version.unwrap_or(os.default_version());
@@ -182,6 +186,7 @@ impl Os {
             "ios" | "iphoneos" => Self::Ios,
             "tvos" => Self::Tv,
             "watchos" => Self::Watch,
+            "xros" | "visionos" => Self::Vision,
             _ => return None,
         })
     }
@@ -192,6 +197,7 @@ impl Os {
             Self::Mac => Version(11, 0, 0),
             Self::Ios | Self::Tv => Version(14, 0, 0),
             Self::Watch => Version(7, 0, 0),
+            Self::Vision => Version(1, 0, 0),
             Self::Linux | Self::Other => Version(0, 0, 0),
         }
     }

@@ -306,10 +306,11 @@ impl Target {
         let platform = match self.os {
             Os::Linux => return lines.table(&format!("{UNIX} __linux __linux__ __gnu_linux__")),
             Os::Other => return lines.table(UNIX),
-            Os::Mac => "MAC_OS_X",
-            Os::Ios => "IPHONE_OS",
-            Os::Tv => "TV_OS",
-            Os::Watch => "WATCH_OS",
+            Os::Mac => Some("MAC_OS_X"),
+            Os::Ios => Some("IPHONE_OS"),
+            Os::Tv => Some("TV_OS"),
+            Os::Watch => Some("WATCH_OS"),
+            Os::Vision => None,
         };
         lines.table(APPLE);
         let Version(major, minor, patch) = self.version;
@@ -318,8 +319,9 @@ impl Target {
         } else {
             format!("{major}{minor:02}{patch:02}")
         };
-        lines.define(&format!("__ENVIRONMENT_{platform}_VERSION_MIN_REQUIRED__"), &version);
-        lines.define("__ENVIRONMENT_OS_VERSION_MIN_REQUIRED__", &version);
+        for name in platform.into_iter().chain(["OS"]) {
+            lines.define(&format!("__ENVIRONMENT_{name}_VERSION_MIN_REQUIRED__"), &version);
+        }
 
         let is_mac = self.os == Os::Mac;
         let is_simulator = self.environment == Environment::Simulator;
@@ -331,10 +333,11 @@ impl Target {
             ("OS_IOS", self.os == Os::Ios),
             ("OS_TV", self.os == Os::Tv),
             ("OS_WATCH OS_NANO", self.os == Os::Watch),
+            ("OS_VISION", self.os == Os::Vision),
             ("OS_SIMULATOR IPHONE_SIMULATOR", is_simulator),
             ("OS_MACCATALYST OS_UIKITFORMAC", is_catalyst),
             ("OS_EMBEDDED", !is_mac && !is_simulator && !is_catalyst),
-            ("OS_DRIVERKIT OS_VISION OS_LINUX OS_UNIX OS_WIN32 OS_WINDOWS", false),
+            ("OS_DRIVERKIT OS_LINUX OS_UNIX OS_WIN32 OS_WINDOWS", false),
         ] {
             names.split(' ').for_each(|name| lines.define(&format!("TARGET_{name}"), u8::from(holds)));
         }
