@@ -26,6 +26,7 @@ fn a_script_that_is_not_plain_gets_advice() {
         ("Makefile", "app: A.o\ninclude rules.mk\n", "no rule"),
         ("Makefile", &format!("{rule}A.o: CFLAGS += -fno-objc-arc\n"), "may outweigh"),
         ("Makefile", &format!("{rule}A.o: CFLAGS := -g\n"), "may outweigh"),
+        ("Makefile", &format!("{rule}B.o: B.m\n\t./compile $<\n"), "compiler of a recipe"),
         ("Makefile", &format!("{rule}.include <bsd.prog.mk>\n"), "GNU make"),
         ("Makefile", &format!("# DO NOT EDIT\n{rule}"), "generated"),
         ("CMakeLists.txt", "add_library(a A.m)\nreturn()\n", "may return"),

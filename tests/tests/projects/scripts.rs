@@ -59,7 +59,7 @@ fn check_steps(name: &str, text: &str, script: &str) {
 #[test]
 fn make_gives_each_file_its_mode_after_each_step() {
     let own_rule = "CFLAGS := -g\napp: obj/A.o obj/src/A.o obj/src/T.o\n\t$(CC) $^\n\
-        obj/%.o: $(CURDIR)/%.m\n\t@mkdir -p $(BUILD)\n\t$(CC) $(CFLAGS) -c $< -o $@\n";
+        obj/%.o: $(CURDIR)/%.m\n\t@mkdir -p $(BUILD)\n\t$(RUN) $< -o $@\nRUN = $(CC) $(CFLAGS) -c\n";
     if has_tool("projects", "make") {
         check_steps("Makefile", own_rule, "make -n CFLAGS=-O2");
         let script = r"make -n | sed 's/-o [^ ]* //'";

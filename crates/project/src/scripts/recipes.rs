@@ -1,6 +1,6 @@
 //! Finds the variables through which a makefile compiles Objective-C, from the text of its rules.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::block::OFF;
 
@@ -8,6 +8,16 @@ use super::block::OFF;
 const FOR_FLAGS: [&str; 6] = ["OBJCXXFLAGS", "OBJCFLAGS", "OBJC_FLAGS", "CXXFLAGS", "CFLAGS", "CPPFLAGS"];
 /// The names of variables that hold a compiler, alone or after an underscore.
 const FOR_COMPILERS: [&str; 9] = ["CC", "CXX", "OBJC", "OBJCC", "OBJCXX", "GCC", "CLANG", "COMPILER", "LD"];
+
+/// Make's own commands.
+const BUILT_IN: [(&str, &str); 4] = [
+    ("COMPILE.m", "$(OBJC) $(OBJCFLAGS) -c"),
+    ("COMPILE.c", "$(CC) $(CFLAGS) -c"),
+    ("COMPILE.cc", "$(CXX) $(CXXFLAGS) -c"),
+    ("COMPILE.cpp", "$(CXX) $(CXXFLAGS) -c"),
+];
+/// How many variables may stand between a recipe and its compiler.
+const MAX_ALIASES: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Recipes {
@@ -44,6 +54,23 @@ fn has_file(text: &str, extensions: &[&str]) -> bool {
     })
 }
 
+/// The text, in which a recipe that starts with a variable such as `COMPILE = $(CC) -c` has that value. One that
+/// is set with `:=` stays, since no later line changes it.
+fn with_aliases_expanded(text: &str) -> String {
+    let assignments = text.lines().filter_map(|line| line.split_once('='));
+    let values: BTreeMap<&str, &str> =
+        BUILT_IN.into_iter().chain(assignments.map(|(name, value)| (name.trim_end(), value))).collect();
+    let expanded = |line: &str| {
+        let recipe = line.strip_prefix('\t')?.trim_start_matches(['@', '-', ' ', '\t']);
+        let first = recipe.split_whitespace().next().filter(|first| Command::of("", first).is_none())?;
+        Some(format!("\t{}{}", values.get(variable(first)?)?, recipe.strip_prefix(first)?))
+    };
+    let steps = |line: &str| std::iter::successors(Some(line.to_owned()), |line| expanded(line));
+    let resolved =
+        |line: &str| steps(line).take(MAX_ALIASES + 1).find(|line| Command::of("", line).is_some());
+    text.lines().map(|line| resolved(line).unwrap_or_else(|| line.to_owned()) + "\n").collect()
+}
+
 impl<'a> Command<'a> {
     fn of(rule: &'a str, text: &'a str) -> Option<Self> {
         let compiler = |word: &'a str| match variable(word) {
@@ -78,10 +105,12 @@ impl<'a> Command<'a> {
 
 impl Recipes {
     pub(super) fn read<'a>(text: &str, sources: impl Iterator<Item = &'a str>) -> Self {
-        let text = text.replace("\\\n", " ");
+        let text = with_aliases_expanded(&text.replace("\\\n", " "));
+        let mut with_recipes = BTreeSet::new();
         let (mut rule, mut commands) = ("", Vec::new());
         for line in text.lines() {
             if line.starts_with('\t') {
+                with_recipes.insert(rule);
                 commands.extend(Command::of(rule, line));
             } else if !line.starts_with('#') && line.contains(':') && !line.contains(":=") {
                 rule = line;
@@ -108,6 +137,14 @@ impl Recipes {
         };
         if text.lines().any(resets) || text.contains(OFF) {
             this.doubt = Some("its own flags for single files may outweigh them; take those out");
+        }
+        let understood: BTreeSet<&str> = commands.iter().map(|command| command.rule).collect();
+        let compiles = |rule: &&str| {
+            rule.split(':').next().is_some_and(|targets| targets.trim_end().ends_with(".o"))
+                && has_file(rule, &["m", "mm", "M"])
+        };
+        if with_recipes.difference(&understood).any(compiles) {
+            this.doubt = Some("the compiler of a recipe was not found; use that recipe's variables");
         }
         if this.variables.is_empty() {
             this.variables.insert("OBJCFLAGS".into());
