@@ -96,7 +96,7 @@ pub fn explain(code: &str) -> Option<&'static [&'static str]> {
             "The pool fits no block, and is pushed and popped by hand",
         ],
         RAW_COPY => &[
-            "An object pointer is copied as bytes, or a non-object is taken for an object",
+            "An object pointer is copied as bytes or exchanged atomically, or a non-object is taken for an object",
             "Use a typed call",
         ],
         DEALLOC_ORDER => &["Work follows `[super dealloc]` and cannot move before it", "Reorder it"],

@@ -43,11 +43,12 @@ pub(crate) fn print(
 
 /// With one file left, its own errors say it all.
 fn causes(out: &mut dyn Write, outcome: &Outcome<'_>, view: &View<'_>) -> io::Result<()> {
-    if sources(outcome, |file| file.status == Status::Manual).len() < 2 {
+    let ranked = causes::ranked(outcome.migration);
+    if ranked.is_empty() || sources(outcome, |file| file.status == Status::Manual).len() < 2 {
         return Ok(());
     }
     writeln!(out, "\n{0}Mend first{0:#}:", view.style(style::HEADING))?;
-    for (cause, weight) in causes::ranked(outcome.migration).into_iter().take(CAUSES_LISTED) {
+    for (cause, weight) in ranked.into_iter().take(CAUSES_LISTED) {
         let name = match cause {
             Cause::Line(path, line) => format!("{}:{line}", view.path(path)),
             Cause::Code(code) => code.to_owned(),
@@ -226,6 +227,28 @@ Next:
     F.mm
 ";
         assert_eq!(printed(|out, view| print(out, &outcome, &BuildChanges::default(), view)), expected);
+    }
+
+    #[test]
+    fn the_cause_that_frees_most_comes_first() {
+        let mut plan =
+            migration(["/p/A.m", "/p/B.m", "/p/C.m", "/p/D.m"].map(|path| file(path, Status::Manual)));
+        for (path, code) in [
+            ("A", "raw-copy"),
+            ("B", "retain-count"),
+            ("C", "retain-count"),
+            ("D", "raw-copy"),
+            ("D", "needs-owner"),
+        ] {
+            let mut error = report(code, Severity::Error, "x", 0..1);
+            error.at.path = format!("/p/{path}.m").into();
+            plan.diagnostics.push(error);
+        }
+        let outcome = Outcome { migration: &plan, skipped: &[], written: false };
+        let expected = "\nMend first:\n  retain-count frees 2 sources\n  \
+raw-copy frees 1 source, and is one of the causes in 1 more\n  \
+needs-owner frees 0 sources, and is one of the causes in 1 more\n";
+        assert_eq!(printed(|out, view| causes(out, &outcome, view)), expected);
     }
 
     #[test]

@@ -2,6 +2,9 @@
    the toll-free classes, and the methods that take or give `void *`, `id *`, `NSError **` or an inner
    pointer. The frontend treats these classes as open, and infers other names by convention. */
 
+#ifdef __APPLE__
+#import <stand_in/availability.h>
+#endif
 #import <stand_in/core_foundation.h>
 #import <stand_in/dispatch.h>
 #import <stand_in/objc.h>

@@ -35,6 +35,7 @@ pub(crate) const HEADERS: &[(&str, &str)] = &[
     header!("x86intrin.h"),
     header!("xmmintrin.h"),
     header!("stand_in/annotations.h"),
+    header!("stand_in/availability.h"),
     header!("stand_in/core_foundation.h"),
     header!("stand_in/dispatch.h"),
     header!("stand_in/foundation.h"),
@@ -43,4 +44,5 @@ pub(crate) const HEADERS: &[(&str, &str)] = &[
     header!("stand_in/objc.h"),
     header!("stand_in/testing.h"),
     header!("stand_in/with_foundation.h"),
+    header!("stand_in/with_versions.h"),
 ];

@@ -78,6 +78,8 @@ pub(crate) struct Output {
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) branches: Vec<Branch>,
     pub(crate) missing: Vec<Include>,
+    /// The project files that were entered.
+    pub(crate) entered: Vec<crate::source::FileId>,
 }
 
 pub(crate) struct Preprocessor<'db> {

@@ -208,6 +208,11 @@ impl Preprocessor<'_> {
         ) {
             return self.find(Request::angled("stand_in/testing.h"));
         }
+        if matches!(missing.name.as_str(), "Availability.h" | "AvailabilityMacros.h")
+            && self.find(Request::angled("Foundation/Foundation.h")).is_none()
+        {
+            return self.find(Request::angled("stand_in/with_versions.h"));
+        }
         match self.find(Request::angled("Foundation/Foundation.h")) {
             Some(_) if !missing.name.as_str().starts_with(char::is_uppercase) => None,
             Some(_) => self.find(Request::angled("stand_in/with_foundation.h")),
@@ -235,6 +240,7 @@ impl Preprocessor<'_> {
             return;
         }
         self.files_entered += 1;
+        self.output.entered.extend((found.provenance == Provenance::Project).then_some(found.file));
         if self.frames.len() > MAX_INCLUDE_DEPTH {
             return self.give_up(format!("includes are nested more than {MAX_INCLUDE_DEPTH} deep"));
         }

@@ -37,7 +37,29 @@ const C_PREFIXES: &[&str] = &[
 ];
 
 /// Of those, the frameworks that have no classes at all.
-const CLASSLESS_PREFIXES: &[&str] = &["CF", "CG", "CV", "Sec", "SSL", "AX", "LS", "Audio", "FS", "AE", "GLU"];
+const CLASSLESS_PREFIXES: &[&str] = &[
+    "CF",
+    "CG",
+    "CV",
+    "Sec",
+    "SSL",
+    "AX",
+    "LS",
+    "Audio",
+    "FS",
+    "AE",
+    "GLU",
+    "HI",
+    "ATS",
+    "TXN",
+    "UC",
+    "UTC",
+    "CSSM",
+    "Authorization",
+];
+
+/// OpenGL and OpenAL go on in small letters, as in `GLfloat`.
+const SCALAR_PREFIXES: &[&str] = &["GL", "AL", "ALC", "EGL"];
 
 /// Endings of structs and scalars whose names otherwise look like those of classes.
 const VALUE_SUFFIXES: &[&str] = &[
@@ -67,12 +89,33 @@ const VALUE_SUFFIXES: &[&str] = &[
     "Char",
     "Byte",
     "Boolean",
+    "Encoding",
+    "RectEdge",
+    "DragOperation",
+    "DropOperation",
 ];
 
 /// Types whose names give no sign of being types.
 const PLAIN_TYPES: &[&str] = &[
-    "unichar", "uint", "ulong", "ushort", "uchar", "u_int", "u_long", "u_short", "u_char", "bool", "va_list",
-    "BOOL", "FILE", "DIR", "IMP", "DWORD", "WORD", "BYTE",
+    "unichar",
+    "uint",
+    "ulong",
+    "ushort",
+    "uchar",
+    "u_int",
+    "u_long",
+    "u_short",
+    "u_char",
+    "bool",
+    "va_list",
+    "BOOL",
+    "FILE",
+    "DIR",
+    "IMP",
+    "DWORD",
+    "WORD",
+    "BYTE",
+    "AppleEvent",
 ];
 
 /// Selectors and properties of Cocoa that give a CoreFoundation object, besides those that start
@@ -183,6 +226,9 @@ pub(super) fn guess_type(name: &str) -> Option<Ty> {
         || name.ends_with("Ref")
         || PLAIN_TYPES.contains(&name)
         || has_prefix(name, CLASSLESS_PREFIXES)
+        || SCALAR_PREFIXES
+            .iter()
+            .any(|start| name.strip_prefix(start).is_some_and(|rest| rest.starts_with(char::is_lowercase)))
         || VALUE_SUFFIXES.iter().any(|suffix| name.ends_with(suffix));
     is_value.then(Ty::default)
 }
@@ -255,7 +301,8 @@ pub(super) fn guess_function_parameter(name: &str, index: usize, argument: &Ty) 
 /// The same for an undeclared method.
 pub(super) fn guess_method_parameter(selector: &str, index: usize, argument: &Ty) -> Option<Ty> {
     let keyword = selector.split(':').nth(index)?;
-    if CONTEXT_KEYWORDS.contains(&keyword) || keyword == "context" && CONTEXT_SELECTORS.contains(&selector) {
+    let is_context = CONTEXT_SELECTORS.contains(&selector) || selector.contains("Function:context:");
+    if CONTEXT_KEYWORDS.contains(&keyword) || keyword == "context" && is_context {
         return argument.object().map(|_| void_pointer());
     }
     // Collections take objects, so a CoreFoundation pointer given to one is converted.
@@ -264,6 +311,13 @@ pub(super) fn guess_method_parameter(selector: &str, index: usize, argument: &Ty
         && (keyword.ends_with("Object") || keyword == "forKey")
     {
         return Some(Ty::from(ObjectBase::Id).guessed());
+    }
+    if selector.starts_with("getObjects:")
+        && let Some(element) = argument.pointee().filter(|each| each.is_retainable())
+    {
+        return Some(
+            Ty { ownership: Some(Ownership::UnsafeUnretained), ..element.value() }.pointer().guessed(),
+        );
     }
     guess_out_parameter(argument)
 }

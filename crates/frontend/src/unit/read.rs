@@ -160,6 +160,7 @@ impl Reader<'_> {
                 self.parsed.diagnostics.extend_from_slice(&segment.diagnostics);
                 self.parsed.branches.extend_from_slice(&segment.branches);
                 self.pp.output.missing.extend_from_slice(&segment.missing);
+                self.parsed.files.extend_from_slice(&segment.entered);
                 self.parsed.layers[layer].push(Arc::clone(segment));
             }
             match reading.end {

@@ -32,6 +32,8 @@ pub struct Segment {
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) branches: Vec<Branch>,
     pub(crate) missing: Vec<Include>,
+    /// The project files that are included in the middle of a declaration.
+    pub(crate) entered: Vec<FileId>,
 }
 
 impl Segment {
@@ -122,6 +124,7 @@ fn read(pp: &mut Preprocessor<'_>) -> Reading {
             diagnostics: output.diagnostics,
             branches: output.branches,
             missing: output.missing,
+            entered: output.entered,
         })
     });
     Reading { trace: pp.state.end_trace(), segment, end: parsed.end, next: pp.frame().position }

@@ -1,5 +1,6 @@
 //! The locals that take a count under ARC where they had none, or the other way round.
 
+use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
 use objc_arc_frontend::syntax::{Bridge, DeclId, DeclRole, ExprId, ExprKind, Storage};
@@ -87,7 +88,14 @@ fn lost_local(old: &Routine, new: &Routine) -> Option<Finding> {
         undeclared(new, expr)
             .filter(|name| name.as_str().contains(char::is_lowercase) && !new.is_called(expr))
     });
-    let mut lost = used.filter(|&name| old.tree().expr_ids().all(|expr| undeclared(old, expr) != Some(name)));
+    let is_local = |name: Symbol| {
+        [old, new].iter().any(|each| {
+            each.tree().decl_ids().any(|decl| each.tree()[decl].name.is_some_and(|own| own.symbol == name))
+        })
+    };
+    let mut lost = used.filter(|&name| {
+        is_local(name) && old.tree().expr_ids().all(|expr| undeclared(old, expr) != Some(name))
+    });
     lost.next().map(|name| {
         Finding::new(Kind::Differs, old.span, format!("`{name}` is used where it is not declared"))
     })

@@ -12,6 +12,7 @@ use super::table::{Body, ParameterMark, Qualifier, Treatment};
 use super::{
     Context, block_variables, bridges, collector, counts, cxx, dealloc, dispatch, jumps, lifetimes,
     lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures, substitutes, temporaries,
+    warnings,
 };
 use crate::facts::{Account, Effect, End, Graph, Level, Paths};
 use crate::read::{Operation, OperationId, Routine, RoutineId, Speller};
@@ -94,6 +95,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         signatures::delegate_inits,
         collector::decide_locals,
         cxx::finish,
+        warnings::decide,
         find_idle,
     ];
     steps.iter().for_each(|step| step(&mut decider));

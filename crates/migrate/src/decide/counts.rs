@@ -39,7 +39,11 @@ pub(super) fn keep(decider: &mut Decider<'_>) {
             (End::Parameter(RECEIVER), _) => decider.body.retained_parameters.push(Variable::SelfValue),
             (End::Parameter(index), _) => decider.body.retained_parameters.push(Variable::Parameter(index)),
             (End::Argument(call, RECEIVER), Some(receiver)) if routine.is_self(receiver) => {
-                refuse(decider, end, Some(decider.graph.calls[call].expr))
+                let call = decider.graph.calls[call].expr;
+                match decider.speller.hoisting_point(routine, call).filter(|_| routine.is_init()) {
+                    Some(stmt) => decider.body.released_selves.push((stmt, receiver)),
+                    None => refuse(decider, end, Some(call)),
+                }
             }
             (End::Argument(..) | End::Return(_) | End::Store(..), Some(value)) => {
                 decider.body.released.push(value)

@@ -38,6 +38,7 @@ mod substitutes;
 pub(crate) mod table;
 mod temporaries;
 mod undeclared;
+mod warnings;
 
 pub(crate) use groups::{Groups, Index};
 pub(crate) use roster::Roster;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::sema::{ConversionSite, Method, MethodSource, Owner, TyKind, Variable};
-use objc_arc_frontend::syntax::{ExprId, ExprKind, UnaryOp};
+use objc_arc_frontend::arc::{self, Ownership};
+use objc_arc_frontend::sema::{ConversionSite, Method, MethodSource, Owner, Ty, TyKind, Variable};
+use objc_arc_frontend::syntax::{ExprId, ExprKind, TypeKind, UnaryOp};
 use objc_arc_frontend::{Symbol, sym};
 use rustc_hash::FxHashSet;
 
@@ -12,7 +12,7 @@ use super::signatures::mrc_caller;
 use super::{Context, scopes};
 use crate::cocoa;
 use crate::facts::{Level, Management, Paths, Source, bit};
-use crate::read::{Location, Routine, RoutineId, Slot, Storage, is_pool};
+use crate::read::{Declaration, Location, Routine, RoutineId, Slot, Storage, is_pool};
 
 /// The parameters through which a routine manages its caller's variable, as ARC does a strong one.
 pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
@@ -133,18 +133,29 @@ fn passed_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
         .filter_map(|&name| routine.types().conversion_of(name)?.to.pointee());
     wanted
         .filter(|to| !to.is_const())
-        .find_map(|to| to.written_ownership().filter(|&own| own != Ownership::Autoreleasing))
+        .find_map(|to| to.ownership.filter(|&own| own != Ownership::Autoreleasing))
 }
 
 /// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
 fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
     let (mut work, mut seen) = (vec![(id, index)], FxHashSet::default());
     while let Some((id, index)) = work.pop() {
-        if seen.insert((id, index)) && !only_reads_or_passes(cx, id, index, &mut work) {
+        if !seen.insert((id, index)) {
+            continue;
+        }
+        if !only_reads_or_passes(cx, id, index, &mut work) {
             return false;
         }
+        work.extend(
+            cx.facts
+                .callees
+                .family(id)
+                .iter()
+                .map(|&other| (other, index))
+                .filter(|each| !seen.contains(each)),
+        );
     }
-    true
+    seen.iter().any(|&(id, index)| !cx.program.routines[id].uses(Variable::Parameter(index)).is_empty())
 }
 
 /// Adds the parameters that it is passed on to.
@@ -184,17 +195,18 @@ fn only_reads_or_passes(
         routine.types().signature().parameters.get(index as usize).and_then(|each| each.ty.pointee());
     pointee.is_some_and(|to| {
         matches!(to.ownership, None | Some(Ownership::Autoreleasing)) && to.written_ownership().is_none()
-    }) && !uses.is_empty()
-        && uses.iter().all(is_read)
+    }) && uses.iter().all(is_read)
 }
 
 /// What must be said of the object pointers that a parameter points to.
 pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> Option<Symbol> {
     let routine = &cx.program.routines[id];
-    routine.types().signature().parameters[index as usize]
-        .ty
-        .pointee()
-        .filter(|to| to.is_retainable() && to.written_ownership().is_none() && !is_pool(to))?;
+    let ty = &routine.types().signature().parameters.get(index as usize)?.ty;
+    // ARC infers nothing for `id **` either.
+    if ty.pointee().is_some_and(|to| arc::unqualified_pointee(to).is_some()) {
+        return Some(Ownership::UnsafeUnretained.keyword());
+    }
+    ty.pointee().filter(|to| to.is_retainable() && to.written_ownership().is_none() && !is_pool(to))?;
     let ownership = if strong_outs(cx, id) & bit(index) != 0 {
         Some(Ownership::Strong)
     } else {
@@ -208,16 +220,23 @@ pub(super) fn pointee_qualifier(cx: Context<'_>, id: RoutineId, index: u32) -> O
             && is_read_only_array(cx, id, index)
     };
     // ARC infers nothing for a parameter that is written as an array.
-    let is_open = || {
-        routine.types().signature().parameters[index as usize]
-            .ty
-            .pointee()
-            .is_some_and(|to| to.ownership.is_none())
+    let is_array = |declaration: Declaration| {
+        let tree = routine.env().tree(declaration.segment);
+        declaration
+            .parameters
+            .get(index as usize)
+            .is_some_and(|&decl| matches!(tree[tree[decl].ty].kind, TypeKind::Array { .. }))
+    };
+    let spelled_out = || match ty.pointee()?.ownership {
+        None => Some(Ownership::UnsafeUnretained),
+        inferred => inferred.filter(|_| {
+            !ty.pointee().is_some_and(Ty::is_const) && routine.declarations().into_iter().any(is_array)
+        }),
     };
     ownership
         .map(Ownership::keyword)
         .or_else(|| is_constant().then_some(sym::CONST))
-        .or_else(|| is_open().then_some(Ownership::UnsafeUnretained.keyword()))
+        .or_else(|| spelled_out().map(Ownership::keyword))
 }
 
 /// Whether a store through a parameter will neither retain nor autorelease.

@@ -126,6 +126,11 @@ fn memory_obstacle(
     declared: &Declared,
 ) -> Option<String> {
     let (evidence, is_c_memory) = (facts.places.of(storage), declared.is_c_memory(storage));
+    if facts.cxx.is_class_field(storage.slot)
+        && let Some(why) = super::cxx::obstacle_to_field(program, arc, declared.span())
+    {
+        return Some(why);
+    }
     // A class of C++ has its own constructors and destructor, and `cxx` checks those.
     if !is_c_memory && !storage.elements
         || facts.cxx.is_class_field(storage.slot) && (!storage.elements || declared.is_array)

@@ -1,5 +1,6 @@
 //! Calls that ARC forbids, and that can be made in other words with the same effect.
 
+use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::sym;
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 
@@ -9,6 +10,12 @@ use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
     let (routine, tree) = (decider.routine, decider.tree);
+    let is_replaced = |&name: &ExprId| routine.assigned_value(name).is_some();
+    if decider.types.method().is_some_and(|method| method.is_class)
+        && routine.uses(Variable::SelfValue).iter().any(is_replaced)
+    {
+        decider.body.own_self = Some(decider.fresh_name("instance"));
+    }
     for expr in tree.expr_ids() {
         let substitute = match (&tree[expr].kind, routine.callee_name(expr)) {
             (
@@ -39,12 +46,25 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             {
                 Some(Substitute::Yes)
             }
+            (ExprKind::Message { receiver, arguments, .. }, Some("initWithString:"))
+                if tree[arguments[0]].kind == ExprKind::ObjcString
+                    && allocates_string(decider, *receiver)
+                    && !decider.body.retained.contains(&expr) =>
+            {
+                Some(Substitute::Literal(arguments[0]))
+            }
+            (ExprKind::Selector(sym::DEALLOC), _) => Some(Substitute::DeallocSelector),
             _ => None,
         };
         // The functions that stand in are written at the top of a source, where no header sees them.
         let has_room = routine.span.file == decider.cx.program.sources[decider.cx.source].file;
         decider.body.substitutes.extend(substitute.filter(|_| has_room).map(|substitute| (expr, substitute)));
     }
+}
+
+fn allocates_string(decider: &Decider<'_>, expr: ExprId) -> bool {
+    matches!(decider.tree[expr].kind, ExprKind::Message { receiver, selector: sym::ALLOC, .. }
+        if matches!(decider.tree[receiver].kind, ExprKind::Name(name) if name.as_str() == "NSString"))
 }
 
 fn is_enumerable(decider: &Decider<'_>, collection: ExprId) -> bool {

@@ -54,6 +54,10 @@ pub(crate) enum Substitute {
     ReleaseEach(ExprId),
     /// `NSAllocateObject` with no extra bytes: the class and the zone.
     Allocate(ExprId, ExprId),
+    /// `[[NSString alloc] initWithString:@"text"]`, of which ARC warns.
+    Literal(ExprId),
+    /// `@selector(dealloc)`
+    DeallocSelector,
     /// `NSShouldRetainWithZone`
     Yes,
 }
@@ -330,6 +334,20 @@ pub(crate) struct Body {
     pub(crate) pointees: Vec<(TypeId, TokenRange, Ownership)>,
     /// Values of type `void *` that are cast to a pointer to such objects.
     pub(crate) pointer_casts: Vec<(ExprId, Ownership)>,
+    /// Arguments whose object pointers are passed as being of this ownership.
+    pub(crate) recasts: Vec<(ExprId, Ownership)>,
+    /// Casts between a pointer to objects and one to something else, with their operands. They go through `void *`.
+    pub(crate) untyped_detours: Vec<(ExprId, ExprId)>,
+    /// Statements before which a kept count of `self` is given up, as the initializer that they call takes ARC's.
+    pub(crate) released_selves: Vec<(StmtId, ExprId)>,
+    /// The name of the local that stands for `self` in a class method which assigns to that.
+    pub(crate) own_self: Option<String>,
+    /// Statements that count a dispatch object, and that ARC must not see where those are objects.
+    pub(crate) guarded: Vec<StmtId>,
+    /// Locals that nothing reads once their release is gone. If one stays, it says that it is there for its lifetime.
+    pub(crate) holders: Vec<DeclId>,
+    /// Whether a selector that is not known here is performed.
+    pub(crate) performs_unknown: bool,
     pub(crate) writebacks: Vec<Writeback>,
     pub(crate) carriers: Vec<Carrier>,
     pub(crate) substitutes: Vec<(ExprId, Substitute)>,

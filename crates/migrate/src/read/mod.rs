@@ -127,6 +127,24 @@ fn drop_other_programs(sources: &mut Vec<SourceFile>) {
     }
 }
 
+/// A `.m` file that others include, and that is no unit by itself, is converted as a header is.
+fn take_fragments(sources: &mut Vec<SourceFile>) -> Vec<FileId> {
+    let included = |source: &SourceFile| -> Vec<FileId> {
+        let files = source.views.iter().flat_map(|view| view.analysis.project_files());
+        files.copied().filter(|&file| file != source.file).collect()
+    };
+    let is_broken = |source: &SourceFile| {
+        source.views.first().is_some_and(|view| view.analysis.syntax_diagnostics().iter().any(breaks_tree))
+    };
+    if !sources.iter().any(is_broken) {
+        return Vec::new();
+    }
+    let all: FxHashSet<FileId> =
+        sources.iter().filter(|source| !is_broken(source)).flat_map(included).collect();
+    let fragments = sources.extract_if(.., |source| all.contains(&source.file) && is_broken(source));
+    fragments.filter(|source| source.asked).map(|source| source.file).collect()
+}
+
 impl Program {
     /// Sources that have vanished since they were listed are left out.
     pub(crate) fn read(db: &Database, project: &Project, done: &(dyn Fn() + Sync)) -> Self {
@@ -144,6 +162,7 @@ impl Program {
         };
         let mut sources: Vec<SourceFile> = listed.par_iter().map_with(db.clone(), read).flatten().collect();
         drop_other_programs(&mut sources);
+        let fragments = take_fragments(&mut sources);
         let (routines, classes) = rayon::join(|| routine::collect(&sources), || Classes::new(&sources));
         let mut program = Self {
             routines,
@@ -160,6 +179,7 @@ impl Program {
             is_for_gnustep: false,
         };
         program.index_files(db, project);
+        program.editable.extend(fragments);
         program.is_for_gnustep = (0..program.sources.len()).any(|source| program.shows_gnustep(source));
         (program.declarations, program.macros) =
             rayon::join(|| Declarations::new(&program), || MacroUsers::new(&program));

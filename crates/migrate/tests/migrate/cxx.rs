@@ -238,9 +238,10 @@ fn files_that_share_a_class_convert_together() {
     let some = run(&[("A.h", header), ("a.mm", user), ("b.mm", stuck), ("c.m", plain)]);
     assert_eq!(["a.mm", "c.m"].map(|name| some.status(name)), [Status::Manual, Status::Converted]);
     assert_eq!(some.text("A.h"), header);
-    assert!(some.found(Severity::Error).contains(&("tied-to-mrc", 3)));
     let for_cpp = run(&[("A.h", &header.replace("__cplusplus", "__OBJC__")), ("a.mm", user)]);
-    assert_eq!(for_cpp.found(Severity::Error), [("cxx-ownership", 3), ("held-back", 1)]);
+    for_cpp.assert_no_errors();
+    assert!(for_cpp.text("A.h").contains("class A { __unsafe_unretained id o;"));
+    assert_eq!(for_cpp.text("A.h").matches("CFBridgingRe").count(), 2);
 }
 
 #[test]

@@ -120,7 +120,7 @@ fn missing_headers_are_reported_once_and_guesses_that_matter_too() {
     assert_eq!(run.migration.diagnostics.iter().filter(|each| each.code == "missing-header").count(), 1);
     assert_eq!(run.found(Severity::Warning), [("guessed-type", 4), ("guessed-type", 4)]);
     assert!(
-        run.text("a.m").contains("(__bridge id)font); id x = CFBridgingRelease(CTFontCopyName(font)); }")
+        run.text("a.m").contains("(__bridge id)font); __attribute__((objc_precise_lifetime)) id x = CFBridgingRelease(CTFontCopyName(font)); }")
     );
 }
 

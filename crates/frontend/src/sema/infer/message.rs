@@ -58,7 +58,10 @@ impl Typer<'_> {
                 instance: of_class(own, false).instance,
                 ..of_class(own.and_then(|class| self.env.class(class).superclass()), false)
             },
-            (Some(Resolution::Variable(Variable::SelfValue)), _) if self.in_class_method() => {
+            (Some(Resolution::Variable(Variable::SelfValue)), _)
+                if self.in_class_method()
+                    && self.self_replaced_at.is_none_or(|end| self.tree[expr].range.start < end) =>
+            {
                 of_class(own, true)
             }
             _ if ty.is_class_object() => of_class(None, true),

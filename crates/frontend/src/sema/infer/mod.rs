@@ -62,6 +62,8 @@ pub(super) struct Typer<'a> {
     this: Option<Ref<RecordId>>,
     /// The class in which the last member of C++ was looked up.
     holder: Ty,
+    /// Where the first assignment to `self` ends, in a class method of MRC. From there on it may be any object.
+    self_replaced_at: Option<u32>,
     /// Its tables are empty, and stay so, when only a declaration's type is asked for.
     out: Inference,
 }
@@ -121,6 +123,7 @@ impl<'a> Typer<'a> {
             blocks: Vec::new(),
             this: None,
             holder: Ty::default(),
+            self_replaced_at: None,
             out: Inference::default(),
         }
     }
@@ -134,6 +137,11 @@ impl<'a> Typer<'a> {
             if let Some(name) = self.env[Ref::new(segment, decl)].name {
                 self.scopes.bind(name.symbol, Local::Variable(Variable::Parameter(index), 0));
             }
+        }
+        if self.in_class_method() && self.env.mode() == crate::Mode::Mrc {
+            let tree = self.tree;
+            let replaces = |id: &ExprId| matches!(tree[*id].kind, crate::syntax::ExprKind::Assign { target, .. } if tree[target].kind == crate::syntax::ExprKind::Name(crate::sym::SELF));
+            self.self_replaced_at = tree.expr_ids().filter(replaces).map(|id| tree[id].range.end).min();
         }
         self.stmt(root);
     }

@@ -63,6 +63,7 @@ impl Typer<'_> {
             return Some((Resolution::Variable(Variable::Command), TyKind::Selector.into()));
         }
         let receiver = |class: Option<Symbol>| match self.in_class_method() {
+            true if self.self_replaced_at.is_some() && name == sym::SELF => Ty::from(ObjectBase::Id),
             true => Ty::from(ObjectBase::Class),
             false => class.map_or(ObjectBase::Id, ObjectBase::Instance).into(),
         };

@@ -209,6 +209,7 @@ impl Parser<'_, '_> {
     }
 
     fn parameter_list(&mut self) -> Step {
+        self.skip_head_arguments();
         let (mut variadic, mut prototype) = (false, !self.at(sym::R_PAREN));
         if self.at(sym::VOID) && self.nth(1) == sym::R_PAREN {
             self.bump();

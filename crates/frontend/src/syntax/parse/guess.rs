@@ -129,6 +129,9 @@ impl Parser<'_, '_> {
         if !self.is_undeclared(ahead) {
             return self.starts_known_type(ahead);
         }
+        if self.is_name(ahead + 1) && self.starts_callable_declarator(ahead + 2) {
+            return true;
+        }
         let (next, decorated) = self.past_pointers(ahead);
         // `(GLfloat[]){ 1, 0 }`
         let close = (next + 1..next + 3)
@@ -194,7 +197,14 @@ impl Parser<'_, '_> {
     pub(super) fn is_leading_macro(&mut self) -> bool {
         let is_capitals = self.is_undeclared(0) && !self.peek().as_str().contains(char::is_lowercase);
         if !self.is_macro_like(0) {
-            return is_capitals && starts_builtin_type(self.nth(1));
+            // `WINAPI DWORD run(void)`
+            let has_own_type = self.is_name(1) && (self.is_name(2) || self.starts_callable_declarator(2));
+            return is_capitals
+                && (starts_builtin_type(self.nth(1))
+                    || has_own_type
+                        && !self.is_macro_like(1)
+                        && !self.is_macro_like(2)
+                        && self.nth(2) != sym::IN);
         }
         let next = self.past_parens(1);
         let typed =

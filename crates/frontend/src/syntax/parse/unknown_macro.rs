@@ -48,6 +48,25 @@ impl Parser<'_, '_> {
         })
     }
 
+    /// `CONSTRUCTOR(setUp, 101) { ... }`, where a macro makes the head of a function. Its `(` has been taken.
+    pub(super) fn skip_head_arguments(&mut self) {
+        let Some(name) = self.draft.at.checked_sub(2).map(|at| self.draft.tokens[at].symbol) else { return };
+        if !conventions::looks_like_macro(name.as_str()) || self.name_kind(name) != NameKind::Undeclared {
+            return;
+        }
+        let is_literal =
+            |this: &mut Self, at: usize| matches!(this.token(at).kind, TokenKind::Number | TokenKind::String);
+        let is_plain = |this: &mut Self, at: usize| {
+            is_literal(this, at) || this.is_name(at) || this.nth(at) == sym::COMMA
+        };
+        if let Some(close) = (0..MAX_LOOKAHEAD).find(|&at| !is_plain(self, at))
+            && (self.nth(close), self.nth(close + 1)) == (sym::R_PAREN, sym::L_BRACE)
+            && (0..close).any(|at| is_literal(self, at))
+        {
+            self.draft.at += close;
+        }
+    }
+
     /// `if UNLIKELY(x)`, where the macro brings the parentheses.
     pub(super) fn condition_macro(&mut self) -> Option<ExprId> {
         (self.is_undeclared(0) && self.nth(1) == sym::L_PAREN).then(|| {

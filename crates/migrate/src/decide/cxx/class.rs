@@ -2,17 +2,16 @@
 //! do what the class's own did.
 
 use objc_arc_frontend::arc::Ownership;
-use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::Subject;
+use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{ExprKind, split_member};
 
 use super::obstacle;
-use crate::codes;
 use crate::decide::bodies::Decider;
 use crate::decide::table::{Decisions, Holding, Place, Treatment};
 use crate::decide::{Context, declarations};
 use crate::facts::Level;
-use crate::read::{Action, Routine, Storage};
+use crate::read::{Action, Program, Routine, Storage};
 
 /// The name that a member function has in its class.
 fn member_name(routine: &Routine) -> Option<&'static str> {
@@ -27,6 +26,17 @@ pub(in crate::decide) fn is_destructor(routine: &Routine) -> bool {
 fn is_strong_field(cx: Context<'_>, storage: Storage) -> bool {
     cx.facts.cxx.is_class_field(storage.slot)
         && cx.verdict(storage).is_some_and(|verdict| verdict.holding == Holding::Strong)
+}
+
+/// ARC changes how a class with a strong field is copied and destroyed, so all who read the class must have ARC.
+pub(in crate::decide) fn obstacle_to_field(program: &Program, arc: &[bool], field: Span) -> Option<String> {
+    let is_header =
+        program.readers(field.file).iter().all(|&reader| program.sources[reader].file != field.file);
+    if is_header && program.text(field.file).contains("__OBJC__") {
+        return Some("plain C++ may read its header, and copy or destroy the class without ARC".to_owned());
+    }
+    let other = program.cxx_readers(field.file).into_iter().find(|&reader| !arc[reader])?;
+    Some(format!("{} uses its class and stays MRC", program.source_name(other)))
 }
 
 /// ARC releases the fields after the destructor's body, which nobody can tell for most objects.
@@ -57,7 +67,7 @@ pub(super) fn decide_fields<'a>(cx: Context<'a>, needs_mark: bool, all: &mut Dec
             cx.verdict(*storage).is_some_and(|verdict| verdict.holding == Holding::Strong && verdict.is_owned)
         };
         let Some(storage) = storages.into_iter().find(is_strong) else { continue };
-        let (name, text) = (slot.name(), program.text(field.span.file));
+        let name = slot.name();
         let unmarked =
             program.declarations.get(storage).filter(|declared| declared.held.written_ownership().is_none());
         if let Some(declared) = unmarked.filter(|_| needs_mark) {
@@ -69,8 +79,7 @@ pub(super) fn decide_fields<'a>(cx: Context<'a>, needs_mark: bool, all: &mut Dec
             };
             all.places.extend(declared.sites.iter().map(place));
         }
-        let is_header = program.sources[cx.source].file != field.span.file;
-        let error = match program.cxx_readers(field.span.file).into_iter().find(|&reader| !cx.arc[reader]) {
+        let error = match () {
             _ if field.is_in_union => obstacle(
                 field.span,
                 format!("`{name}` owns its object, and ARC cannot manage a member of a union"),
@@ -82,20 +91,7 @@ pub(super) fn decide_fields<'a>(cx: Context<'a>, needs_mark: bool, all: &mut Dec
                 );
                 obstacle(raw, message, "use the class's own constructors and members")
             }
-            _ if is_header && text.contains("__OBJC__") => {
-                let message = format!(
-                    "`{name}` owns its object, and plain C++ may read this header and copy or destroy the class without ARC"
-                );
-                obstacle(field.span, message, "move the field into a struct that only the .mm file defines")
-            }
-            Some(other) => {
-                let message = format!(
-                    "ARC changes how `{name}` is copied and destroyed, and {} uses its class and stays MRC",
-                    cx.program.source_name(other)
-                );
-                Diagnostic::error(codes::TIED_TO_MRC, field.span, message).note("convert both files together")
-            }
-            None => continue,
+            () => continue,
         };
         all.diagnostics.push(error);
     }

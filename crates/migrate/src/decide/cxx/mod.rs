@@ -14,7 +14,7 @@ mod unread;
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::source::Span;
 
-pub(super) use class::is_destructor;
+pub(super) use class::{is_destructor, obstacle_to_field};
 pub(super) use element::is_query;
 pub(super) use handover::{keep_lent_results, takes_unseen};
 pub(super) use scope::{ends_noticeably, fits_in_block, governed_by, runs_code};

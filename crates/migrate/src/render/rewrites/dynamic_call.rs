@@ -3,7 +3,8 @@
 //! ARC takes the result of `performSelector:` or of an `IMP` to be unowned. If the code released it,
 //! that release is kept. A literal selector of an owning family becomes a plain message. A
 //! result that nobody uses may be no object at all, and ARC would retain it. So that call becomes a plain
-//! message too if it can, and otherwise its result is cast away.
+//! message too if it can, and otherwise its result is cast away. The counts are those of the original, so clang's
+//! warning of a possible leak is switched off.
 //!
 //! ```objc
 //! void use(id factory, SEL maker) {
@@ -15,6 +16,8 @@
 //! ```
 //!
 //! ```objc
+//!
+//! #pragma clang diagnostic ignored "-Warc-performSelector-leaks"
 //! void use(id factory, SEL maker) {
 //!     id tool = [factory performSelector:maker];
 //!     NSLog(@"%@", tool);
@@ -33,7 +36,13 @@ use crate::render::editor::Editor;
 use crate::render::plan::Outcome;
 use crate::render::writer::{Part, Writer};
 
+/// ARC takes no count with the result, and neither did the original.
+const NO_WARNING: &str = "#pragma clang diagnostic ignored \"-Warc-performSelector-leaks\"";
+
 pub(super) fn rewrite(editor: &mut Editor<'_>) {
+    if editor.body.performs_unknown && !editor.program.text(editor.routine.span.file).contains(NO_WARNING) {
+        editor.plan.declarations.push(NO_WARNING);
+    }
     for &(call, ref dispatch) in &editor.body.dispatches {
         match dispatch {
             Dispatch::Direct(selector) => send_directly(editor, call, *selector),

@@ -1,7 +1,8 @@
 //! # Pointers to object pointers
 //!
 //! Outside a parameter list, `id *` must say what it points to. A local takes the ownership of what
-//! it is set to, a result that of what is returned, and a cast that of where its value goes.
+//! it is set to, a result that of what is returned, and a cast that of where its value goes. A cast to
+//! another kind of pointer goes through `void *`, and so does an array that is passed under another ownership.
 //!
 //! ```objc
 //! void report(NSError **error) {
@@ -40,15 +41,17 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for &(ty, range, ownership) in &body.pointees {
         editor.push(range, qualifier::add_to_pointee(editor.writer, tree, ty, ownership.keyword()));
     }
-    for &(value, ownership) in &body.pointer_casts {
-        if let Some(pointee) =
-            editor.types.conversion_of(value).and_then(|conversion| conversion.to.pointee())
-        {
-            editor.cast(
-                value,
-                tree[value].range,
-                &format!("{} {}", ownership.keyword(), pointee.value().declare("*")),
-            );
+    for &(cast, operand) in &body.untyped_detours {
+        editor.cast(operand, tree[cast].range, "void *");
+    }
+    for (casts, detour) in [(&body.pointer_casts, ""), (&body.recasts, ")(void *")] {
+        for &(value, ownership) in casts {
+            if let Some(pointee) =
+                editor.types.conversion_of(value).and_then(|conversion| conversion.to.pointee())
+            {
+                let cast = format!("{} {}{detour}", ownership.keyword(), editor.declare(pointee, "*"));
+                editor.cast(value, tree[value].range, &cast);
+            }
         }
     }
 }

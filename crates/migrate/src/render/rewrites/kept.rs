@@ -59,6 +59,15 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for &value in body.released.iter().filter(|value| !body.retained.contains(value)) {
         wrap(editor, value, releasing(editor, value, Some(value)));
     }
+    for &(stmt, receiver) in &body.released_selves {
+        let (before, after) = releasing(editor, receiver, None);
+        editor.surround(
+            stmt,
+            Distance::Nil,
+            vec![vec![Part::Text(format!("{before}self{after};"))]],
+            Vec::new(),
+        );
+    }
     for &variable in &body.retained_parameters {
         let (before, after) = retaining(editor, &Ty::default(), true);
         let line = vec![Part::Text(format!("{before}{}{after};", routine.variable_name(variable)))];

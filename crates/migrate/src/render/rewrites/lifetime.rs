@@ -54,6 +54,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for &(decl, own) in body.qualifiers.iter().filter(|(decl, _)| !routine.is_enumeration_variable(*decl)) {
         qualify(editor, decl, own);
     }
+    body.holders.iter().for_each(|&decl| qualify(editor, decl, Qualifier::Precise));
     let is_cleared = |&decl: &DeclId| {
         editor.types.decl_type(decl).is_const() && body.clears(routine.variable_name(Variable::Local(decl)))
     };

@@ -5,9 +5,11 @@ mod annotations;
 mod block_variable;
 mod bridge;
 mod captures;
+mod class_self;
 mod collector;
 mod cxx;
 mod dealloc;
+mod dispatch_guard;
 mod dynamic_call;
 mod enumeration;
 mod hoist;
@@ -39,13 +41,15 @@ use super::Unit;
 use super::editor::Editor;
 use super::plan::Plan;
 
-pub(super) const OF_BODIES: [fn(&mut Editor<'_>); 27] = [
+pub(super) const OF_BODIES: [fn(&mut Editor<'_>); 29] = [
     block_variable::rewrite,
     bridge::rewrite,
     captures::rewrite,
+    class_self::rewrite,
     collector::rewrite_locals,
     cxx::rewrite,
     dealloc::rewrite,
+    dispatch_guard::rewrite,
     dynamic_call::rewrite,
     enumeration::rewrite,
     hoist::rewrite,

@@ -1,0 +1,98 @@
+/* The versions and platforms that code asks about. The missing SDK is taken to be a recent one. */
+
+#if defined(__ENVIRONMENT_IPHONE_OS_VERSION_MIN_REQUIRED__)
+#ifndef __IPHONE_OS_VERSION_MIN_REQUIRED
+#define __IPHONE_OS_VERSION_MIN_REQUIRED __ENVIRONMENT_IPHONE_OS_VERSION_MIN_REQUIRED__
+#endif
+#define __IPHONE_OS_VERSION_MAX_ALLOWED 180000
+#elif defined(__ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__) || !defined(__APPLE__)
+#ifdef __ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__
+#define __MAC_OS_X_VERSION_MIN_REQUIRED __ENVIRONMENT_MAC_OS_X_VERSION_MIN_REQUIRED__
+#else
+#define __MAC_OS_X_VERSION_MIN_REQUIRED 101300
+#endif
+#define __MAC_OS_X_VERSION_MAX_ALLOWED 150000
+#ifndef MAC_OS_X_VERSION_MIN_REQUIRED
+#define MAC_OS_X_VERSION_MIN_REQUIRED __MAC_OS_X_VERSION_MIN_REQUIRED
+#endif
+#ifndef MAC_OS_X_VERSION_MAX_ALLOWED
+#define MAC_OS_X_VERSION_MAX_ALLOWED __MAC_OS_X_VERSION_MAX_ALLOWED
+#endif
+#endif
+
+#define __MAC_10_0 1000
+#define __MAC_10_1 1010
+#define __MAC_10_2 1020
+#define __MAC_10_3 1030
+#define __MAC_10_4 1040
+#define __MAC_10_5 1050
+#define __MAC_10_6 1060
+#define __MAC_10_7 1070
+#define __MAC_10_8 1080
+#define __MAC_10_9 1090
+#define __MAC_10_10 101000
+#define __MAC_10_11 101100
+#define __MAC_10_12 101200
+#define __MAC_10_13 101300
+#define __MAC_10_14 101400
+#define __MAC_10_15 101500
+#define __MAC_11_0 110000
+#define __MAC_12_0 120000
+#define __MAC_13_0 130000
+#define __MAC_14_0 140000
+#define __MAC_15_0 150000
+
+#define MAC_OS_X_VERSION_10_0 __MAC_10_0
+#define MAC_OS_X_VERSION_10_1 __MAC_10_1
+#define MAC_OS_X_VERSION_10_2 __MAC_10_2
+#define MAC_OS_X_VERSION_10_3 __MAC_10_3
+#define MAC_OS_X_VERSION_10_4 __MAC_10_4
+#define MAC_OS_X_VERSION_10_5 __MAC_10_5
+#define MAC_OS_X_VERSION_10_6 __MAC_10_6
+#define MAC_OS_X_VERSION_10_7 __MAC_10_7
+#define MAC_OS_X_VERSION_10_8 __MAC_10_8
+#define MAC_OS_X_VERSION_10_9 __MAC_10_9
+#define MAC_OS_X_VERSION_10_10 __MAC_10_10
+#define MAC_OS_X_VERSION_10_11 __MAC_10_11
+#define MAC_OS_X_VERSION_10_12 __MAC_10_12
+#define MAC_OS_X_VERSION_10_13 __MAC_10_13
+#define MAC_OS_X_VERSION_10_14 __MAC_10_14
+#define MAC_OS_X_VERSION_10_15 __MAC_10_15
+
+#define __IPHONE_2_0 20000
+#define __IPHONE_2_1 20100
+#define __IPHONE_2_2 20200
+#define __IPHONE_3_0 30000
+#define __IPHONE_3_1 30100
+#define __IPHONE_3_2 30200
+#define __IPHONE_4_0 40000
+#define __IPHONE_4_1 40100
+#define __IPHONE_4_2 40200
+#define __IPHONE_4_3 40300
+#define __IPHONE_5_0 50000
+#define __IPHONE_5_1 50100
+#define __IPHONE_6_0 60000
+#define __IPHONE_6_1 60100
+#define __IPHONE_7_0 70000
+#define __IPHONE_7_1 70100
+#define __IPHONE_8_0 80000
+#define __IPHONE_8_1 80100
+#define __IPHONE_8_2 80200
+#define __IPHONE_8_3 80300
+#define __IPHONE_8_4 80400
+#define __IPHONE_9_0 90000
+#define __IPHONE_9_1 90100
+#define __IPHONE_9_2 90200
+#define __IPHONE_9_3 90300
+#define __IPHONE_10_0 100000
+#define __IPHONE_10_1 100100
+#define __IPHONE_10_2 100200
+#define __IPHONE_10_3 100300
+#define __IPHONE_11_0 110000
+#define __IPHONE_12_0 120000
+#define __IPHONE_13_0 130000
+#define __IPHONE_14_0 140000
+#define __IPHONE_15_0 150000
+#define __IPHONE_16_0 160000
+#define __IPHONE_17_0 170000
+#define __IPHONE_18_0 180000
