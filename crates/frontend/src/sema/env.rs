@@ -307,6 +307,11 @@ impl Env {
         self.entries(tag, |layer| &layer.records).last()
     }
 
+    /// The classes of C++ that have this name, in whichever namespace or outer class.
+    pub(super) fn namesakes(&self, tag: Symbol) -> Vec<Ref<RecordId>> {
+        self.entries(tag, |layer| &layer.records).collect()
+    }
+
     pub(super) fn enum_underlying(&self, tag: Symbol) -> Option<Ref<TypeId>> {
         self.entries(tag, |layer| &layer.enums).find_map(|found| Some(found.with(self[found].underlying?)))
     }

@@ -11,8 +11,8 @@ use rustc_hash::FxHashSet;
 use super::table::{Body, ParameterMark, Qualifier, Treatment};
 use super::{
     Context, block_variables, bridges, collector, counts, cxx, dealloc, dispatch, jumps, lifetimes,
-    lingering, liveness, out_parameters, plain_memory, pointers, pools, signatures, substitutes, temporaries,
-    warnings,
+    lingering, liveness, out_parameters, plain_memory, pointers, pools, recasts, signatures, substitutes,
+    temporaries, warnings,
 };
 use crate::facts::{Account, Effect, End, Graph, Level, Paths};
 use crate::read::{Operation, OperationId, Routine, RoutineId, Speller};
@@ -92,6 +92,7 @@ pub(super) fn decide(cx: Context<'_>, id: RoutineId) -> (Body, Extras) {
         bridges::decide,
         pointers::decide,
         out_parameters::decide,
+        recasts::decide,
         signatures::delegate_inits,
         collector::decide_locals,
         cxx::finish,

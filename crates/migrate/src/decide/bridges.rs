@@ -37,9 +37,9 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
     for conversion in decider.types.conversions() {
         if let ConversionSite::Cast(cast) = conversion.site
             && matches!(tree[cast].kind, ExprKind::Cast { bridge: Some(syntax::Bridge::Plain), .. })
-            && [&conversion.to, decider.types.ty(conversion.value)]
-                .iter()
-                .all(|ty| ty.is_retainable() && !ty.is_guessed())
+            && let ends = [&conversion.to, decider.types.ty(conversion.value)]
+            && !ends.iter().any(|ty| ty.is_guessed())
+            && (ends.iter().all(|ty| ty.is_retainable()) || ends.iter().all(|ty| ty.is_bridgeable()))
         {
             decider.body.needless_bridges.push(cast);
         }

@@ -45,6 +45,7 @@ fn guard_non_object(decider: &mut Decider<'_>, call: ExprId) -> Option<Dispatch>
         .conversion_of(routine.with_parens(call))
         .map(|conversion| &conversion.to)
         .filter(is_plain);
+    let is_cast = routine.user(call).is_some_and(|user| matches!(tree[user].kind, ExprKind::Cast { .. }));
     match (&tree[call].kind, wanted) {
         _ if !decider.types.ty(call).is_retainable() => None,
         (&ExprKind::Call { callee, .. }, _) if wanted.is_some() || routine.is_discarded(call) => {
@@ -68,6 +69,7 @@ fn guard_non_object(decider: &mut Decider<'_>, call: ExprId) -> Option<Dispatch>
             );
             Some(if wanted.is_some() { Dispatch::AsPointer } else { Dispatch::Discarded })
         }
+        (ExprKind::Message { .. }, Some(to)) if to.is_integer() && is_cast => Some(Dispatch::AsPointer),
         (ExprKind::Message { .. }, Some(to)) if !to.is_void() => {
             let message = format!("this result is used as `{to}`, and ARC would retain it as an object");
             decider.block(

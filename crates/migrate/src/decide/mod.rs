@@ -31,6 +31,7 @@ mod plain_memory;
 mod pointees;
 mod pointers;
 mod pools;
+mod recasts;
 mod roster;
 mod scopes;
 mod signatures;

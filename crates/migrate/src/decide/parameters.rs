@@ -74,7 +74,7 @@ pub(super) fn leaks_on_unwinding(cx: Context<'_>, id: RoutineId, index: u32) -> 
     let routine = &cx.program.routines[id];
     let (parameter, variable) =
         (&routine.types().signature().parameters[index as usize], Variable::Parameter(index));
-    let is_only_read = |&name: &ExprId| {
+    let is_only_read = |routine: &Routine, name: ExprId| {
         routine.assigned_value(name).is_none()
             && routine.block_literal(name).is_none()
             && routine.user(name).is_none_or(|user| {
@@ -82,6 +82,8 @@ pub(super) fn leaks_on_unwinding(cx: Context<'_>, id: RoutineId, index: u32) -> 
                     && !matches!(routine.tree()[user].kind, ExprKind::Unary(UnaryOp::Address, _))
             })
     };
+    let all = cx.program.routines_in(routine.span.file).iter().map(|&other| &cx.program.routines[other]);
+    let mut readings = all.filter(|other| other.span == routine.span);
     parameter.ty.class().is_some()
         && !cocoa::is_collection(&parameter.ty)
         && parameter.ty.written_ownership().is_none()
@@ -90,7 +92,7 @@ pub(super) fn leaks_on_unwinding(cx: Context<'_>, id: RoutineId, index: u32) -> 
         && cx.facts.management[routine.source] == Management::Mrc
         && cx.facts.conventions[id].consumes & bit(index) == 0
         && cx.facts.effects.of_variable(cx.program, cx.facts, id, variable).level() > Level::Quiet
-        && routine.uses(variable).iter().all(is_only_read)
+        && readings.all(|each| each.uses(variable).iter().all(|&name| is_only_read(each, name)))
         && scopes::is_unwound(cx, id)
 }
 
@@ -143,7 +145,10 @@ fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
         if !seen.insert((id, index)) {
             continue;
         }
-        if !only_reads_or_passes(cx, id, index, &mut work) {
+        let is_used =
+            |&each: &RoutineId| !cx.program.routines[each].uses(Variable::Parameter(index)).is_empty();
+        if !cx.facts.callees.family(id).iter().any(is_used) || !only_reads_or_passes(cx, id, index, &mut work)
+        {
             return false;
         }
         work.extend(
@@ -155,7 +160,7 @@ fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
                 .filter(|each| !seen.contains(each)),
         );
     }
-    seen.iter().any(|&(id, index)| !cx.program.routines[id].uses(Variable::Parameter(index)).is_empty())
+    true
 }
 
 /// Adds the parameters that it is passed on to.

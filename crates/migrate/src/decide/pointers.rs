@@ -1,17 +1,16 @@
 //! What each pointer to an object pointer points to, and which weak variables are dereferenced.
 
-use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::{self, Indirection, Ownership};
 use objc_arc_frontend::diagnostics::Diagnostic;
-use objc_arc_frontend::sema::{Conversion, ConversionSite, Resolution, Ty, TyKind, Variable};
-use objc_arc_frontend::syntax::{DeclId, DeclRole, ExprId, ExprKind, Storage as StorageClass, UnaryOp};
+use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
+use objc_arc_frontend::syntax::{DeclRole, ExprKind, Storage as StorageClass, UnaryOp};
 
 use super::bodies::Decider;
+use super::lifetimes;
 use super::pointees::{destination_ownership, local_ownership, pointee_ownership};
 use super::table::Holding;
-use super::{lifetimes, parameters};
 use crate::codes;
-use crate::read::{Slot, Storage, is_pool};
+use crate::read::{Slot, Storage};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
     let (routine, tree) = (decider.routine, decider.tree);
@@ -64,73 +63,9 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             _ if arc::indirection(tree, decider.types, conversion) == Some(Indirection::FromVoid) => {
                 decider.body.pointer_casts.push((conversion.value, to(decider)))
             }
-            ConversionSite::Argument { call, index } => recast_argument(decider, conversion, call, index),
             _ => {}
         }
     }
-}
-
-fn ownership_of(keyword: Symbol) -> Option<Ownership> {
-    [Ownership::Strong, Ownership::UnsafeUnretained, Ownership::Autoreleasing]
-        .into_iter()
-        .find(|each| each.keyword() == keyword)
-}
-
-/// What the object pointers behind a parameter will be, unless they are constant and so may be any.
-fn wanted_ownership(decider: &Decider<'_>, to: &Ty, call: ExprId, index: u32) -> Option<Ownership> {
-    let bodies =
-        decider.graph.call_at(call).map_or(&[][..], |call| decider.cx.facts.callees.of(decider.id, call));
-    match bodies.first().and_then(|&body| parameters::pointee_qualifier(decider.cx, body, index)) {
-        Some(keyword) => ownership_of(keyword),
-        None => to.ownership.filter(|_| !to.is_const()),
-    }
-}
-
-/// Memory that holds no counts is the same under either name for it, and so is an array that a call only reads.
-fn recast_argument(decider: &mut Decider<'_>, conversion: &Conversion, call: ExprId, index: u32) {
-    use Ownership::{Autoreleasing, Strong, UnsafeUnretained};
-    let (routine, tree, value) = (decider.routine, decider.tree, conversion.value);
-    let Some(to) = conversion.to.pointee().filter(|to| to.is_retainable() && !is_pool(to)) else { return };
-    let is_address = matches!(tree[tree.without_casts(value)].kind, ExprKind::Unary(UnaryOp::Address, target)
-        if !matches!(tree[tree.without_parens(target)].kind, ExprKind::Index { .. }));
-    if is_address || matches!(tree[tree.without_parens(value)].kind, ExprKind::Cast { .. }) {
-        return;
-    }
-    let is_input = || {
-        let is_foreign = decider
-            .graph
-            .call_at(call)
-            .is_some_and(|call| decider.cx.facts.callees.of(decider.id, call).is_empty());
-        let is_filled = |decl: DeclId| {
-            matches!(decider.types.decl_type(decl).kind, TyKind::Array(..))
-                && (tree[decl].init.is_some_and(|init| {
-                    routine
-                        .any_expr(init, |each| decider.types.ty(each).is_retainable() && !tree.is_null(each))
-                }) || routine.uses(Variable::Local(decl)).iter().any(|&name| {
-                    routine.user(name).is_some_and(|element| {
-                        routine.assigned_value(element).is_some_and(|new| !tree.is_null(new))
-                    })
-                }))
-        };
-        is_foreign
-            && routine.callee_name(call).is_some_and(|name| !name.to_lowercase().contains("get"))
-            && routine.local(value).is_some_and(is_filled)
-    };
-    let wanted = wanted_ownership(decider, to, call, index);
-    let own = match decider.types.variable(tree.without_parens(value)) {
-        Some(Variable::Parameter(index))
-            if let Some(keyword) = parameters::pointee_qualifier(decider.cx, decider.id, index) =>
-        {
-            ownership_of(keyword)
-        }
-        _ => pointee_ownership(decider.view(), value, 0),
-    };
-    let is_same_memory = match (own, wanted) {
-        (Some(UnsafeUnretained), Some(Autoreleasing)) | (Some(Autoreleasing), Some(UnsafeUnretained)) => true,
-        (Some(Strong), Some(Autoreleasing | UnsafeUnretained)) => is_input(),
-        _ => false,
-    };
-    decider.body.recasts.extend(wanted.filter(|_| is_same_memory).map(|wanted| (value, wanted)));
 }
 
 /// ARC forbids `->` right on a weak variable, and an assignment to the variable of a fast enumeration.

@@ -58,10 +58,9 @@ fn needs_declaration(cx: Context<'_>, routine: &Routine, expr: ExprId, send: &Se
         && !routine.is_pool(receiver)
         && !cx.program.is_mrc_only(routine.locate(expr));
     let has_header = || {
-        let mut declared = classes
-            .declarations(send.selector)
-            .iter()
-            .filter(|(_, header)| cx.program.name(*header).ends_with(".h"));
+        let mut declared = classes.declarations(send.selector).iter().filter(|(_, header)| {
+            cx.program.name(*header).ends_with(".h") && !routine.analysis.project_files().contains(header)
+        });
         declared.any(|&(other, _)| {
             send.class.is_none_or(|class| env.class(class).lineage.contains(&other))
                 || other == sym::NS_OBJECT
@@ -90,19 +89,25 @@ fn declaration(cx: Context<'_>, caller: RoutineId, expr: ExprId, send: &Send) ->
         Ty { kind: TyKind::Array(element, _), .. } => TyKind::Pointer(element).into(),
         ty => ty,
     };
-    let (result, parameters): (Ty, Vec<Ty>) =
-        match definition(cx, routine, send).map(|body| cx.program.routines[body].types().signature()) {
-            Some(signature) => {
-                (signature.result.clone(), signature.parameters.iter().map(|each| each.ty.value()).collect())
-            }
-            None => {
-                let is_void = routine.is_discarded(expr) && send.family.is_none();
-                (
-                    if is_void { TyKind::Void.into() } else { id.clone() },
-                    routine.operands(expr).skip(1).map(promoted).collect(),
-                )
-            }
-        };
+    let (result, parameters): (Ty, Vec<Ty>) = match definition(cx, routine, send)
+        .map(|body| cx.program.routines[body].types().signature())
+    {
+        Some(signature) => {
+            (signature.result.clone(), signature.parameters.iter().map(|each| each.ty.value()).collect())
+        }
+        None => {
+            let is_void = routine.is_discarded(expr) && send.family.is_none();
+            let wanted = routine.types().conversion_of(routine.with_parens(expr)).map(|each| each.to.value());
+            (
+                if is_void {
+                    TyKind::Void.into()
+                } else {
+                    wanted.filter(Ty::is_integer).unwrap_or(id.clone())
+                },
+                routine.operands(expr).skip(1).map(promoted).collect(),
+            )
+        }
+    };
     let nameable = |ty: Ty| match ty.alias {
         _ if ty.object().is_some() && !ty.is_class_object() => Some(id.clone()),
         Some(name) if !routine.env().declares(name) && routine.env().is_complete() => None,

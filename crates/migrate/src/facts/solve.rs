@@ -119,7 +119,9 @@ impl<'a> Solver<'a> {
                 && !routine.delegates_init()
                 && (gives_other() || facts.callees.callers(id).any(is_helper))
         };
-        let found: Vec<RoutineId> = (0..program.routines.len()).filter(is_false).collect();
+        // Overrides share their declarations, so one true initializer among them makes all so.
+        let is_with_family = |id: &RoutineId| is_false(id) && facts.callees.family(*id).iter().all(is_false);
+        let found: Vec<RoutineId> = (0..program.routines.len()).filter(is_with_family).collect();
         let mut concerned: Vec<RoutineId> =
             found.iter().flat_map(|&id| facts.callees.callers(id)).map(|(caller, _)| caller).collect();
         concerned.extend(&found);

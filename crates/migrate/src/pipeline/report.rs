@@ -74,7 +74,9 @@ pub(crate) fn migration(
         }
         diagnostics.extend(doubts.into_iter().chain(dual_mode_lifetime(program, facts, id)));
     }
-    for file in project.headers.iter().filter_map(|path| db.open(path)) {
+    // A source whose text is still there to take is one that others include.
+    let included = project.headers.iter().chain(project.sources.iter().map(|source| &source.path));
+    for file in included.filter_map(|path| db.open(path)) {
         let path = db.path(file).to_owned();
         files.extend(change(file).map(|change| {
             (

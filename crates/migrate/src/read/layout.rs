@@ -130,3 +130,12 @@ pub(crate) fn past_trailing_comment(text: &str, offset: usize) -> usize {
     let rest = text[offset..line_end(text, offset)].trim_end();
     if tokens(rest).is_empty() { offset + rest.len() } else { offset }
 }
+
+/// Whether the last line with text before that of `offset` is a directive whose name has this start.
+pub(crate) fn follows_directive(text: &str, offset: usize, name: &str) -> bool {
+    let before = text[..line_start(text, offset)].trim_end();
+    before[line_start(before, before.len())..]
+        .trim_start()
+        .strip_prefix('#')
+        .is_some_and(|rest| rest.trim_start().starts_with(name))
+}

@@ -4,7 +4,7 @@ use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{StmtId, StmtKind};
 
 use super::edit::{Edit, Layer, Piece};
-use super::editor::{Editor, Neighbours};
+use super::editor::{Distance, Editor, Neighbours};
 use super::writer::Part;
 use crate::read::{CaseSection, Spot, layout};
 
@@ -28,7 +28,17 @@ pub(super) fn write(editor: &mut Editor<'_>) {
 fn surround(editor: &mut Editor<'_>, group: &[Neighbours], sections: &[CaseSection<'_>]) {
     let (stmt, tree) = (group[0].stmt, editor.tree);
     let (range, block) = (editor.extent(stmt), editor.routine.block_of(stmt));
-    let separator = Part::Text(if block.is_some() { editor.separator(stmt) } else { " ".to_owned() });
+    // After `else #endif`, one configuration has the statement in a block and the other not. Both must write the same.
+    let follows_directive = || {
+        editor.writer.spot(range).is_some_and(|spot| {
+            layout::follows_directive(editor.program.text(spot.span.file), spot.span.start as usize, "")
+        })
+    };
+    let separator = Part::Text(if block.is_some() || follows_directive() {
+        editor.separator(stmt)
+    } else {
+        " ".to_owned()
+    });
     let is_bare_label =
         |label: StmtId| tree[label].kind.is_label() && sections.iter().all(|section| section.label != label);
     let follows_label =
@@ -37,8 +47,15 @@ fn surround(editor: &mut Editor<'_>, group: &[Neighbours], sections: &[CaseSecti
     if follows_label && group.iter().any(|each| each.declares) {
         parts.extend([Part::text(";"), separator.clone()]);
     }
-    for line in group.iter().flat_map(|each| &each.before) {
-        parts.extend(line.iter().chain([&separator]).cloned());
+    for (distance, line) in group.iter().flat_map(|each| each.before.iter().map(|line| (each.distance, line)))
+    {
+        let line = line.iter().chain([&separator]).cloned();
+        if distance == Distance::Keeper && !follows_label && editor.region(stmt).is_none() {
+            let whole: Vec<Part> = line.chain([Part::Itself]).collect();
+            editor.plan.add(editor.writer.edit(range, range, Layer::Declare, &whole));
+        } else {
+            parts.extend(line);
+        }
     }
     parts.push(Part::Itself);
     for line in group.iter().rev().flat_map(|each| &each.after) {

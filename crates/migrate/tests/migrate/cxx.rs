@@ -201,7 +201,9 @@ fn a_lambda_may_copy_an_object_only_for_a_while() {
 #[test]
 fn a_named_cast_becomes_one_that_can_be_bridged() {
     check("id f(void *p, int n) { return «static_cast<id>(n ? p : 0)→(__bridge id)(n ? p : 0)»; }");
-    check("void f(void *p) { id x = «static_cast<id>(p)→(__bridge_transfer id)p»; «[x release]; →»}");
+    check(
+        "void f(void *p) { «→__attribute__((objc_precise_lifetime)) »id x = «static_cast<id>(p)→(__bridge_transfer id)p»; «[x release]; →»}",
+    );
     check("void *f(id x) { return «reinterpret_cast<void *>([x retain])→(__bridge_retained void *)x»; }");
     check("NSString *f(id x) { return «[[→»static_cast<NSString *>(x)« retain] autorelease]→»; }");
 }
@@ -260,4 +262,21 @@ fn a_function_whose_symbol_would_change_converts_with_its_callers() {
     let callee = "#import \"A.h\"\nbool load(NSError **error) { *error = [[NSError new] autorelease]; return false; }\n";
     let caller = "#import \"A.h\"\nint f() { NSError *e; load(&e); return [e retainCount]; }\n";
     assert_eq!(run(&[("A.h", header), ("a.mm", callee), ("b.mm", caller)]).status("a.mm"), Status::Manual);
+}
+
+#[test]
+fn nested_classes_of_one_name_are_told_apart_by_their_fields() {
+    let first = "struct A { struct Obj { «→__strong »id held; Obj(id x) : held(«[→»x« retain]→») {} ~Obj() { «[held release]; →»} }; };";
+    check(&format!("{first} struct B {{ struct Obj {{ int size; Obj() : size(0) {{}} }}; }};"));
+    check_manual(
+        "unread-cxx",
+        "struct A { struct Obj { id held; ~Obj() { [held release]; } }; };\nstruct B { struct Obj { int held; Obj() {} }; }; // here",
+    );
+}
+
+#[test]
+fn a_smart_pointer_to_a_class_gives_an_object() {
+    check(
+        "NSString *f(std::shared_ptr<NSString> text) { «[[NSObject new] release]→[NSObject new]»; return text.get(); }",
+    );
 }

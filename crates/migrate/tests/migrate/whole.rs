@@ -140,3 +140,120 @@ fn a_pool_is_no_token_while_a_file_that_stays_uses_it() {
     let run = run(&[("Pool.h", &header), ("a.m", own), ("b.m", user)]);
     assert_eq!((run.status("a.m"), run.text("Pool.h")), (Status::Manual, header));
 }
+
+#[test]
+fn pointers_to_objects_are_cast_through_void() {
+    assert_has("int f(id x) { [[x copy] release]; return *(char *)&x; }", "*(char *)(void *)&x");
+    let filled = "void draw(NSString **names);\nvoid f(id x) { NSString *names[] = { [[x copy] autorelease] }; draw(names); }";
+    assert_has(filled, "draw((__autoreleasing NSString **)(void *)names)");
+    assert_has("void f(id **rows) { [[**rows copy] release]; }", "void f(__unsafe_unretained id **rows)");
+    assert_has(
+        "void f(id out[]) { out[0] = [[NSObject new] autorelease]; }",
+        "void f(__autoreleasing id out[])",
+    );
+}
+
+#[test]
+fn an_array_that_a_call_may_fill_is_not_passed_as_if_it_held_no_counts() {
+    check_manual(
+        "void fill(id *all);\nvoid f(id x) { id all[2]; [[x copy] release];\nfill(all); // here\n}",
+        "writeback",
+    );
+}
+
+#[test]
+fn overrides_agree_on_what_a_parameter_points_to() {
+    let text = converted(
+        "@interface A : NSObject\n- (void)find:(id *)best;\n@end\n@interface B : A\n@end\n\
+         @implementation A\n- (void)find:(id *)best { NSLog(@\"%@\", best[0]); }\n@end\n\
+         @implementation B\n- (void)find:(id *)best { *best = [[A new] autorelease]; }\n@end\n",
+    );
+    assert_eq!(text.matches("find:(id *)best").count(), 3, "{text}");
+}
+
+#[test]
+fn methods_that_classes_include_are_converted_in_their_own_file() {
+    let methods = "- (void)add { id one = [NSObject new]; NSLog(@\"%@\", one); [one release]; }\n";
+    for name in ["Shared.h", "Shared.m"] {
+        let class = |class: &str| {
+            format!(
+                "{IMPORT}@interface {class} : NSObject\n@end\n@implementation {class}\n#include \"{name}\"\n@end\n"
+            )
+        };
+        let run = run(&[(name, methods), ("A.m", &class("A")), ("B.m", &class("B"))]);
+        run.assert_no_errors();
+        assert_eq!(run.text(name), methods.replace("[one release]; ", ""));
+    }
+}
+
+#[test]
+fn a_missing_sdk_still_says_which_platform_it_is_for() {
+    let source = "#if defined(__IPHONE_OS_VERSION_MAX_ALLOWED)\nvoid f(id x)\n#elif __MAC_OS_X_VERSION_MAX_ALLOWED >= __MAC_10_6\nvoid g(id x)\n#endif\n{ NSLog(@\"%@\", [[x copy] autorelease]); }\n";
+    assert_has(source, "NSLog(@\"%@\", [x copy]);");
+}
+
+#[test]
+fn no_bridge_goes_onto_a_type_of_opengl() {
+    assert_has(
+        "#import <OpenGL/gl.h>\nvoid f(id x) { GLchar *log = (GLchar *)malloc(8); free(log); [[x copy] release]; }",
+        "(GLchar *)malloc(8); free(log);",
+    );
+}
+
+#[test]
+fn the_counts_of_a_plain_queue_are_hidden_from_newer_systems() {
+    let source = format!(
+        "{IMPORT}void f(dispatch_queue_t q) {{\n    [[NSObject new] release];\n    if (q) dispatch_release(q); // last\n}}\n"
+    );
+    let run = run_with(&[("a.m", &source)], &["-target", "x86_64-apple-macos10.7"], &Options::default());
+    assert!(
+        run.text("a.m")
+            .ends_with("#if !OS_OBJECT_USE_OBJC\n    if (q) dispatch_release(q); // last\n#endif\n}\n")
+    );
+}
+
+#[test]
+fn clang_is_left_nothing_new_to_warn_of() {
+    assert_has(
+        "void f(id x) { id held = [x copy]; NSLog(@\"a\"); [held release]; }",
+        "__attribute__((objc_precise_lifetime)) id held",
+    );
+    assert_has(
+        "id f(void) { return [[[NSString alloc] initWithString:@\"a\"] autorelease]; }",
+        "return @\"a\";",
+    );
+}
+
+#[test]
+fn a_pool_that_a_macro_renews_is_pushed_and_popped() {
+    let source = "#import <GNUstepBase/GNUstep.h>\nvoid work(void);\nvoid f(int again) { CREATE_AUTORELEASE_POOL(arp); work(); if (again) { RECREATE_AUTORELEASE_POOL(arp); } work(); RELEASE(arp); }";
+    assert_has(source, "{ if (arp) objc_autoreleasePoolPop(arp); arp = objc_autoreleasePoolPush(); }");
+}
+
+#[test]
+fn unknown_macros_may_make_the_head_of_a_function() {
+    assert_has(
+        "#import <init.h>\nCONSTRUCTOR_P(Kit, 127) { [[NSObject new] release]; }",
+        "CONSTRUCTOR_P(Kit, 127) { [NSObject new]; }",
+    );
+    assert_has(
+        "#import <windows.h>\nstatic WINAPI DWORD run(id x) { return [[[x copy] autorelease] hash]; }",
+        "return [[x copy] hash];",
+    );
+}
+
+#[test]
+fn a_number_is_no_object_by_the_method_of_another_class() {
+    assert_has(
+        "#import \"Made.h\"\nid f(Made *made) { return [[[made.map objectForKey:7] retain] autorelease]; }",
+        "return [made.map objectForKey:7];",
+    );
+}
+
+#[test]
+fn a_performed_result_that_is_cast_to_a_number_is_not_retained() {
+    assert_has(
+        "long f(id x, SEL test) { [[x copy] release]; return (long)[x performSelector:test]; }",
+        "(long)(__bridge void *)[x performSelector:test]",
+    );
+}

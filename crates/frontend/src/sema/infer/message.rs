@@ -171,9 +171,12 @@ impl Typer<'_> {
         self.as_object(target, &ty);
         let receiver = self.receiver(target, &ty);
         let send = self.find(&receiver, selector);
+        // The class of the receiver is in a missing header, and its method may take a number where another takes an object.
+        let is_borrowed = ty.is_unknown() && !self.env.is_complete();
         for (index, &argument) in arguments.iter().enumerate() {
             let from = self.expr(argument);
             let to = match &send.method {
+                Some(_) if is_borrowed && from.is_integer() && receiver.class.is_none() => None,
                 Some(method) => method
                     .signature
                     .parameters

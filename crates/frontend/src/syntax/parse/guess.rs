@@ -171,7 +171,9 @@ impl Parser<'_, '_> {
                     .checked_sub(1)
                     .is_some_and(|before| matches!(self.draft.tokens[before].symbol, COLON | COMMA));
                 let is_selector = self.nth(4) == COLON || self.nth(4) == R_BRACKET && !is_argument;
-                plausible || !is_selector && next.symbol != IN
+                let is_count =
+                    matches!(next.symbol, RETAIN | RELEASE | AUTORELEASE) && self.nth(4) == R_BRACKET;
+                !is_count && (plausible || !is_selector && next.symbol != IN)
             }
             (TokenKind::Number | TokenKind::Character | TokenKind::String, _)
             | (_, AT | TILDE | BANG | L_BRACE) => true,

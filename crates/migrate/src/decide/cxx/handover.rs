@@ -7,7 +7,7 @@ use crate::decide::bodies::Decider;
 use crate::decide::keepers;
 use crate::decide::table::Holding;
 use crate::facts::{CallId, Callee, End, Source, Value};
-use crate::read::Location;
+use crate::read::{Action, Location};
 use crate::{cocoa, codes};
 
 /// Missing headers that declare no C++.
@@ -79,6 +79,7 @@ pub(in crate::decide) fn takes_unseen(decider: &Decider<'_>, end: End) -> bool {
                 Source::Unknown | Source::Entry(Location::Opaque) => decider.routine.is_cxx(),
                 Source::Entry(Location::Variable(_)) => {
                     decider.routine.is_cxx()
+                        && !matches!(end, End::Operation(id) if decider.routine.operations[id].action == Action::Retain)
                         && decider.routine.class().is_none()
                         && decider.cx.facts.callees.is_called_indirectly(decider.id)
                 }

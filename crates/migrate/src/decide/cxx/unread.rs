@@ -4,7 +4,7 @@ use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::lex::{Token, TokenKind};
 use objc_arc_frontend::sema::{Ref, Ty};
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::syntax::{DeclId, DeclRole, Storage, TypeKind};
+use objc_arc_frontend::syntax::{DeclId, DeclRole, Name, Storage, TypeKind};
 use objc_arc_frontend::{Analysis, Body, Symbol, sym};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -128,32 +128,40 @@ pub(super) fn check(cx: Context<'_>, all: &mut Decisions<'_>) {
     }
 }
 
-/// Namespaces and nested classes are not told apart, so two names that differ only so could be confused.
+/// Namespaces and nested classes are not told apart. A field is looked for in all classes of one name, so only
+/// two fields or two variables of the same name could be confused, or the lists that fill two plain structs.
 pub(super) fn check_namesakes(cx: Context<'_>, all: &mut Decisions<'_>) {
     let Some(analysis) = cx.program.sources[cx.source].views.first().map(|view| &view.analysis) else {
         return;
     };
-    let mut seen: FxHashMap<(Symbol, bool), (Span, bool)> = FxHashMap::default();
+    let mut seen: FxHashMap<(Option<Symbol>, Option<Symbol>), (Span, bool)> = FxHashMap::default();
     for (id, segment) in analysis.project_segments() {
         let tree = segment.tree();
         let holds = |decl: DeclId| holds_objects(&analysis.env().decl_type(Ref::new(id, decl)));
-        let classes = tree.record_ids().filter_map(|record| {
-            let mut fields = tree[record].fields.as_ref()?.iter().flat_map(|each| &each.decls);
-            Some((tree[record].tag?, true, fields.any(|&field| holds(field))))
-        });
+        let mut named: Vec<(Option<Name>, Option<Name>, bool)> = Vec::new();
+        for record in tree.record_ids() {
+            let (Some(tag), Some(fields)) = (tree[record].tag, &tree[record].fields) else { continue };
+            let fields = || fields.iter().flat_map(|each| &each.decls).copied();
+            let is_plain = tree.cxx().class(record).is_none_or(|facts| !facts.has_code);
+            named.push((Some(tag), None, is_plain && fields().any(holds)));
+            named.extend(
+                fields().filter_map(|field| Some((Some(tag), Some(tree[field].name?), holds(field)))),
+            );
+        }
         let variables = tree.decl_ids().filter(|&decl| {
             let is_definition = !matches!(tree[decl].storage, Storage::Extern | Storage::Typedef);
             let is_function = matches!(tree[tree[decl].ty].kind, TypeKind::Function { .. });
             tree[decl].role == DeclRole::File && is_definition && !is_function && holds(decl)
         });
-        for (name, is_class, holds) in
-            classes.chain(variables.filter_map(|decl| Some((tree[decl].name?, false, true))))
-        {
-            let span = segment.tokens().span(name.range());
-            if let Some((other, _)) = seen
-                .insert((name.symbol, is_class), (span, holds))
-                .filter(|&(other, held)| other != span && (holds || held))
-            {
+        named.extend(variables.map(|decl| (None, tree[decl].name, true)));
+        for (class, member, holds) in named {
+            let Some(name) = member.or(class) else { continue };
+            let (span, key) = (
+                segment.tokens().span(name.range()),
+                (class.map(|each| each.symbol), member.map(|each| each.symbol)),
+            );
+            let earlier = seen.insert(key, (span, holds));
+            if let Some((other, _)) = earlier.filter(|&(other, held)| other != span && (holds || held)) {
                 let message = format!(
                     "two things are named `{}`, and their objects could be taken for each other's",
                     name.symbol

@@ -82,7 +82,11 @@ fn cover_main(decider: &mut Decider<'_>) {
         };
         routine.operations.iter().any(is_left) || layout::has_directive(cx.program.spelling(routine.span))
     };
-    if tree.expr_ids().any(is_uncovered) && !has_other_pool() {
+    let is_spelled = decider
+        .speller
+        .spot(tree[root].range)
+        .is_some_and(|spot| cx.program.spelling(spot.span).starts_with('{'));
+    if is_spelled && tree.expr_ids().any(is_uncovered) && !has_other_pool() {
         decider.body.pooled_bodies.push(root);
     }
 }

@@ -27,6 +27,8 @@ pub(crate) enum Layer {
     Remove,
     /// Adds statements beside a statement, even one that goes.
     Beside,
+    /// Declares a local before all those. Configurations that need different ones agree on each.
+    Declare,
     Braces,
 }
 

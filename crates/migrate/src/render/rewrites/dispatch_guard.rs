@@ -18,11 +18,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
         let (text, start) = (editor.program.text(spot.span.file), spot.span.start as usize);
         let (first, end) =
             (layout::line_start(text, start), layout::past_trailing_comment(text, spot.span.end as usize));
-        let has_guard = text[..first]
-            .trim_end()
-            .rsplit(['\n', '\r'])
-            .next()
-            .is_some_and(|line| line.trim_start().starts_with("#if"));
+        let has_guard = layout::follows_directive(text, start, "if");
         if layout::starts_line(text, start)
             && text[end..layout::line_end(text, end)].trim().is_empty()
             && !has_guard

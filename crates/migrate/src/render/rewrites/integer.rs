@@ -43,7 +43,7 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             || !matches!(site, Some(ConversionSite::Argument { .. } | ConversionSite::Return)))
             && matches!(
                 tree[tree.without_casts(value)].kind,
-                ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_)
+                ExprKind::Index { .. } | ExprKind::Member { .. } | ExprKind::Name(_) | ExprKind::VaArg { .. }
             )
             && tree.constant(value).is_none();
         let is_number = (from.is_integer() || from.kind == TyKind::Selector)

@@ -92,7 +92,15 @@ fn wrap(editor: &mut Editor<'_>, value: ExprId, (before, after): (String, String
     } else {
         ("", "")
     };
-    editor.wrap_in(Layer::Value, value, &format!("{open}{before}"), &format!("{after}{close}"));
+    let parts = [Part::Text(format!("{open}{before}")), Part::Itself, Part::Text(format!("{after}{close}"))];
+    // A macro that uses its argument twice passes the count at one of the uses.
+    let cause = editor
+        .routine
+        .user(value)
+        .filter(|_| editor.writer.is_repeated(editor.routine, value))
+        .unwrap_or(value);
+    let range = editor.tree[value].range;
+    editor.push(range, editor.writer.edit(range, editor.tree[cause].range, Layer::Value, &parts));
 }
 
 /// The text around an object that takes a count of it out of ARC's hands.

@@ -36,10 +36,10 @@
 use objc_arc_frontend::Symbol;
 use objc_arc_frontend::sema::Variable;
 use objc_arc_frontend::source::Span;
-use objc_arc_frontend::syntax::{StmtId, StmtKind, TokenRange};
+use objc_arc_frontend::syntax::{ExprId, StmtId, StmtKind, TokenRange};
 
 use crate::decide::table::{PoolToken, Region};
-use crate::read::{Action, Spot, layout};
+use crate::read::{Action, OperationId, Spot, layout};
 use crate::render::Unit;
 use crate::render::edit::{Edit, Layer, Piece};
 use crate::render::editor::{Binding, Editor};
@@ -150,14 +150,38 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &PoolToken) {
                 .replace(written.specifiers.to(written.declarator), &[Part::Text(format!("void *{name}"))]),
         }
     }
+    // `RECREATE_AUTORELEASE_POOL(pool)` spells a drain and a creation, and neither alone.
+    let writer = editor.writer;
+    let renewal = |drain: OperationId, creation: ExprId| {
+        let (drained, created) = (routine.operations[drain].range, tree[creation].range);
+        (drained.end <= created.start && writer.spot(created).is_none() && writer.spot(drained).is_none())
+            .then(|| drained.to(created))
+            .filter(|&whole| {
+                writer.spot(whole).is_some_and(|spot| !writer.program.spelling(spot.span).contains(';'))
+            })
+    };
     for &creation in pool.creations.iter().filter(|&&creation| Some(creation) != init) {
-        editor.replace(tree[creation].range, &[Part::text("objc_autoreleasePoolPush()")]);
+        if pool.drains.iter().all(|&drain| renewal(drain, creation).is_none()) {
+            editor.replace(tree[creation].range, &[Part::text("objc_autoreleasePoolPush()")]);
+        }
     }
     for &drain in &pool.drains {
         let token = match pool.decl {
             Some(decl) => Part::text(routine.variable_name(Variable::Local(decl)).as_str()),
             None => Part::Code(tree[tree.without_parens(routine.operations[drain].operand)].range),
         };
+        let filled = |pattern: &str| {
+            pattern
+                .split('$')
+                .flat_map(|text| [token.clone(), Part::text(text)])
+                .skip(1)
+                .collect::<Vec<Part>>()
+        };
+        if let Some(whole) = pool.creations.iter().find_map(|&creation| renewal(drain, creation)) {
+            editor
+                .replace(whole, &filled("if ($) objc_autoreleasePoolPop($); $ = objc_autoreleasePoolPush()"));
+            continue;
+        }
         let stands_alone = routine.operations[drain].expr().is_some_and(|expr| {
             routine.statement(expr).is_some_and(|stmt| {
                 tree[stmt].kind == StmtKind::Expr(expr) && routine.block_of(stmt).is_some()
@@ -169,8 +193,7 @@ fn push_and_pop(editor: &mut Editor<'_>, pool: &PoolToken) {
             (_, true) => ("$ ? objc_autoreleasePoolPop($) : (void)0", Binding::Loose),
             (_, false) => ("objc_autoreleasePoolPop($)", Binding::Postfix),
         };
-        let parts = pattern.split('$').flat_map(|text| [token.clone(), Part::text(text)]).skip(1);
-        editor.rewrite_operation(drain, binding, parts.collect());
+        editor.rewrite_operation(drain, binding, filled(pattern));
     }
     if !routine.env().declares(Symbol::new("objc_autoreleasePoolPush")) {
         editor.plan.declarations.push(

@@ -234,7 +234,11 @@ impl Typer<'_> {
                     .cxx
                     .escapes
                     .extend(item.as_ref().and_then(|item| item.site).map(|site| (base, site)));
-                item.map(|item| item.ty.pointer()).unwrap_or_default()
+                let pointer = |ty: Ty| match ty.kind {
+                    TyKind::Interface(object) => TyKind::Object(object).into(),
+                    _ => ty.pointer(),
+                };
+                item.map(|item| pointer(item.ty)).unwrap_or_default()
             }
             Gives::Itself => holder.value(),
             Gives::Other => Ty::default(),

@@ -152,7 +152,12 @@ impl Typer<'_> {
             Some((Resolution::Field(field), own))
         };
         let RecordHome::FileScope(class) = ty.record()?.definition? else { return field(self, ty) };
-        let mut classes = self.env.with_bases_at(class, self.depth).into_iter();
+        let namesakes = self.env[class].tag.map(|tag| self.env.namesakes(tag.symbol)).unwrap_or_default();
+        let mut classes = self
+            .env
+            .with_bases_at(class, self.depth)
+            .into_iter()
+            .chain(namesakes.into_iter().filter(|&other| other != class));
         classes.find_map(|each| field(self, &self.this_type(each))).or_else(|| {
             let member = self.env.member_of(class, name.as_str(), self.depth)?;
             let first = Arc::clone(self.env.overloads(member, self.depth).first()?);
