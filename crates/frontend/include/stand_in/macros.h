@@ -34,6 +34,9 @@
 #endif
 
 /* Linkage */
+#ifndef pascal
+#define pascal
+#endif
 #ifndef FOUNDATION_EXPORT
 #define FOUNDATION_EXPORT extern
 #endif

@@ -36,6 +36,7 @@ pub(crate) const HEADERS: &[(&str, &str)] = &[
     header!("xmmintrin.h"),
     header!("stand_in/annotations.h"),
     header!("stand_in/availability.h"),
+    header!("stand_in/complex.h"),
     header!("stand_in/core_foundation.h"),
     header!("stand_in/dispatch.h"),
     header!("stand_in/foundation.h"),

@@ -208,6 +208,9 @@ impl Preprocessor<'_> {
         ) {
             return self.find(Request::angled("stand_in/testing.h"));
         }
+        if missing.name.as_str() == "complex.h" && !self.is_cxx_unit {
+            return self.find(Request::angled("stand_in/complex.h"));
+        }
         if matches!(missing.name.as_str(), "Availability.h" | "AvailabilityMacros.h")
             && self.find(Request::angled("Foundation/Foundation.h")).is_none()
         {

@@ -56,6 +56,7 @@ const CLASSLESS_PREFIXES: &[&str] = &[
     "UTC",
     "CSSM",
     "Authorization",
+    "MIDI",
 ];
 
 /// OpenGL and OpenAL go on in small letters, as in `GLfloat`.

@@ -147,6 +147,13 @@ fn sent_directly(decider: &Decider<'_>, call: ExprId) -> Option<Symbol> {
     let gives_no_object = |method: &Arc<Method>| !method.signature.result.is_retainable();
     let is_misread = match decider.routine.is_discarded(call) {
         true => sure_method(decider, receiver, selector).as_ref().is_some_and(gives_no_object),
+        false
+            if decider.routine.user(call).is_some_and(|user| {
+                matches!(tree[user].kind, ExprKind::Cast { .. }) && decider.types.ty(user).is_integer()
+            }) && sure_method(decider, receiver, selector).is_none() =>
+        {
+            false
+        }
         false => {
             decider.routine.env().methods_named(selector, false).next().as_ref().is_some_and(gives_no_object)
         }

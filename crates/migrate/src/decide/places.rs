@@ -268,6 +268,12 @@ impl Judge<'_> {
                 Holding::Strong,
                 Some(format!("{}, though it says `__weak`, as for the garbage collector", self.ownership())),
             ),
+            Some(Ownership::Weak) if let Some(why) = declared.weak_unavailable.filter(|_| !is_settled) => {
+                verdict(
+                    Holding::Unsafe,
+                    Some(format!("it says `__weak`, as for the garbage collector, and {why}")),
+                )
+            }
             Some(Ownership::Weak) => verdict(Holding::Weak, None),
             Some(Ownership::UnsafeUnretained) => verdict(Holding::Unsafe, None),
             Some(_) => verdict(Holding::Strong, None),

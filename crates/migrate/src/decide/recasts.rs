@@ -1,9 +1,9 @@
 //! Arguments that point to object pointers of another ownership than their parameter does.
 
-use objc_arc_frontend::Symbol;
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::sema::{Conversion, ConversionSite, Ty, TyKind, Variable};
 use objc_arc_frontend::syntax::{DeclId, ExprId, ExprKind, UnaryOp};
+use objc_arc_frontend::{Symbol, sym};
 
 use super::bodies::Decider;
 use super::parameters;
@@ -71,6 +71,10 @@ fn recast_argument(decider: &mut Decider<'_>, conversion: &Conversion, call: Exp
         Some(Variable::Parameter(index))
             if let Some(keyword) = parameters::pointee_qualifier(decider.cx, decider.id, index) =>
         {
+            // What is constant is only read, here and by all that get it.
+            if keyword == sym::CONST {
+                return decider.body.recasts.extend(wanted.map(|wanted| (value, wanted)));
+            }
             ownership_of(keyword)
         }
         _ => pointee_ownership(decider.view(), value, 0),

@@ -39,11 +39,9 @@ fn plain_dispatch_count(decider: &Decider<'_>, call: ExprId) -> Option<StmtId> {
     let (name, &[operand]) = routine.function_call(call)? else { return None };
     let is_variable = || match decider.types.resolution(tree.without_parens(operand)) {
         Resolution::Ivar(_) => !routine.class().is_some_and(|class| {
-            routine
-                .env()
-                .syntheses(class)
-                .iter()
-                .any(|each| each.property.ty.alias == decider.types.ty(operand).alias)
+            routine.env().syntheses(class).iter().any(|each| {
+                each.property.setter.is_some() && each.property.ty.alias == decider.types.ty(operand).alias
+            })
         }),
         other => matches!(other, Resolution::Variable(_) | Resolution::Global(_)),
     };

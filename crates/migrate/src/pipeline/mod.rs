@@ -19,7 +19,7 @@ pub(crate) use comparison::compare;
 pub(crate) use report::migration;
 
 use crate::audit::Old;
-use crate::codes::SITE_MARK;
+use crate::codes::{self, SITE_MARK};
 use crate::decide::{self, Context, Groups, Index, Roster};
 use crate::facts::{Facts, Management};
 use crate::outcome::{Meter, Options, Stage};
@@ -141,18 +141,19 @@ impl Planner<'_> {
                 return false;
             }
             let holds_it = |id: &RoutineId| program.routines[*id].span.contains(failure.error.at);
+            let readings = || program.routines_in(failure.error.at.file).iter().copied().filter(holds_it);
             let is_untried = plans[failure.source]
                 .iter()
                 .flat_map(|plan| &plan.elaborate)
                 .any(|id| holds_it(id) && !self.plain.contains(id));
-            plain.extend(
-                program
-                    .routines_in(failure.error.at.file)
-                    .iter()
-                    .copied()
-                    .filter(|id| is_untried && holds_it(id)),
-            );
-            !is_untried
+            plain.extend(readings().filter(|_| is_untried));
+            // Configurations that disagree on a count agree once each keeps them all.
+            let disagrees = !is_untried
+                && failure.error.code == codes::NOT_EDITABLE
+                && readings().nth(1).is_some()
+                && readings().any(|id| !self.distrusted.contains(&id));
+            distrusted.extend(readings().filter(|_| disagrees));
+            !is_untried && !disagrees
         });
         self.distrusted.extend(distrusted);
         self.plain.extend(plain);

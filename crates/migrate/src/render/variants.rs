@@ -19,6 +19,8 @@ pub(super) struct Variants {
     pub(super) withheld: BTreeSet<Edit>,
     pub(super) failures: Vec<(SourceId, Diagnostic)>,
     names: BTreeSet<String>,
+    /// The edits of each definition that no body asks for, such as the removal of a method. Every use needs those.
+    common: BTreeMap<Span, Vec<Edit>>,
 }
 
 /// Each use by its calls, with a source that has it.
@@ -54,6 +56,18 @@ fn name_of(program: &Program, definition: Span) -> Option<Span> {
 impl Variants {
     pub(super) fn new(program: &Program, plans: &[Option<Plan>]) -> Self {
         let (mut all, mut by_macro) = (Self::default(), gather(plans));
+        for plan in plans.iter().flatten() {
+            let asked: BTreeSet<&Edit> =
+                plan.demands.iter().flat_map(|each| each.edits.iter().chain(&each.harmless)).collect();
+            for each in
+                plan.edits.iter().filter(|each| each.definition.is_some() && !asked.contains(&each.edit))
+            {
+                all.common
+                    .entry(each.definition.unwrap_or(each.edit.span))
+                    .or_default()
+                    .push(each.edit.clone());
+            }
+        }
         // A new name for an inner macro is something that its use asks of the outer one.
         let mut order: Vec<Span> = by_macro.keys().copied().collect();
         order.sort_by_cached_key(|definition| Reverse(by_macro[definition].keys().map(Vec::len).max()));
@@ -126,6 +140,7 @@ impl Variants {
         let renaming = Edit::replace(old, &name);
         let edits =
             group.iter().flat_map(|(_, demand)| &demand.harmless).chain(&group[0].1.edits).chain([&renaming]);
+        let edits = edits.chain(self.common.get(&definition).into_iter().flatten());
         let rendered = render(&format!("{}\n", &text[..definition.end as usize]), edits.collect()).ok()?;
         let copy = rendered.get(definition.start as usize..)?.trim_end().replace("\r\n", "\n");
         let span =

@@ -233,6 +233,10 @@ fn a_pool_that_a_macro_renews_is_pushed_and_popped() {
 #[test]
 fn unknown_macros_may_make_the_head_of_a_function() {
     assert_has(
+        "static pascal OSErr handle(id x) { [[x copy] release]; return 0; }",
+        "{ [x copy]; return 0; }",
+    );
+    assert_has(
         "#import <init.h>\nCONSTRUCTOR_P(Kit, 127) { [[NSObject new] release]; }",
         "CONSTRUCTOR_P(Kit, 127) { [NSObject new]; }",
     );
@@ -255,5 +259,26 @@ fn a_performed_result_that_is_cast_to_a_number_is_not_retained() {
     assert_has(
         "long f(id x, SEL test) { [[x copy] release]; return (long)[x performSelector:test]; }",
         "(long)(__bridge void *)[x performSelector:test]",
+    );
+}
+
+#[test]
+fn a_weak_of_the_collector_is_unretained_where_arc_has_none() {
+    let source = format!(
+        "{IMPORT}@interface A : NSObject {{ __weak A *parent; }}\n@property (assign) __weak A *parent;\n@end\n@implementation A\n@synthesize parent;\n- (void)dealloc {{ [super dealloc]; }}\n@end\n"
+    );
+    let run = run_with(&[("a.m", &source)], &["-target", "x86_64-apple-macos10.6"], &Options::default());
+    run.assert_no_errors();
+    assert!(
+        run.text("a.m")
+            .contains("{ __unsafe_unretained A *parent; }\n@property (unsafe_unretained) A *parent;")
+    );
+}
+
+#[test]
+fn complex_numbers_need_no_header() {
+    assert_has(
+        "#include <complex.h>\nint f(id x) { [[x copy] release]; return sizeof(float complex); }",
+        "[x copy]; return",
     );
 }

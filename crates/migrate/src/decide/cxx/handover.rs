@@ -119,7 +119,7 @@ pub(super) fn check(decider: &mut Decider<'_>) {
             decider.block(codes::CXX_OWNERSHIP, cast, message, help);
         }
     }
-    for (_, operation) in decider.routine.operations.iter() {
+    for (_, operation) in decider.routine.operations.iter().filter(|(_, each)| !each.is_cf) {
         let operand = tree.without_casts(operation.operand);
         if matches!(tree[operand].kind, ExprKind::Member { .. })
             && decider.routine.location(operand) == Some(Location::Opaque)

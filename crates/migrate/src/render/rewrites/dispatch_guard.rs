@@ -2,7 +2,7 @@
 //!
 //! Before macOS 10.8 and iOS 6, a queue is no object, and its retains and releases stay. Each gets
 //! `#if !OS_OBJECT_USE_OBJC` around it, so that the file also builds once the deployment target is raised. One that
-//! concerns a property or a struct gets none, since that needs another declaration then.
+//! concerns a writable property or a struct gets none, since that needs another declaration then.
 
 use objc_arc_frontend::source::Span;
 

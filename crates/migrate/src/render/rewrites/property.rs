@@ -89,7 +89,7 @@ fn agree(program: &Program, backed: &Backed, holding: Holding, plan: &mut Plan) 
             .modifiers
             .iter()
             .find_map(|modifier| Some((modifier.name, Ownership::from_modifier(modifier.name.symbol)?)));
-        if wanted == Ownership::Strong {
+        if wanted != Ownership::Weak {
             qualifier::remove_other(writer, env.tree(at.segment), property.decl, wanted)
                 .for_each(|outcome| plan.add(outcome));
         }

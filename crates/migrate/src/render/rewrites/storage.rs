@@ -34,6 +34,7 @@
 //! ```
 
 use crate::decide::table::Qualified;
+use crate::read::written_ownerships;
 use crate::render::plan::Plan;
 use crate::render::writer::Writer;
 use crate::render::{Unit, qualifier};
@@ -43,6 +44,13 @@ pub(super) fn rewrite(unit: Unit<'_>, plan: &mut Plan) {
         let ((tree, tokens), decl, keyword) =
             (place.site.syntax(unit.program), place.site.decl, place.ownership.keyword());
         let (writer, words) = (Writer::new(unit.program, tokens), format!("{keyword} "));
+        let mut others = written_ownerships(tree, decl).filter(|each| each.ownership != place.ownership);
+        if let Some(other) =
+            others.next().filter(|_| place.loses_others && place.qualifies == Some(Qualified::Declarator))
+        {
+            plan.add(writer.replace(other.range, keyword.as_str()));
+            continue;
+        }
         plan.extend(
             qualifier::remove_other(writer, tree, decl, place.ownership).filter(|_| place.loses_others),
         );

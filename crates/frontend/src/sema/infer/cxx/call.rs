@@ -65,6 +65,7 @@ impl Typer<'_> {
                         .class_facts(class)
                         .is_some_and(|facts| facts.bases.len() >= self.env.with_bases(class).len())
                 });
+                let may_be_member = may_be_member && !crate::sema::conventions::is_cf_function(bare);
                 if !is_qualified && !library::is_harmless(bare) && !may_be_member {
                     return None;
                 }
