@@ -40,8 +40,8 @@ fn each_stand_in_is_valid_alone_and_beside_the_c_library() {
     for header in files_ending(&repository("crates/frontend/include/stand_in"), ".h") {
         let import = format!("#import <stand_in/{}>\n", header.file_name().unwrap().display());
         for mode in [Mode::Mrc, Mode::Arc] {
-            // That one stands beside a real Foundation, and imports it.
-            if !header.ends_with("with_foundation.h") {
+            // These stand beside a real Foundation, and import it.
+            if !header.ends_with("with_foundation.h") && !header.ends_with("testing.h") {
                 check(
                     &import,
                     mode,

@@ -13,7 +13,7 @@ use super::bodies::Decider;
 use super::parameters::{leaks_on_unwinding, pointee_qualifier};
 use super::table::{Decisions, Marking, ParameterMark};
 use crate::codes;
-use crate::facts::{Convention, Management, RECEIVER, bit};
+use crate::facts::{Convention, End, Management, RECEIVER, bit};
 use crate::read::{Declaration, Routine, RoutineId, SourceId, implemented_properties};
 
 const NO_FAMILY: &str = "objc_method_family(none)";
@@ -177,7 +177,15 @@ fn mark(
             .or(unwinds.then_some(ParameterMark::Unretained));
         // Without the attribute, the caller holds the object to the end of its statement.
         let is_watched = || {
-            cx.facts.effects.of_variable(cx.program, cx.facts, id, Variable::Parameter(index)).is_watched()
+            let ends_here = |&(credit, debt): &(End, End)| {
+                credit == End::Parameter(index) && !matches!(debt, End::Store(..))
+            };
+            cx.facts.accounts[id].links.iter().any(ends_here)
+                && cx
+                    .facts
+                    .effects
+                    .of_variable(cx.program, cx.facts, id, Variable::Parameter(index))
+                    .is_watched()
         };
         let consumed = (consumes & bit(index) != 0 && (is_exposed(cx, id) || is_watched()))
             .then_some(ParameterMark::Consumed);
