@@ -36,8 +36,8 @@ pub(super) fn strong_outs(cx: Context<'_>, id: RoutineId) -> u64 {
             .is_some_and(|to| to.is_retainable() && !to.is_const() && to.written_ownership().is_none())
             && cx.arc[routine.source]
             && !cx.facts.callees.is_bound_by_sdk(id)
-            && !is_read_only_array(cx, id, *index)
             && (passes_strong_memory(index) || exchanged(&cx.facts.paths[id]) & bit(*index) != 0)
+            && !is_read_only_array(cx, id, *index)
             && mrc_caller(cx, id).is_none()
     });
     written.fold(cx.facts.conventions[id].manages_out(), |mask, (_, index)| mask | bit(index))
@@ -138,27 +138,19 @@ fn passed_ownership(routine: &Routine, index: u32) -> Option<Ownership> {
         .find_map(|to| to.ownership.filter(|&own| own != Ownership::Autoreleasing))
 }
 
-/// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`.
+/// Whether an `id *` parameter is an array that is only read, which ARC accepts if it says `const`. Overrides must agree.
 fn is_read_only_array(cx: Context<'_>, id: RoutineId, index: u32) -> bool {
     let (mut work, mut seen) = (vec![(id, index)], FxHashSet::default());
     while let Some((id, index)) = work.pop() {
-        if !seen.insert((id, index)) {
-            continue;
-        }
+        let family = cx.facts.callees.family(id);
         let is_used =
             |&each: &RoutineId| !cx.program.routines[each].uses(Variable::Parameter(index)).is_empty();
-        if !cx.facts.callees.family(id).iter().any(is_used) || !only_reads_or_passes(cx, id, index, &mut work)
+        if seen.insert((family.first().copied(), index))
+            && !(family.iter().any(is_used)
+                && family.iter().all(|&each| only_reads_or_passes(cx, each, index, &mut work)))
         {
             return false;
         }
-        work.extend(
-            cx.facts
-                .callees
-                .family(id)
-                .iter()
-                .map(|&other| (other, index))
-                .filter(|each| !seen.contains(each)),
-        );
     }
     true
 }

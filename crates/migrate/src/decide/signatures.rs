@@ -176,16 +176,17 @@ fn mark(
             .map(|(_, mark)| *mark)
             .or(unwinds.then_some(ParameterMark::Unretained));
         // Without the attribute, the caller holds the object to the end of its statement.
+        let ends_here =
+            |&(credit, debt): &(End, End)| credit == End::Parameter(index) && !matches!(debt, End::Store(..));
         let is_watched = || {
-            let ends_here = |&(credit, debt): &(End, End)| {
-                credit == End::Parameter(index) && !matches!(debt, End::Store(..))
-            };
-            cx.facts.accounts[id].links.iter().any(ends_here)
-                && cx
-                    .facts
-                    .effects
-                    .of_variable(cx.program, cx.facts, id, Variable::Parameter(index))
-                    .is_watched()
+            cx.facts.callees.family(id).iter().any(|&each| {
+                cx.facts.accounts[each].links.iter().any(ends_here)
+                    && cx
+                        .facts
+                        .effects
+                        .of_variable(cx.program, cx.facts, each, Variable::Parameter(index))
+                        .is_watched()
+            })
         };
         let consumed = (consumes & bit(index) != 0 && (is_exposed(cx, id) || is_watched()))
             .then_some(ParameterMark::Consumed);
