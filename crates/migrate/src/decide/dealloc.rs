@@ -12,7 +12,7 @@ use super::place_releases::{self, Clearing};
 use super::scopes::afterwards;
 use super::table::{Holding, Treatment};
 use crate::facts::{CallId, Effect, Level};
-use crate::read::{Action, RoutineId, Slot, Storage, layout};
+use crate::read::{Action, Declared, RoutineId, Slot, Storage, layout};
 use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -286,7 +286,6 @@ fn order_shows(decider: &Decider<'_>, node: Node, operand: ExprId, root: StmtId)
     repeats || later > Level::Quiet && later.max(own) == Level::Loud
 }
 
-/// ARC frees the object on every path, and MRC only on those that call `super`.
 /// Whether `stmt` skips `super` only for the instance in a global. ARC has that hold a count, so the case never arises.
 fn spares_shared_instance(decider: &Decider<'_>, stmt: StmtId) -> bool {
     let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
@@ -307,9 +306,20 @@ fn spares_shared_instance(decider: &Decider<'_>, stmt: StmtId) -> bool {
         _ => false,
     };
     std::iter::once(stmt).chain(routine.enclosing(stmt)).any(is_spared)
-        && routine.class().is_some_and(|class| cx.facts.loose_releases_of(cx.program, class).is_empty())
+        && routine.class().is_some_and(|class| {
+            // A place that ARC does not manage may release what it never retained.
+            let is_unmanaged = |(storage, declared): (Storage, &Declared)| {
+                declared.held.class().is_some_and(|held| cx.program.classes.descends(held, class))
+                    && cx
+                        .holding(storage)
+                        .is_some_and(|holding| matches!(holding, Holding::Kept | Holding::Unsafe))
+            };
+            cx.facts.loose_releases_of(cx.program, class).is_empty()
+                && !cx.program.declarations.iter().any(is_unmanaged)
+        })
 }
 
+/// ARC frees the object on every path, and MRC only on those that call `super`.
 fn check_reaches_super(decider: &mut Decider<'_>, root: StmtId) {
     let (routine, tree, cx) = (decider.routine, decider.tree, decider.cx);
     let Some(class) = routine.class().filter(|&class| !cx.facts.is_immortal(cx.program, class)) else {

@@ -2,11 +2,14 @@
 
 use objc_arc_frontend::arc::Ownership;
 use objc_arc_frontend::lex::OriginId;
+use objc_arc_frontend::source::Span;
 use objc_arc_frontend::syntax::{ExprId, ExprKind, StmtId, StmtKind};
 use objc_arc_frontend::{Symbol, sym};
 
 use super::bodies::{Decider, camel_case};
 use super::table::{Keeper, KeeperForm, Qualifier};
+use crate::codes;
+use crate::read::layout;
 
 pub(super) const POOLED: Qualifier = Qualifier::Ownership(Ownership::Autoreleasing);
 pub(super) const UNRETAINED: Qualifier = Qualifier::Ownership(Ownership::UnsafeUnretained);
@@ -99,6 +102,19 @@ fn add(
     } else {
         name_for(decider, prefix, expr)
     };
+    let program = decider.cx.program;
+    let is_left_out = |at: Span| {
+        let text = program.text(at.file);
+        let before = &text[layout::line_start(text, at.start as usize)..at.end as usize];
+        ["IF_NO_GC", "IF_NO_ARC"].iter().any(|name| before.contains(name))
+    };
+    if decider.speller.spot(decider.tree[expr].range).is_some_and(|spot| is_left_out(spot.span))
+        && decider.effect(expr).is_watched()
+    {
+        let message =
+            "ARC leaves out what this macro holds, so that a `dealloc` with effects may come sooner";
+        decider.warn(codes::CHANGED_LIFETIME, expr, message);
+    }
     decider.body.keepers.push(Keeper { expr, name: name.clone(), qualifier, form, empties: false });
     name
 }

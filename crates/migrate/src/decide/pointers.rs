@@ -3,12 +3,12 @@
 use objc_arc_frontend::arc::{self, Indirection, Ownership};
 use objc_arc_frontend::diagnostics::Diagnostic;
 use objc_arc_frontend::sema::{ConversionSite, Resolution, Variable};
-use objc_arc_frontend::syntax::{DeclRole, ExprKind, Storage as StorageClass, UnaryOp};
+use objc_arc_frontend::syntax::{DeclRole, ExprId, ExprKind, Storage as StorageClass, UnaryOp};
 
 use super::bodies::Decider;
 use super::lifetimes;
 use super::pointees::{destination_ownership, local_ownership, pointee_ownership};
-use super::table::Holding;
+use super::table::{Holding, Treatment};
 use crate::codes;
 use crate::read::{Slot, Storage};
 
@@ -53,11 +53,11 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
                 let ownership =
                     if is_writeback { pointee_ownership(decider.view(), conversion.value, 0) } else { None };
                 if arc::unqualified_pointee(&conversion.to).is_some() {
-                    decider.body.pointees.push((
-                        ty,
-                        tree[cast].range.first(),
-                        ownership.unwrap_or_else(|| to(decider)),
-                    ));
+                    let ownership = ownership.unwrap_or_else(|| to(decider));
+                    decider.body.pointees.push((ty, tree[cast].range.first(), ownership));
+                    if ownership != Ownership::Strong {
+                        refuse_lost_count(decider, cast);
+                    }
                 }
             }
             _ if arc::indirection(tree, decider.types, conversion) == Some(Indirection::FromVoid) => {
@@ -65,6 +65,24 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             }
             _ => {}
         }
+    }
+}
+
+/// `[*(id *)address release]` cannot become an assignment through a pointer that ARC does not manage.
+fn refuse_lost_count(decider: &mut Decider<'_>, cast: ExprId) {
+    let routine = decider.routine;
+    let operation = routine.user(cast).and_then(|place| routine.operations.id_at(routine.user(place)?));
+    if operation
+        .is_some_and(|id| matches!(decider.body.treatments[id], Treatment::Cleared(_) | Treatment::Assigned))
+    {
+        let message =
+            "this releases through a cast pointer, and nothing shows whether ARC manages what that points to";
+        decider.block(
+            codes::AMBIGUOUS_OWNERSHIP,
+            cast,
+            message,
+            "declare the pointer as one to an object pointer",
+        );
     }
 }
 

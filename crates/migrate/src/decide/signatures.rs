@@ -135,6 +135,9 @@ fn result_attribute(cx: Context<'_>, id: RoutineId) -> Option<(&'static str, &'s
     let routine = &cx.program.routines[id];
     let (declared, own) = (Convention::declared(routine), cx.facts.conventions[id]);
     let family = routine.types().method().and_then(|method| method.family);
+    let is_watched = |&each: &RoutineId| {
+        cx.program.routines[each].class().is_some_and(|class| cx.facts.effects.of_class(class).is_watched())
+    };
     match (declared.returns_retained, own.returns_retained) {
         _ if !cx.facts.management[routine.source].counts_by_hand() => None,
         _ if cx.facts.false_initializers.contains(&id) => Some((NO_FAMILY, "is no initializer")),
@@ -147,8 +150,7 @@ fn result_attribute(cx: Context<'_>, id: RoutineId) -> Option<(&'static str, &'s
         )),
         (false, true) if is_exposed(cx, id) => Some(("ns_returns_retained", "gives its caller ownership")),
         // The attribute has ARC put the receiver in the pool. What is watched is kept until its release without that.
-        _ if routine.class().is_some_and(|class| cx.facts.effects.of_class(class).is_watched()) => None,
-        _ if returns_inner_pointer(cx, routine) => {
+        _ if returns_inner_pointer(cx, routine) && !cx.facts.callees.family(id).iter().any(is_watched) => {
             Some(("objc_returns_inner_pointer", "returns a pointer into its object"))
         }
         _ => None,

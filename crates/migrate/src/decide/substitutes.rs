@@ -6,6 +6,8 @@ use objc_arc_frontend::syntax::{ExprId, ExprKind};
 
 use super::bodies::Decider;
 use super::table::Substitute;
+use crate::facts::End;
+use crate::read::Action;
 use crate::{cocoa, codes};
 
 pub(super) fn decide(decider: &mut Decider<'_>) {
@@ -26,7 +28,8 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
                 ExprKind::Message { receiver, arguments, .. },
                 Some("makeObjectsPerformSelector:" | "makeObjectsPerform:"),
             ) if tree[tree.without_parens(arguments[0])].kind == ExprKind::Selector(sym::RELEASE)
-                && is_enumerable(decider, *receiver) =>
+                && is_enumerable(decider, *receiver)
+                && !has_managed_counts(decider, *receiver) =>
             {
                 decider.warn(
                     codes::KEPT_COUNT,
@@ -53,7 +56,6 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
             {
                 Some(Substitute::Literal(arguments[0]))
             }
-            (ExprKind::Selector(sym::DEALLOC), _) => Some(Substitute::DeallocSelector),
             _ => None,
         };
         // The functions that stand in are written at the top of a source, where no header sees them.
@@ -65,6 +67,19 @@ pub(super) fn decide(decider: &mut Decider<'_>) {
 fn allocates_string(decider: &Decider<'_>, expr: ExprId) -> bool {
     matches!(decider.tree[expr].kind, ExprKind::Message { receiver, selector: sym::ALLOC, .. }
         if matches!(decider.tree[receiver].kind, ExprKind::Name(name) if name.as_str() == "NSString"))
+}
+
+/// Whether a collection is made in this body, and no count that its objects could have is kept here.
+fn has_managed_counts(decider: &Decider<'_>, collection: ExprId) -> bool {
+    let (routine, kept) = (decider.routine, decider.cx.groups.kept_in(decider.id));
+    let is_made =
+        |value: ExprId| decider.types.send(value).is_some_and(|send| send.is_class || send.family.is_some());
+    let is_retain = |end: &End| {
+        matches!(*end, End::Result(_))
+            || matches!(*end, End::Operation(id) if routine.operations[id].action == Action::Retain)
+    };
+    routine.local(collection).is_some_and(|decl| routine.values_of(decl).any(is_made))
+        && !kept.iter().any(is_retain)
 }
 
 fn is_enumerable(decider: &Decider<'_>, collection: ExprId) -> bool {

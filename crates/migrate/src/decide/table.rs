@@ -56,8 +56,6 @@ pub(crate) enum Substitute {
     Allocate(ExprId, ExprId),
     /// `[[NSString alloc] initWithString:@"text"]`, of which ARC warns.
     Literal(ExprId),
-    /// `@selector(dealloc)`
-    DeallocSelector,
     /// `NSShouldRetainWithZone`
     Yes,
 }

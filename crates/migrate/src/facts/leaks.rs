@@ -26,6 +26,10 @@ pub(super) struct Claims {
     /// Those of an object from out of sight: by its class, or by their source where the class says nothing.
     by_class: Vec<(Symbol, Span)>,
     by_source: FxHashMap<SourceId, Span>,
+    /// The same two, for what may be the count of a place. A store that takes no count answers one only if it
+    /// is seen to take its object from there.
+    upstream_places: FxHashMap<PointId, Span>,
+    places_by_class: Vec<(Symbol, Span)>,
     /// The classes of all of them.
     classes: FxHashSet<Symbol>,
     /// The classes with a method that hands `self` to something.
@@ -111,19 +115,27 @@ impl Claims {
         flow.id(Point::Outside)
             .inspect(|&outside| flow.trace_onward(outside, &mut from_outside, |_| true, |_| {}));
         from_outside.union_with(&flow.hubs);
-        let mut seen: FxHashMap<Option<Symbol>, [FixedBitSet; 2]> = FxHashMap::default();
+        let mut seen: FxHashMap<(Option<Symbol>, bool), [FixedBitSet; 2]> = FxHashMap::default();
         for (id, routine) in program.routines.iter().enumerate().filter(|(_, routine)| routine.dead.is_none())
         {
             let unanswered = facts
                 .unanswered_releases(program, id)
                 .into_iter()
                 .map(|(expr, value)| (expr, value.source, value.is_c));
+            let is_stored = |expr: ExprId| {
+                facts.accounts[id]
+                    .loose
+                    .iter()
+                    .any(|loose| matches!(loose.end, End::Store(_, value) if value == expr))
+            };
             for (expr, source, is_c) in
                 unanswered.chain(released_by_selector(routine).map(|expr| (expr, Source::Unknown, false)))
             {
+                let is_stored = is_stored(expr);
                 let (class, at) = (class_of(routine, expr), routine.locate(expr));
                 claims.classes.extend(class.filter(|&class| !is_common(class)));
-                let [back, onward] = seen.entry(class).or_insert_with(|| [empty.clone(), empty.clone()]);
+                let [back, onward] =
+                    seen.entry((class, is_stored)).or_insert_with(|| [empty.clone(), empty.clone()]);
                 let admits = |point: PointId| {
                     !matches!(flow.points[point], Point::Outside | Point::Class(_))
                         && !flow.hubs.contains(point)
@@ -134,6 +146,9 @@ impl Claims {
                 starts
                     .iter()
                     .for_each(|&start| flow.trace_back(start, back, admits, |point| found.push(point)));
+                for &point in if is_stored { &starts } else { &found } {
+                    claims.upstream_places.entry(point).or_insert(at);
+                }
                 for &point in &found {
                     claims.upstream.entry(point).or_insert(at);
                     flow.trace_onward(point, onward, admits, |alias| {
@@ -145,9 +160,17 @@ impl Claims {
                     starts.is_empty() || starts.iter().any(|&start| from_outside.contains(start)) || is_c;
                 match class.filter(|&class| !is_common(class)) {
                     _ if !is_from_outside => {}
-                    Some(class) => claims.by_class.extend(
-                        claims.by_class.iter().all(|(known, _)| *known != class).then_some((class, at)),
-                    ),
+                    Some(class) => {
+                        let lists =
+                            [Some(&mut claims.by_class), (!is_stored).then_some(&mut claims.places_by_class)];
+                        for list in lists
+                            .into_iter()
+                            .flatten()
+                            .filter(|list| list.iter().all(|(known, _)| *known != class))
+                        {
+                            list.push((class, at));
+                        }
+                    }
                     None => _ = claims.by_source.entry(routine.source).or_insert(at),
                 }
             }
@@ -156,12 +179,13 @@ impl Claims {
     }
 
     fn of_class(&self, program: &Program, class: Option<Symbol>) -> Option<Span> {
-        let class = class.filter(|&class| !is_common(class))?;
-        self.by_class
-            .iter()
-            .find(|(claimed, _)| may_be_same(program, Some(*claimed), Some(class)))
-            .map(|(_, at)| *at)
+        claim_in(program, &self.by_class, class?)
     }
+}
+
+fn claim_in(program: &Program, claims: &[(Symbol, Span)], class: Symbol) -> Option<Span> {
+    let found = claims.iter().find(|(claimed, _)| may_be_same(program, Some(*claimed), Some(class)));
+    found.filter(|_| !is_common(class)).map(|(_, at)| *at)
 }
 
 impl Facts {
@@ -341,10 +365,10 @@ impl Facts {
         let given = self.places.of(storage).classes.iter().copied().filter(|_| flow.classes[point].is_none());
         let mut classes = flow.classes[point].into_iter().chain(given);
         claims
-            .upstream
+            .upstream_places
             .get(&point)
             .copied()
-            .or_else(|| classes.find_map(|class| claims.of_class(program, Some(class))))
+            .or_else(|| classes.find_map(|class| claim_in(program, &claims.places_by_class, class)))
     }
 
     /// Whether the place holds objects of one class, of which some release has no count.

@@ -282,3 +282,19 @@ fn complex_numbers_need_no_header() {
         "[x copy]; return",
     );
 }
+
+#[test]
+fn a_count_that_arc_would_lose_leaves_the_file_to_a_person() {
+    check_manual("void drop(void *variable) {\n[*(id *)variable release]; // here\n}", "ambiguous-ownership");
+    let each = "static id CreateOne(void) { return [NSObject new]; }\n\
+        void f(void) { NSData *raw[] = { CreateOne() }; NSArray *all = [[NSArray alloc] initWithObjects:raw count:1];\n\
+        [all makeObjectsPerformSelector:@selector(release)]; // here\n[all release]; }";
+    check_manual(each, "banned-selector");
+}
+
+#[test]
+fn a_pool_that_a_macro_hides_from_arc_gets_a_warning() {
+    let source = "#import <GNUstepBase/GNUstep.h>\n@interface A : NSObject\n@end\n@implementation A\n- (void)dealloc { puts(\"gone\"); [super dealloc]; }\n@end\n\
+        void f(void) { A *a = [A new];\nIF_NO_GC([a autorelease];)\nNSLog(@\"%@\", a); }\n";
+    assert!(run(&[("a.m", source)]).found(Severity::Warning).contains(&("changed-lifetime", 8)));
+}

@@ -37,7 +37,7 @@
 
 use objc_arc_frontend::syntax::{ExprId, ExprKind};
 
-use crate::decide::table::Treatment;
+use crate::decide::table::{Target, Treatment};
 use crate::read::{Operation, OperationId};
 use crate::render::editor::{Binding, Distance, Editor};
 use crate::render::writer::Part;
@@ -46,8 +46,19 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
     for (id, operation, treatment) in editor.operations() {
         match treatment {
             Treatment::Cleared(targets) => {
-                let binding = if targets.len() > 1 { Binding::Comma } else { Binding::Loose };
-                editor.rewrite_operation(id, binding, editor.clearing(targets, Some(operation.operand)));
+                // In `[[cave look] release]`, the message that gives back its receiver must still be sent.
+                let is_sent = matches!(
+                    editor.tree[editor.tree.without_casts(operation.operand)].kind,
+                    ExprKind::Message { .. }
+                ) && !editor.routine.is_pure(operation.operand)
+                    && targets.iter().all(|target| matches!(target, Target::Name(_)));
+                let sent = [Part::text("(void)"), editor.operand(operation.operand), Part::text(", ")];
+                let parts = sent
+                    .into_iter()
+                    .filter(|_| is_sent)
+                    .chain(editor.clearing(targets, Some(operation.operand)));
+                let binding = if targets.len() > 1 || is_sent { Binding::Comma } else { Binding::Loose };
+                editor.rewrite_operation(id, binding, parts.collect());
             }
             Treatment::ClearedArm => clear_arm(editor, id, operation),
             Treatment::TakenOut { stmt, name, target, is_pooled } => {

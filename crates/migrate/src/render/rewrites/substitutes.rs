@@ -2,7 +2,7 @@
 //!
 //! A `retainCount` that is only printed, `makeObjectsPerformSelector:@selector(release)` and an `NSAllocateObject`
 //! with no extra bytes go through a function of the file's own. `NSShouldRetainWithZone` is `YES`, as zones do nothing.
-//! `@selector(dealloc)` is made from its name, and an `NSString` that is made from a literal is that literal.
+//! An `NSString` that is made from a literal is that literal.
 //!
 //! ```objc
 //! void show(NSObject *item) {
@@ -56,9 +56,6 @@ pub(super) fn rewrite(editor: &mut Editor<'_>) {
             }
             Substitute::Allocate(class, zone) => {
                 call_own(editor, call, ("allocateInstance", ALLOCATE), &[class, zone])
-            }
-            Substitute::DeallocSelector => {
-                editor.replace(editor.tree[call].range, &[Part::text("NSSelectorFromString(@\"dealloc\")")])
             }
             Substitute::Literal(text) => editor.replace(editor.tree[call].range, &[editor.operand(text)]),
             Substitute::Yes => editor.replace(editor.tree[call].range, &[Part::text("YES")]),
